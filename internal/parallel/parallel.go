@@ -1,0 +1,202 @@
+// Package parallel spreads loops over the processors without changing their
+// results.
+//
+// A range is cut into chunks of grain indices, whatever the number of
+// processors, and partial results are combined in the order of the chunks, so
+// every machine gets the same bits. A range of one chunk runs on the calling
+// goroutine. Waking a processor takes tens of microseconds: choose a grain
+// that is at least as much work.
+//
+// The functions do not allocate in steady state, but their body escapes, so a
+// closure written at the call is allocated even when it runs inline. A hot
+// caller either stores a method value once,
+//
+//	m.body = m.rates // in the constructor
+//	parallel.For(n, grain, m.body)
+//
+// or tests the size first, and makes the closure in a function of its own so
+// that the variables it captures stay on the stack otherwise:
+//
+//	if n <= grain {
+//		m.rates(dst, y, 0, n)
+//	} else {
+//		m.ratesInParallel(dst, y)
+//	}
+//
+// A panic in a body is raised again on the calling goroutine.
+package parallel
+
+import (
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// For calls body on chunks [lo, hi) that cover [0, n) once, possibly at the
+// same time, and returns when all are done.
+func For(n, grain int, body func(lo, hi int)) {
+	if n <= grain {
+		if n > 0 {
+			body(0, n)
+		}
+		return
+	}
+	j := newJob(n, grain)
+	j.effect = body
+	j.run()
+	j.release()
+}
+
+// Sum is like For, and adds the results of the chunks in their order.
+func Sum(n, grain int, body func(lo, hi int) float64) float64 {
+	return reduce(n, grain, body, 0, func(a, b float64) float64 { return a + b })
+}
+
+// Max is like For, and returns the largest result: NaN if any is NaN, and -Inf
+// for an empty range.
+func Max(n, grain int, body func(lo, hi int) float64) float64 {
+	return reduce(n, grain, body, math.Inf(-1), func(a, b float64) float64 { return max(a, b) })
+}
+
+func reduce(n, grain int, body func(lo, hi int) float64, total float64, join func(a, b float64) float64) float64 {
+	if n <= 0 {
+		return total
+	}
+	if n <= grain {
+		return body(0, n)
+	}
+	j := newJob(n, grain)
+	j.value = body
+	j.parts = slices.Grow(j.parts[:0], j.chunks)[:j.chunks]
+	j.run()
+	for _, p := range j.parts {
+		total = join(total, p)
+	}
+	j.release()
+	return total
+}
+
+// A job is one loop. Exactly one of effect and value is set.
+type job struct {
+	n, grain, chunks int
+	effect           func(lo, hi int)
+	value            func(lo, hi int) float64
+	parts            []float64
+
+	// Each worker starts on its own share of the chunks, which its cache may
+	// still hold from the last loop, and then helps with the others' shares.
+	shares  []share
+	joined  atomic.Int32
+	pending atomic.Int32 // chunks not yet finished
+	users   atomic.Int32 // goroutines that may still touch the job
+	done    chan struct{}
+	failure atomic.Pointer[any]
+	helper  func()
+}
+
+type share struct {
+	next atomic.Int64
+	end  int64
+	_    [112]byte // keeps shares on separate cache lines
+}
+
+var jobs sync.Pool
+
+func newJob(n, grain int) *job {
+	j, ok := jobs.Get().(*job)
+	if !ok {
+		j = &job{done: make(chan struct{}, 1)}
+		j.helper = func() {
+			if j.work(int(j.joined.Add(1))) {
+				j.done <- struct{}{}
+			}
+			j.release()
+		}
+	}
+	j.n, j.grain = n, max(grain, 1)
+	j.chunks = (n + j.grain - 1) / j.grain
+	j.users.Store(1)
+	return j
+}
+
+// release recycles the job once its last user has left. The caller waits for
+// the chunks only, never for a helper that woke too late to get one.
+func (j *job) release() {
+	if j.users.Add(-1) == 0 {
+		j.effect, j.value = nil, nil
+		jobs.Put(j)
+	}
+}
+
+func (j *job) run() {
+	workers := min(runtime.GOMAXPROCS(0), j.chunks)
+	if workers <= 1 {
+		for c := range j.chunks {
+			j.chunk(c)
+		}
+		return
+	}
+	j.shares = slices.Grow(j.shares[:0], workers)[:workers]
+	for w := range j.shares {
+		j.shares[w].next.Store(int64(w * j.chunks / workers))
+		j.shares[w].end = int64((w + 1) * j.chunks / workers)
+	}
+	j.joined.Store(0)
+	j.pending.Store(int32(j.chunks))
+	j.users.Add(int32(workers - 1))
+	for range workers - 1 {
+		go j.helper()
+	}
+	if !j.work(0) {
+		j.wait()
+	}
+	if p := j.failure.Swap(nil); p != nil {
+		panic(*p)
+	}
+}
+
+// wait polls before it sleeps, since the last chunk is usually about to end
+// and waking again would cost more.
+func (j *job) wait() {
+	const polls = 50000
+	for range polls {
+		if j.pending.Load() == 0 {
+			break
+		}
+	}
+	<-j.done
+}
+
+// work runs chunks until none is left, and reports whether it was the last to finish.
+func (j *job) work(id int) bool {
+	var count int32
+	for k := range j.shares {
+		s := &j.shares[(id+k)%len(j.shares)]
+		for c := s.next.Add(1) - 1; c < s.end; c = s.next.Add(1) - 1 {
+			j.guardedChunk(int(c))
+			count++
+		}
+	}
+	return count > 0 && j.pending.Add(-count) == 0
+}
+
+func (j *job) guardedChunk(c int) {
+	defer func() {
+		if r := recover(); r != nil {
+			j.failure.CompareAndSwap(nil, new(r))
+		}
+	}()
+	j.chunk(c)
+}
+
+func (j *job) chunk(c int) {
+	lo := c * j.grain
+	hi := min(lo+j.grain, j.n)
+	if j.value != nil {
+		j.parts[c] = j.value(lo, hi)
+	} else {
+		j.effect(lo, hi)
+	}
+}

@@ -1,0 +1,9 @@
+// Package cost holds the functions that agents minimise and are constrained by.
+//
+// A cost is a [Function], and so is a constraint g(x) ≤ 0. A plain Go function
+// becomes one by conversion to [Func], or with its derivatives as [Funcs].
+//
+// Matrices that are passed as slices are square and in row-major order. Like
+// gonum's, the functions panic if the length of x is not their dimension; the
+// models check that beforehand with [Dimension].
+package cost

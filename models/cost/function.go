@@ -1,0 +1,86 @@
+package cost
+
+// Function is a differentiable function of a vector: a cost, or the g of a
+// constraint g(x) ≤ 0.
+//
+// Its methods must neither modify x nor keep their arguments. In a network of
+// thousands of agents they are called from several goroutines at once, so
+// whatever the functions of different agents share must be safe for that. All
+// the functions of this package are.
+//
+// A Function may also have any of these methods, which [Hessian],
+// [IsQuadratic] and [Dimension] look for:
+//
+//	Hessian(dst, x []float64)
+//	IsQuadratic() bool
+//	Dimension() int
+type Function interface {
+	// Value returns the function at x.
+	Value(x []float64) float64
+	// Gradient sets every element of dst to the gradient at x.
+	Gradient(dst, x []float64)
+}
+
+// Hessian sets dst, of length len(x)², to the second derivatives of f at x. If f
+// has no Hessian method, they are central differences of its gradient.
+func Hessian(dst []float64, f Function, x []float64) {
+	if h, ok := f.(interface{ Hessian(dst, x []float64) }); ok {
+		h.Hessian(dst, x)
+		return
+	}
+	differenceHessian(dst, f.Gradient, x)
+}
+
+// IsQuadratic reports whether f says that its Hessian is the same everywhere.
+func IsQuadratic(f Function) bool {
+	q, ok := f.(interface{ IsQuadratic() bool })
+	return ok && q.IsQuadratic()
+}
+
+// Dimension returns the length of x that f needs, or 0 if it does not say.
+func Dimension(f Function) int {
+	if d, ok := f.(interface{ Dimension() int }); ok {
+		return d.Dimension()
+	}
+	return 0
+}
+
+// Func is a [Function] given by its value alone. Its gradient is a central
+// difference of order 4, which costs 4·len(x) calls and gives about 11 digits
+// for a smooth function whose features are not much smaller than max(1, |x|).
+type Func func(x []float64) float64
+
+// Value returns f(x).
+func (f Func) Value(x []float64) float64 { return f(x) }
+
+// Gradient sets dst to the differenced gradient at x.
+func (f Func) Gradient(dst, x []float64) { differenceGradient(dst, f, x) }
+
+// Funcs is a [Function] given by its value and its derivatives. Only F is
+// required: the others are differenced if nil.
+type Funcs struct {
+	F    func(x []float64) float64
+	Grad func(dst, x []float64)
+	Hess func(dst, x []float64)
+}
+
+// Value returns F(x).
+func (f Funcs) Value(x []float64) float64 { return f.F(x) }
+
+// Gradient sets dst to the gradient at x.
+func (f Funcs) Gradient(dst, x []float64) {
+	if f.Grad == nil {
+		differenceGradient(dst, f.F, x)
+		return
+	}
+	f.Grad(dst, x)
+}
+
+// Hessian sets dst to the Hessian at x.
+func (f Funcs) Hessian(dst, x []float64) {
+	if f.Hess == nil {
+		differenceHessian(dst, f.Gradient, x)
+		return
+	}
+	f.Hess(dst, x)
+}

@@ -1,0 +1,184 @@
+package models
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/parallel"
+	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// Meter computes the metrics that all network models share. They depend on the
+// agents' estimates alone, so that runs of different algorithms can be compared.
+//
+// A Meter holds scratch space, and serves one goroutine at a time.
+type Meter struct {
+	network Network
+	grain   int
+	first   []int // each chunk's first multiplier
+
+	mean  []float64
+	parts []float64 // for each chunk, its sum of gradients and room for one more
+
+	// The arguments of the call in progress, and the loop bodies that read them.
+	x                   Rows
+	theta               []float64
+	objective, residual func(lo, hi int) float64
+}
+
+// NewMeter returns a Meter for a network that has passed Validate.
+func NewMeter(n Network) *Meter {
+	m := &Meter{network: n, grain: max(16384/n.Dimension, 1024), mean: make([]float64, n.Dimension)}
+	constraints := 0
+	for i, a := range n.Agents {
+		if i%m.grain == 0 {
+			m.first = append(m.first, constraints)
+		}
+		constraints += len(a.Constraints)
+	}
+	m.parts = make([]float64, len(m.first)*m.stride())
+	m.objective, m.residual = m.objectiveOf, m.residualOf
+	return m
+}
+
+// stride keeps the chunks' parts on separate cache lines.
+func (m *Meter) stride() int { return 2*m.network.Dimension + 16 }
+
+// Objective returns Σ fᵢ(xᵢ), each cost at its own agent's estimate. Before the
+// agents agree it can lie below the optimum.
+func (m *Meter) Objective(x Rows) float64 {
+	m.x = x
+	return parallel.Sum(len(m.network.Agents), m.grain, m.objective)
+}
+
+func (m *Meter) objectiveOf(lo, hi int) float64 {
+	sum := 0.0
+	for i := lo; i < hi; i++ {
+		sum += m.network.Agents[i].Cost.Value(m.x.Row(i))
+	}
+	return sum
+}
+
+// Consensus returns the largest distance of an estimate from the mean of all,
+// in any one coordinate: maxᵢ ‖xᵢ − x̄‖∞.
+func (m *Meter) Consensus(x Rows) float64 {
+	x.Mean(m.mean)
+	return x.Distance(m.mean)
+}
+
+// Residual returns the largest violation of the optimality conditions of the
+// whole problem, which is the largest of
+//
+//	maxᵢ ‖xᵢ − x̄‖∞                          consensus
+//	‖Σᵢ (∇fᵢ(xᵢ) + Σₖ θᵢₖ ∇gᵢₖ(xᵢ))‖∞ / N    stationarity
+//	maxᵢₖ |min(θᵢₖ, −gᵢₖ(xᵢ))|               feasibility and complementarity
+//
+// theta holds the multipliers of all the constraints, agent by agent. Nil
+// means zero.
+func (m *Meter) Residual(x Rows, theta []float64) float64 {
+	m.x, m.theta = x, theta
+	agents := len(m.network.Agents)
+	worst := parallel.Max(agents, m.grain, m.residual)
+	for k := range x.Dim {
+		sum := 0.0
+		for c := range m.first {
+			sum += m.parts[c*m.stride()+k]
+		}
+		worst = max(worst, math.Abs(sum)/float64(agents))
+	}
+	return max(worst, m.Consensus(x))
+}
+
+func (m *Meter) residualOf(lo, hi int) float64 {
+	chunk, dim := lo/m.grain, m.x.Dim
+	part := m.parts[chunk*m.stride():]
+	sum, gradient := part[:dim], part[dim:][:dim:dim]
+	clear(sum)
+	worst, next := 0.0, m.first[chunk]
+	for i := lo; i < hi; i++ {
+		a, x := &m.network.Agents[i], m.x.Row(i)
+		a.Cost.Gradient(gradient, x)
+		for k, g := range gradient {
+			sum[k] += g
+		}
+		for _, g := range a.Constraints {
+			theta := 0.0
+			if m.theta != nil {
+				theta = m.theta[next]
+			}
+			next++
+			worst = max(worst, math.Abs(min(theta, -g.Value(x))))
+			if theta != 0 {
+				g.Gradient(gradient, x)
+				for k, g := range gradient {
+					sum[k] += theta * g
+				}
+			}
+		}
+	}
+	return worst
+}
+
+// Mean sets dst to the mean of the vectors.
+func (r Rows) Mean(dst []float64) {
+	// Summing differences from the first is exact at consensus.
+	clear(dst)
+	first := r.Row(0)
+	for rest := r.Data; len(rest) > 0; rest = rest[r.Dim:] {
+		for k, v := range first {
+			dst[k] += rest[k] - v
+		}
+	}
+	for k, v := range first {
+		dst[k] = v + dst[k]/float64(r.Len())
+	}
+}
+
+// Distance returns maxᵢ ‖xᵢ − point‖∞. With the central optimum as the point, it
+// is the true error.
+func (r Rows) Distance(point []float64) float64 {
+	worst := 0.0
+	for rest := r.Data; len(rest) > 0; rest = rest[r.Dim:] {
+		for k, v := range point {
+			if d := math.Abs(rest[k] - v); !(d <= worst) {
+				worst = max(worst, d)
+			}
+		}
+	}
+	return worst
+}
+
+// CheckFinite returns an [*AgentError] for the first agent whose estimate is
+// finite while the gradient of its cost, or a constraint, is not. The error
+// gives the point, and matches [ode.ErrNotFinite].
+func (n Network) CheckFinite(x Rows) error {
+	gradient := make([]float64, n.Dimension)
+	for i, a := range n.Agents {
+		xi := x.Row(i)
+		if vec.FirstNonFinite(xi) >= 0 {
+			continue
+		}
+		if a.Cost.Gradient(gradient, xi); vec.FirstNonFinite(gradient) >= 0 {
+			return &AgentError{i, notFinite("the gradient of the cost", gradient, xi)}
+		}
+		for k, g := range a.Constraints {
+			if value := []float64{g.Value(xi)}; vec.FirstNonFinite(value) >= 0 {
+				return &AgentError{i, notFinite(fmt.Sprintf("constraint %d", k+1), value, xi)}
+			}
+			if g.Gradient(gradient, xi); vec.FirstNonFinite(gradient) >= 0 {
+				return &AgentError{i, notFinite(fmt.Sprintf("the gradient of constraint %d", k+1), gradient, xi)}
+			}
+		}
+	}
+	return nil
+}
+
+func notFinite(what string, value, x []float64) error {
+	const shown = 12
+	more := ""
+	if len(x) > shown {
+		x, more = x[:shown], " ..."
+	}
+	return fmt.Errorf("%w: %s holds %g at x = %.10g%s", ode.ErrNotFinite, what, value[vec.FirstNonFinite(value)], x, more)
+}

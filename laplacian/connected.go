@@ -38,6 +38,15 @@ func (e *oneWayError) Unwrap() error { return ErrDisconnected }
 // unreached returns the first node that a search from node 0 misses, or -1.
 func unreached(start, neighbor []int32) int {
 	seen := make([]bool, len(start)-1)
+	for _, i := range reach(start, neighbor) {
+		seen[i] = true
+	}
+	return slices.Index(seen, false)
+}
+
+// reach lists the nodes that a breadth-first search from node 0 finds, in that order.
+func reach(start, neighbor []int32) []int32 {
+	seen := make([]bool, len(start)-1)
 	seen[0] = true
 	queue := make([]int32, 1, len(seen))
 	for head := 0; head < len(queue); head++ {
@@ -49,5 +58,5 @@ func unreached(start, neighbor []int32) int {
 			}
 		}
 	}
-	return slices.Index(seen, false)
+	return queue
 }

@@ -1,0 +1,88 @@
+package laplacian
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// operator is the Laplacian of an undirected graph laid out for many products,
+// and scaled so that its largest weight is 1.
+type operator struct {
+	nodes           int
+	start, neighbor []int32
+	weight          []float64 // beside neighbor
+	scale           float64   // what the weights were divided by
+	bound           float64   // twice the largest degree: λₙ ≤ bound ≤ 2λₙ
+}
+
+func (op *operator) load(g *Graph, weights []float64) {
+	if op.weight == nil {
+		*op = operator{nodes: g.nodes, start: g.start, neighbor: g.neighbor, weight: make([]float64, len(g.via))}
+	}
+	op.scale, op.bound = slices.Max(weights), 0
+	for k, e := range g.via {
+		op.weight[k] = weights[e] / op.scale
+	}
+	for i := range op.nodes {
+		_, w := op.row(i)
+		op.bound = max(op.bound, 2*floats.Sum(w))
+	}
+}
+
+func (op *operator) row(i int) (nodes []int32, weights []float64) {
+	lo, hi := op.start[i], op.start[i+1]
+	return op.neighbor[lo:hi], op.weight[lo:hi]
+}
+
+// apply sets dst = Lx − c·dst and returns xᵀdst.
+func (op *operator) apply(dst, x []float64, c float64) (dot float64) {
+	neighbor, weight := op.neighbor, op.weight[:len(op.neighbor)]
+	k := 0
+	for i, end := range op.start[1:] {
+		xi, sum := x[i], 0.0
+		for ; k < int(end); k++ {
+			sum += weight[k] * (xi - x[neighbor[k]])
+		}
+		sum -= c * dst[i]
+		dst[i] = sum
+		dot += xi * sum
+	}
+	return dot
+}
+
+// energy returns xᵀLx as a sum of positive terms, and so to full relative accuracy.
+func (op *operator) energy(x []float64) float64 {
+	sum := 0.0
+	for i, xi := range x {
+		nodes, weights := op.row(i)
+		for k, j := range nodes {
+			d := xi - x[j]
+			sum += weights[k] * d * d
+		}
+	}
+	return sum / 2
+}
+
+// center removes from x its part along the constant vector, the null space of L.
+func center(x []float64) { floats.AddConst(-floats.Sum(x)/float64(len(x)), x) }
+
+// normalize scales x to length 1, unless it is zero, and returns its former length.
+func normalize(x []float64) float64 {
+	length := floats.Norm(x, 2)
+	if length > 0x1p-1000 {
+		floats.Scale(1/length, x)
+	}
+	return length
+}
+
+// noise fills x with normal deviates that depend on the seed alone.
+func noise(x []float64, seed uint64) {
+	rng := newRand(seed)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+}
+
+func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15)) }

@@ -1,97 +1,155 @@
 // Package vec holds the vector loops of the integrators.
+//
+// Each loop has a plain Go version and one in AVX2/FMA assembly, chosen at run
+// time; the purego build tag leaves the assembly out. The two differ by
+// rounding. Very long vectors are spread over the processors, with the same
+// result for any number of them.
+//
+// Nothing allocates in steady state. An operand shorter than the first vector
+// is a mistake in the caller, and panics.
 package vec
 
-import "math"
+// MaxTerms is the largest number of terms in a linear combination.
+const MaxTerms = 16
 
-// Tolerance gives the error scale of each component. A non-nil slice replaces its scalar.
+// Tolerance gives component i the error scale abs_i + rel_i·max(|y0_i|, |y1_i|).
+// A non-nil slice replaces its scalar.
 type Tolerance struct {
 	Rel, Abs   float64
 	Rels, Abss []float64
 }
 
-func (t *Tolerance) scale(i int, a, b float64) float64 {
-	rel, abs := t.Rel, t.Abs
-	if t.Rels != nil {
-		rel = t.Rels[i]
-	}
-	if t.Abss != nil {
-		abs = t.Abss[i]
-	}
-	return abs + rel*max(math.Abs(a), math.Abs(b))
-}
-
-// Combine sets dst = y + h Σ c[j] k[j].
+// Combine sets dst = y + h Σ c[j] k[j] in one pass. A nil y is zero. dst may
+// be y or one of the k[j]. Vectors of k beyond len(c) are ignored.
 func Combine(dst, y []float64, h float64, c []float64, k [][]float64) {
-	for i := range dst {
-		var s float64
-		for j, cj := range c {
-			s += cj * k[j][i]
-		}
-		s *= h
-		if y != nil {
-			s += y[i]
-		}
-		dst[i] = s
+	n := len(dst)
+	checkTerms(n, c, k)
+	checkOptional(n, y)
+	if n >= long {
+		combineLong(dst, y, h, c, k)
+		return
 	}
+	combine(dst, y, h, c, k, 0, n)
 }
 
-// ErrorSum returns the sum of the squared scaled errors.
+// ErrorSum returns Σ_i (Σ_j c[j] k[j][i] / scale_i)². The result is NaN or
+// infinite whenever an element of k, y0 or y1 is.
 func ErrorSum(c []float64, k [][]float64, y0, y1 []float64, tol *Tolerance) float64 {
-	var sum float64
-	for i := range y0 {
-		var s float64
-		for j, cj := range c {
-			s += cj * k[j][i]
-		}
-		w := tol.scale(i, y0[i], y1[i])
-		s /= w
-		sum += s*s + (w - w)
+	n := len(y0)
+	checkTerms(n, c, k)
+	tol.check(n, y1)
+	if n >= long {
+		sum, _ := errorSumsLong(c, nil, k, y0, y1, tol)
+		return sum
 	}
-	return sum
+	return errorSum(c, k, y0, y1, tol, 0, n)
 }
 
-// ErrorSums returns ErrorSum for c and for d.
+// ErrorSums returns ErrorSum for c and for d, which have the same length, in one pass.
 func ErrorSums(c, d []float64, k [][]float64, y0, y1 []float64, tol *Tolerance) (float64, float64) {
-	return ErrorSum(c, k, y0, y1, tol), ErrorSum(d, k, y0, y1, tol)
+	n := len(y0)
+	checkTerms(n, c, k)
+	checkLength(len(c), d)
+	tol.check(n, y1)
+	if n >= long {
+		return errorSumsLong(c, d, k, y0, y1, tol)
+	}
+	return errorSums(c, d, k, y0, y1, tol, 0, n)
 }
 
-// Weights sets dst to the reciprocals of the error scales.
+// Weights sets dst_i = 1/scale_i.
 func Weights(dst, y0, y1 []float64, tol *Tolerance) {
-	for i := range dst {
-		dst[i] = 1 / tol.scale(i, y0[i], y1[i])
+	n := len(dst)
+	checkLength(n, y0)
+	tol.check(n, y1)
+	if n >= long {
+		weightsLong(dst, y0, y1, tol)
+		return
 	}
+	weights(dst, y0, y1, tol, 0, n)
 }
 
 // WeightedSum returns Σ (x_i w_i)².
-func WeightedSum(x, w []float64) (s float64) {
-	for i, v := range x {
-		v *= w[i]
-		s += v * v
+func WeightedSum(x, w []float64) float64 {
+	checkLength(len(x), w)
+	switch {
+	case len(x) < short:
+		return weightedSumPlain(x, w)
+	case len(x) >= long:
+		return pairLong(weightedSum, x, w)
 	}
-	return s
+	return weightedSum(x, w)
 }
 
 // Dot returns Σ x_i y_i.
-func Dot(x, y []float64) (s float64) {
-	for i, v := range x {
-		s += v * y[i]
+func Dot(x, y []float64) float64 {
+	checkLength(len(x), y)
+	switch {
+	case len(x) < short:
+		return dotPlain(x, y)
+	case len(x) >= long:
+		return pairLong(dot, x, y)
 	}
-	return s
+	return dot(x, y)
 }
 
-// Axpy adds a x to y.
+// Axpy adds a·x to y.
 func Axpy(y []float64, a float64, x []float64) {
-	for i := range y {
-		y[i] += a * x[i]
+	checkLength(len(y), x)
+	switch {
+	case len(y) < short:
+		axpyPlain(y, a, x)
+	case len(y) >= long:
+		combineLong(y, y, a, []float64{1}, [][]float64{x})
+	default:
+		axpy(y, a, x)
 	}
 }
 
 // FirstNonFinite returns the index of the first NaN or infinity, or -1.
 func FirstNonFinite(x []float64) int {
+	// The fast sum is finite unless an element is not, or is huge.
+	if len(x) >= 2*short && finite(Dot(x, x)) {
+		return -1
+	}
 	for i, v := range x {
-		if v-v != 0 {
+		if !finite(v) {
 			return i
 		}
 	}
 	return -1
+}
+
+// short is the length below which a call into assembly costs more than it saves.
+const short = 8
+
+func finite(v float64) bool { return v*0 == 0 }
+
+// The assembly checks no bounds, so these do.
+
+func checkLength(n int, x []float64) {
+	if len(x) < n {
+		panic("vec: an operand is too short")
+	}
+}
+
+func checkOptional(n int, x []float64) {
+	if x != nil {
+		checkLength(n, x)
+	}
+}
+
+func checkTerms(n int, c []float64, k [][]float64) {
+	if len(c) > MaxTerms || len(c) > len(k) {
+		panic("vec: too many coefficients")
+	}
+	for _, x := range k[:len(c)] {
+		checkLength(n, x)
+	}
+}
+
+func (t *Tolerance) check(n int, y1 []float64) {
+	checkLength(n, y1)
+	checkOptional(n, t.Rels)
+	checkOptional(n, t.Abss)
 }

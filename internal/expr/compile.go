@@ -1,0 +1,195 @@
+package expr
+
+import "slices"
+
+// fused is an instruction whose operands are still nodes.
+type fused struct {
+	op   op
+	args []Node
+}
+
+// Compile returns a program that evaluates the outputs, in this order.
+func (g *Graph) Compile(outputs ...Node) *Program {
+	nodes := g.below(outputs...)
+	c := compiler{Graph: g, uses: make(map[Node]int, len(nodes)), absorbed: make(map[Node]bool)}
+	for _, id := range nodes {
+		for _, operand := range g.operands(id) {
+			c.uses[operand]++
+		}
+	}
+	for _, id := range outputs {
+		c.uses[id]++
+	}
+
+	// From the outputs down, so that each instruction absorbs what it can.
+	var results []Node
+	var code []fused
+	for _, id := range slices.Backward(nodes) {
+		if g.nodes[id].op.operands() > 0 && !c.absorbed[id] {
+			results, code = append(results, id), append(code, c.fuse(id))
+		}
+	}
+	slices.Reverse(results)
+	slices.Reverse(code)
+
+	p, register := g.placeLeaves(nodes)
+	p.allocate(register, results, code, outputs)
+	p.spare.New = func() any { return p.NewFrame() }
+	return p
+}
+
+// placeLeaves gives the first registers to the constants, then the parameters,
+// the components of the state and the time.
+func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]uint32) {
+	p := new(Program)
+	register := make(map[Node]uint32, len(nodes))
+	for _, kind := range [...]op{opConst, opParam, opState, opTime} {
+		for _, id := range nodes {
+			n := g.nodes[id]
+			if n.op != kind {
+				continue
+			}
+			from := load{register: uint32(len(register)), index: uint32(n.value)}
+			register[id] = from.register
+			switch kind {
+			case opConst:
+				v, _ := g.Value(id)
+				p.constants = append(p.constants, v)
+			case opParam:
+				p.params = append(p.params, from)
+			case opState:
+				p.states = append(p.states, from)
+			}
+		}
+	}
+	p.time = uint32(len(p.constants) + len(p.params) + len(p.states))
+	p.registers = int(p.time) + 1
+	return p, register
+}
+
+// allocate writes the code, reusing a register once its value has been read for
+// the last time.
+func (p *Program) allocate(register map[Node]uint32, results []Node, code []fused, outputs []Node) {
+	lastRead := make(map[Node]int)
+	for k, f := range code {
+		for _, arg := range f.args {
+			lastRead[arg] = k
+		}
+	}
+	for _, id := range outputs {
+		lastRead[id] = len(code)
+	}
+	var free []uint32
+	for k, f := range code {
+		var r [4]uint32
+		for i, arg := range f.args {
+			r[i] = register[arg]
+			if r[i] > p.time && lastRead[arg] == k {
+				free, lastRead[arg] = append(free, r[i]), -1
+			}
+		}
+		if len(free) == 0 {
+			free = append(free, uint32(p.registers))
+			p.registers++
+		}
+		register[results[k]], free = free[len(free)-1], free[:len(free)-1]
+		p.code = append(p.code, instruction{op: f.op, dst: register[results[k]], a: r[0], b: r[1], c: r[2], d: r[3]})
+	}
+	for _, id := range outputs {
+		p.outputs = append(p.outputs, register[id])
+	}
+}
+
+type compiler struct {
+	*Graph
+	uses     map[Node]int
+	absorbed map[Node]bool
+}
+
+// pattern is an operation with one operand that is itself an operation. The
+// instruction takes the inner operands and then the other one.
+type pattern struct{ outer, inner, fused op }
+
+var (
+	leftPatterns = []pattern{
+		{opAdd, opMul, opMulAdd}, {opAdd, opAdd, opAddAdd}, {opAdd, opSub, opSubAdd},
+		{opSub, opMul, opMulSub}, {opSub, opAdd, opAddSub}, {opSub, opSub, opSubSub},
+		{opMul, opSub, opSubMul}, {opMul, opAdd, opAddMul}, {opMul, opMul, opMulMul},
+		{opDiv, opMul, opMulDiv}, {opSquare, opAdd, opAddSquare}, {opSquare, opSub, opSubSquare},
+	}
+	// wider maps an instruction that has absorbed a product to the one that
+	// also absorbs a difference in that product.
+	wider = map[op]op{opMulAdd: opSubMulAdd, opMulSub: opSubMulSub}
+)
+
+// split returns the operands of a node that does o and is used only once.
+func (c *compiler) split(id Node, o op) (a, b Node, ok bool) {
+	n := c.nodes[id]
+	if n.op == opSquare && o == opMul {
+		// The square of a sum has an instruction of its own.
+		inner := c.nodes[n.a].op
+		return n.a, n.a, c.uses[id] == 1 && (c.uses[n.a] > 1 || inner != opAdd && inner != opSub)
+	}
+	return n.a, n.b, c.uses[id] == 1 && n.op == o
+}
+
+func (c *compiler) absorb(f fused, nodes ...Node) fused {
+	for _, id := range nodes {
+		c.absorbed[id] = true
+	}
+	return f
+}
+
+// fuse chooses the instruction for a node. Fusing never reorders arithmetic.
+func (c *compiler) fuse(id Node) fused {
+	n := c.nodes[id]
+	if f, ok := c.fuseProducts(n); ok {
+		return f
+	}
+	sides := [][2]Node{{n.a, n.b}}
+	if n.op == opAdd || n.op == opMul {
+		sides = append(sides, [2]Node{n.b, n.a})
+	}
+	for _, p := range leftPatterns {
+		for _, side := range sides {
+			if a, b, ok := c.split(side[0], p.inner); ok && p.outer == n.op {
+				f := fused{p.fused, []Node{a, b, side[1]}[:1+n.op.operands()]}
+				return c.absorb(c.widen(f), side[0])
+			}
+		}
+	}
+	return fused{n.op, c.operands(id)}
+}
+
+// fuseProducts handles a sum or difference whose second term is a product.
+func (c *compiler) fuseProducts(n node) (fused, bool) {
+	a, b, first := c.split(n.a, opMul)
+	x, y, second := c.split(n.b, opMul)
+	switch {
+	case first && second && n.op == opAdd:
+		return c.absorb(fused{opMulAddMul, []Node{a, b, x, y}}, n.a, n.b), true
+	case first && second && n.op == opSub:
+		return c.absorb(fused{opMulSubMul, []Node{a, b, x, y}}, n.a, n.b), true
+	case second && n.op == opSub:
+		return c.absorb(fused{opSubProd, []Node{x, y, n.a}}, n.b), true
+	}
+	if product, divisor, ok := c.split(n.b, opDiv); ok && n.op == opSub {
+		if a, b, ok := c.split(product, opMul); ok {
+			return c.absorb(fused{opMulDivSub, []Node{a, b, divisor, n.a}}, n.b, product), true
+		}
+	}
+	return fused{}, false
+}
+
+func (c *compiler) widen(f fused) fused {
+	o, ok := wider[f.op]
+	if !ok || f.args[0] == f.args[1] {
+		return f
+	}
+	for k := range 2 {
+		if a, b, ok := c.split(f.args[k], opSub); ok {
+			return c.absorb(fused{o, []Node{a, b, f.args[1-k], f.args[2]}}, f.args[k])
+		}
+	}
+	return f
+}

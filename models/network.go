@@ -80,12 +80,12 @@ func (n Network) Validate() error {
 }
 
 func (a Agent) validate(dim int) error {
-	if err := checkFunction(a.Cost, dim); err != nil {
-		return invalid("the cost %w", err)
+	if err := cost.Validate(a.Cost, dim); err != nil {
+		return invalid("the cost: %w", err)
 	}
 	for k, g := range a.Constraints {
-		if err := checkFunction(g, dim); err != nil {
-			return invalid("constraint %d %w", k+1, err)
+		if err := cost.Validate(g, dim); err != nil {
+			return invalid("constraint %d: %w", k+1, err)
 		}
 	}
 	if a.Start != nil && len(a.Start) != dim {
@@ -95,23 +95,6 @@ func (a Agent) validate(dim int) error {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return invalid("x%d starts at %g", k+1, v)
 		}
-	}
-	return nil
-}
-
-func checkFunction(f cost.Function, dim int) error {
-	missing := f == nil
-	switch f := f.(type) {
-	case cost.Func:
-		missing = f == nil
-	case cost.Funcs:
-		missing = f.F == nil
-	}
-	if missing {
-		return invalid("is missing")
-	}
-	if d := cost.Dimension(f); d != 0 && d != dim {
-		return invalid("has dimension %d, but the network has %d", d, dim)
 	}
 	return nil
 }

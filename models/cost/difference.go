@@ -79,12 +79,7 @@ func differenceHessian(dst []float64, gradient func(dst, x []float64), x []float
 			row[j] = (row[j] - behind[j]) / (2 * h)
 		}
 	}
-	for k := range n {
-		for j := range k {
-			mean := (dst[k*n+j] + dst[j*n+k]) / 2
-			dst[k*n+j], dst[j*n+k] = mean, mean
-		}
-	}
+	symmetrize(dst, n)
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

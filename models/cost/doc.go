@@ -2,8 +2,10 @@
 //
 // A cost is a [Function], and so is a constraint g(x) ≤ 0. A plain Go function
 // becomes one by conversion to [Func], or with its derivatives as [Funcs].
+// [CheckGradient] tests a gradient that was written by hand, and [Minimize] finds
+// the central optimum against which a distributed run is judged.
 //
 // Matrices that are passed as slices are square and in row-major order. Like
-// gonum's, the functions panic if the length of x is not their dimension; the
-// models check that beforehand with [Dimension].
+// gonum's, the functions may panic if the length of x is not their dimension;
+// [Minimize] and the models check that beforehand with [Validate].
 package cost

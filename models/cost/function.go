@@ -1,5 +1,10 @@
 package cost
 
+import (
+	"errors"
+	"fmt"
+)
+
 // Function is a differentiable function of a vector: a cost, or the g of a
 // constraint g(x) ≤ 0.
 //
@@ -43,6 +48,31 @@ func Dimension(f Function) int {
 		return d.Dimension()
 	}
 	return 0
+}
+
+// Validate returns an error if f, or a term of it, is nil or needs an x of
+// another length than dim.
+func Validate(f Function, dim int) error {
+	missing := f == nil
+	switch f := f.(type) {
+	case Func:
+		missing = f == nil
+	case Funcs:
+		missing = f.F == nil
+	case sum:
+		for k, term := range f {
+			if err := Validate(term, dim); err != nil {
+				return fmt.Errorf("term %d: %w", k+1, err)
+			}
+		}
+	}
+	if missing {
+		return errors.New("the function is missing")
+	}
+	if d := Dimension(f); d != 0 && d != dim {
+		return fmt.Errorf("the function has dimension %d, not %d", d, dim)
+	}
+	return nil
 }
 
 // Func is a [Function] given by its value alone. Its gradient is a central

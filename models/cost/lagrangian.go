@@ -1,0 +1,205 @@
+package cost
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+)
+
+const (
+	// acceptable is the largest relative violation of the optimality conditions
+	// that counts as success, and negligible one that is not worth reducing.
+	acceptable = 1e-9
+	negligible = 1e-14
+
+	maxRounds = 60
+	// maxStiffness bounds the penalties, relative to the curvature of the cost.
+	maxStiffness = 1e10
+)
+
+// term is a constraint whose multiplier is confined to [lo, hi]: an inequality, an
+// equality or a hinge.
+type term struct {
+	g               Function
+	lo, hi          float64
+	lambda, penalty float64
+	slope           float64 // a typical ‖∇g‖, which turns g into a distance
+}
+
+// force returns the multiplier that the augmented Lagrangian implies where the
+// constraint has the given value, and whether it follows that value.
+func (t *term) force(value float64) (u float64, active bool) {
+	u = t.lambda + t.penalty*value
+	return min(max(u, t.lo), t.hi), t.lo < u && u < t.hi
+}
+
+// lagrangian is the augmented Lagrangian f + Σ (u·g − (u − λ)²/2ρ) of Powell,
+// Hestenes and Rockafellar, with u the force of each term.
+type lagrangian struct {
+	f     Function
+	terms []term
+	x     []float64
+
+	gradient, hessian []float64 // scratch for one function
+}
+
+func newLagrangian(f Function, terms []term, x []float64) *lagrangian {
+	n := len(x)
+	return &lagrangian{f, terms, x, make([]float64, n), make([]float64, n*n)}
+}
+
+// size is the length against which steps and distances are measured.
+func size(x []float64) float64 { return max(1, largest(x)) }
+
+// evaluate returns the value at x, and sets the gradient.
+func (l *lagrangian) evaluate(gradient, x []float64) float64 {
+	value := l.f.Value(x)
+	l.f.Gradient(gradient, x)
+	for k := range l.terms {
+		t := &l.terms[k]
+		g := t.g.Value(x)
+		u, _ := t.force(g)
+		value += u*g - (u-t.lambda)*(u-t.lambda)/(2*t.penalty)
+		if u != 0 {
+			t.g.Gradient(l.gradient, x)
+			addScaled(gradient, u, l.gradient)
+		}
+	}
+	return value
+}
+
+// curvature sets dst to the Hessian at x, which has jumps where a term turns active.
+func (l *lagrangian) curvature(dst, x []float64) {
+	Hessian(dst, l.f, x)
+	for k := range l.terms {
+		t := &l.terms[k]
+		u, active := t.force(t.g.Value(x))
+		l.addHessian(dst, u, t.g, x)
+		if active {
+			t.g.Gradient(l.gradient, x)
+			addOuter(dst, t.penalty, l.gradient)
+		}
+	}
+}
+
+func (l *lagrangian) addHessian(dst []float64, weight float64, g Function, x []float64) {
+	if _, linear := g.(*affine); weight != 0 && !linear {
+		Hessian(l.hessian, g, x)
+		addScaled(dst, weight, l.hessian)
+	}
+}
+
+// setPenalties gives each constraint the same stiffness, whatever its units.
+func (l *lagrangian) setPenalties(stiffness float64) {
+	for k := range l.terms {
+		t := &l.terms[k]
+		t.g.Gradient(l.gradient, l.x)
+		square := dot(l.gradient, l.gradient)
+		if _, linear := t.g.(*affine); !linear {
+			// At the centre of a ball the gradient says nothing.
+			Hessian(l.hessian, t.g, l.x)
+			square = max(square, math.Abs(t.g.Value(l.x))*largest(l.hessian))
+		}
+		if !(square > 0) || !finite(square) {
+			square = 1
+		}
+		t.slope, t.penalty = math.Sqrt(square), stiffness/square
+	}
+}
+
+// advance takes the last Newton step, and moves the multipliers by its
+// linearised effect. Evaluating the constraints anew instead would multiply
+// their rounding errors by the penalty.
+func (l *lagrangian) advance(step []float64) {
+	for k := range l.terms {
+		t := &l.terms[k]
+		t.g.Gradient(l.gradient, l.x)
+		t.lambda, _ = t.force(t.g.Value(l.x) + dot(l.gradient, step))
+	}
+	addScaled(l.x, 1, step)
+}
+
+// violation measures how far the optimality conditions are from holding.
+type violation struct {
+	stationarity, constraints float64 // relative
+	absolute                  float64
+}
+
+// measure judges x and the multipliers afresh. work has room for a Hessian.
+func (l *lagrangian) measure(work []float64) violation {
+	var v violation
+	n, length := len(l.x), size(l.x)
+	gradient := make([]float64, n)
+	l.f.Gradient(gradient, l.x)
+	Hessian(work, l.f, l.x)
+	forces := 0.0
+	for k := range l.terms {
+		t := &l.terms[k]
+		g := t.g.Value(l.x)
+		if g > 0 && t.lambda < t.hi || g < 0 && t.lambda > t.lo || !finite(g) {
+			v.constraints = max(v.constraints, math.Abs(g)/(t.slope*length))
+			v.absolute = max(v.absolute, math.Abs(min(max(g, t.lo-t.lambda), t.hi-t.lambda)))
+		}
+		if t.lambda != 0 {
+			t.g.Gradient(l.gradient, l.x)
+			addScaled(gradient, t.lambda, l.gradient)
+			forces += math.Abs(t.lambda) * largest(l.gradient)
+			l.addHessian(work, t.lambda, t.g, l.x)
+		}
+	}
+	for k, g := range gradient {
+		if g != 0 {
+			v.stationarity = max(v.stationarity, math.Abs(g)/(forces+length*largest(work[k*n:][:n])))
+		}
+	}
+	v.absolute = max(v.absolute, largest(gradient))
+	return v
+}
+
+// solve runs the method of multipliers.
+func (l *lagrangian) solve(ctx context.Context) (Optimum, error) {
+	search := newNewton(l)
+	l.f.Gradient(l.gradient, l.x)
+	Hessian(l.hessian, l.f, l.x)
+	unit := cmp.Or(max(largest(l.hessian), largest(l.gradient)/size(l.x)), 1)
+	if !finite(unit) {
+		unit = 1
+	}
+	var v violation
+	var err error
+	stiffness, previous := 10.0, math.Inf(1)
+	for range maxRounds {
+		l.setPenalties(stiffness * unit)
+		if err = search.minimize(ctx); err == nil {
+			l.advance(search.step)
+		}
+		v = l.measure(search.hessian)
+		worst := max(v.stationarity, v.constraints)
+		stalled := worst <= acceptable*1e-2 && worst >= previous/2
+		if err != nil || len(l.terms) == 0 || worst <= negligible || stalled {
+			break
+		}
+		if worst > previous/20 {
+			stiffness = min(10*stiffness, maxStiffness)
+		}
+		previous = worst
+	}
+	o := Optimum{X: l.x, Value: l.f.Value(l.x), Multipliers: make([]float64, len(l.terms)), Residual: v.absolute, Flat: search.flat}
+	for k, t := range l.terms {
+		o.Multipliers[k] = t.lambda
+	}
+	return o, cmp.Or(err, v.verdict())
+}
+
+func (v violation) verdict() error {
+	switch {
+	case !(v.constraints <= acceptable):
+		return fmt.Errorf("%w: the constraints are missed by %.2g of the size of x; they may have no point in common, or no interior",
+			ErrNoOptimum, v.constraints)
+	case !(v.stationarity <= acceptable):
+		return fmt.Errorf("%w: the gradient stays at %.2g; the cost may not attain its infimum, not be smooth there, or have a wrong gradient",
+			ErrNoOptimum, v.absolute)
+	}
+	return nil
+}

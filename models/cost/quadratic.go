@@ -1,0 +1,117 @@
+package cost
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// Quadratic returns ½xᵀQx + bᵀx + c. Only the symmetric part of Q matters, and a
+// nil b means zero.
+func Quadratic(q mat.Matrix, b []float64, c float64) (Function, error) {
+	entries, rows, n, err := flatten(q)
+	if err != nil {
+		return nil, err
+	}
+	if b == nil {
+		b = make([]float64, n)
+	}
+	switch {
+	case rows != n:
+		return nil, fmt.Errorf("the matrix is %d×%d, not square", rows, n)
+	case len(b) != n:
+		return nil, fmt.Errorf("%d linear coefficients for a %d×%d matrix", len(b), n, n)
+	case vec.FirstNonFinite(b) >= 0 || !finite(c):
+		return nil, errors.New("a coefficient is not finite")
+	}
+	symmetrize(entries, n)
+	return &quadratic{entries, slices.Clone(b), c}, nil
+}
+
+type quadratic struct {
+	q, b []float64
+	c    float64
+}
+
+func (f *quadratic) Dimension() int           { return len(f.b) }
+func (f *quadratic) IsQuadratic() bool        { return true }
+func (f *quadratic) Hessian(dst, _ []float64) { copy(dst, f.q) }
+
+func (f *quadratic) Value(x []float64) float64 {
+	sum := f.c
+	for k, b := range f.b {
+		sum += x[k] * (dot(f.q[k*len(f.b):], x)/2 + b)
+	}
+	return sum
+}
+
+func (f *quadratic) Gradient(dst, x []float64) {
+	n := len(f.b)
+	x = x[:n]
+	// Two rows at a time share the loads of x, and their sums overlap.
+	k := 0
+	for ; k+1 < n; k += 2 {
+		upper, lower := f.q[k*n:][:n], f.q[(k+1)*n:][:n]
+		u, l := f.b[k], f.b[k+1]
+		for j, v := range x {
+			u += upper[j] * v
+			l += lower[j] * v
+		}
+		dst[k], dst[k+1] = u, l
+	}
+	if k < n {
+		dst[k] = f.b[k] + dot(f.q[k*n:], x)
+	}
+}
+
+// SquaredDistance returns ½·weight·‖x − center‖².
+func SquaredDistance(weight float64, center ...float64) Function {
+	return &squaredDistance{weight, slices.Clone(center)}
+}
+
+type squaredDistance struct {
+	weight float64
+	center []float64
+}
+
+func (f *squaredDistance) Dimension() int    { return len(f.center) }
+func (f *squaredDistance) IsQuadratic() bool { return true }
+
+func (f *squaredDistance) Value(x []float64) float64 {
+	sum := 0.0
+	for k, c := range f.center {
+		sum += (x[k] - c) * (x[k] - c)
+	}
+	return f.weight * sum / 2
+}
+
+func (f *squaredDistance) Gradient(dst, x []float64) {
+	for k, c := range f.center {
+		dst[k] = f.weight * (x[k] - c)
+	}
+}
+
+func (f *squaredDistance) Hessian(dst, x []float64) {
+	clear(dst)
+	for k := range x {
+		dst[k*len(x)+k] = f.weight
+	}
+}
+
+// Affine returns aᵀx + b. As a constraint it is a half-space.
+func Affine(a []float64, b float64) Function { return &affine{slices.Clone(a), b} }
+
+type affine struct {
+	a []float64
+	b float64
+}
+
+func (f *affine) Dimension() int            { return len(f.a) }
+func (f *affine) IsQuadratic() bool         { return true }
+func (f *affine) Value(x []float64) float64 { return dot(f.a, x) + f.b }
+func (f *affine) Gradient(dst, _ []float64) { copy(dst, f.a) }
+func (f *affine) Hessian(dst, _ []float64)  { clear(dst) }

@@ -1,0 +1,182 @@
+package hybrid
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// box projects a flow onto bounds, with a mode for each bounded component.
+type box struct {
+	bounds  []bound
+	held    []int // the indices in bounds of the held components
+	leaving int   // how many have only just been released
+	batch   batching
+}
+
+type bound struct {
+	index  int
+	lo, hi float64
+	// A held component is released when its inward rate passes dead. Less would
+	// not move it by its tolerance in the whole run, and may be only rounding.
+	dead float64
+	// side is -1 at the lower bound, 1 at the upper one, and 0 between them.
+	side int8
+	held bool
+}
+
+func newBox(p *Problem, s *Settings) box {
+	var b box
+	if p.Lower == nil && p.Upper == nil {
+		return b
+	}
+	bounded := func(i int) bool {
+		lo, hi := p.bounds(i)
+		return !math.IsInf(lo, -1) || !math.IsInf(hi, 1)
+	}
+	n := 0
+	for i := range p.Y0 {
+		n += count(bounded(i))
+	}
+	b.bounds = make([]bound, 0, n)
+	for i := range p.Y0 {
+		if !bounded(i) {
+			continue
+		}
+		abs := cmp.Or(s.Solver.AbsTol, ode.DefaultAbsTol)
+		if i < len(s.Solver.AbsTols) {
+			abs = s.Solver.AbsTols[i]
+		}
+		lo, hi := p.bounds(i)
+		b.bounds = append(b.bounds, bound{index: i, lo: lo, hi: hi, dead: min(abs/math.Abs(p.T1-p.T0), abs)})
+	}
+	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil
+	return b
+}
+
+// at returns the bound on the component's side.
+func (c *bound) at() float64 {
+	if c.side < 0 {
+		return c.lo
+	}
+	return c.hi
+}
+
+func (b *box) outside(y []float64) bool {
+	for k := range b.bounds {
+		if c := &b.bounds[k]; y[c.index] < c.lo || y[c.index] > c.hi {
+			return true
+		}
+	}
+	return false
+}
+
+func (b *box) clamp(y []float64) {
+	for k := range b.bounds {
+		switch c := &b.bounds[k]; {
+		case y[c.index] < c.lo:
+			y[c.index] = c.lo
+		case y[c.index] > c.hi:
+			y[c.index] = c.hi
+		}
+	}
+}
+
+// pin removes from a state of the present arc what rounding has put outside the
+// box, or off the bound at which it is held.
+func (b *box) pin(y []float64) {
+	b.clamp(y)
+	if b.batch.on {
+		return
+	}
+	for _, k := range b.held {
+		y[b.bounds[k].index] = b.bounds[k].at()
+	}
+}
+
+// project stops the held components. A rate that is NaN stays so, to be reported.
+func (b *box) project(rate, y []float64) {
+	for _, k := range b.held {
+		c := &b.bounds[k]
+		out := float64(c.side)
+		if !b.batch.on || out*rate[c.index] > 0 && out*(y[c.index]-c.at()) >= 0 {
+			if !math.IsNaN(rate[c.index]) {
+				rate[c.index] = 0
+			}
+		}
+	}
+}
+
+func (b *box) needsRate() bool { return len(b.held)+b.leaving > 0 && !b.batch.on }
+
+// guards sets one invariant for each bounded component.
+func (b *box) guards(dst, y, rate []float64) {
+	for k := range b.bounds {
+		c := &b.bounds[k]
+		switch {
+		case b.batch.on || c.lo == c.hi:
+			dst[k] = 1
+		case c.held:
+			dst[k] = invariant(c.dead + float64(c.side)*rate[c.index])
+		default:
+			dst[k] = invariant(c.clearance(y[c.index], rate))
+		}
+	}
+}
+
+// clearance is positive while a free component with the value v is inside.
+//
+// One that has just been released leaves its bound at a tangent, where the error
+// of the interpolant could show it outside. It cannot truly be there while its
+// rate points inward, so that counts as inside too.
+func (c *bound) clearance(v float64, rate []float64) float64 {
+	above, below := v-c.lo, c.hi-v
+	switch c.side {
+	case -1:
+		above = max(above, rate[c.index])
+	case 1:
+		below = max(below, -rate[c.index])
+	}
+	switch {
+	case math.IsInf(below, 1):
+		return above
+	case math.IsInf(above, 1):
+		return below
+	}
+	return above * (below / (c.hi - c.lo))
+}
+
+// settle decides the mode of each component of y, which is in the box, and
+// appends the switches to log.
+func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
+	b.held, b.leaving = b.held[:0], 0
+	for k := range b.bounds {
+		c := &b.bounds[k]
+		was, wasHeld := c.side, c.held
+		switch y[c.index] {
+		case c.lo:
+			c.side = -1
+		case c.hi:
+			c.side = 1
+		default:
+			c.side = 0
+		}
+		outward := float64(c.side) * rate[c.index]
+		// Between dead/2 and dead, a release that was located is confirmed.
+		c.held = c.side != 0 && (outward >= 0 || c.lo == c.hi || wasHeld && was == c.side && outward >= -c.dead/2)
+		switch {
+		case c.held:
+			b.held = append(b.held, k)
+		case c.side != 0:
+			b.leaving++
+		}
+		switch {
+		case c.held && (!wasHeld || was != c.side):
+			log = append(log, modeSwitch{[...]Kind{HoldLower, 2: HoldUpper}[c.side+1], c.index})
+		case wasHeld && !c.held:
+			log = append(log, modeSwitch{Release, c.index})
+		}
+	}
+	return log
+}

@@ -1,0 +1,24 @@
+// Package hybrid simulates systems that both flow and jump, in hybrid time: a
+// [Point] is a state at time T after J jumps.
+//
+// One [Problem] type and one function, [Solve], cover
+//
+//   - flows with events at zero crossings and at set times, which may reset the
+//     state or stop the run ([Event]);
+//   - systems given by a flow set and a jump set ([Sets]);
+//   - projected dynamics on a box ([Problem.Lower], [Problem.Upper]);
+//   - fields that switch on surfaces, with Filippov sliding ([Surfaces]);
+//   - discrete maps ([Problem.Map]).
+//
+// Projection and sliding are modes, not clamps. The field is smooth within a
+// mode and every change of mode is located, so the methods of package ode keep
+// their order. A change of mode is a switch: observers see it, but it leaves the
+// state as it is and does not count as a jump.
+//
+// A run keeps nothing but its present state. Whatever is to be recorded or
+// checked is an [Observer], which sees flows and maps alike; [Sample] makes one
+// that reports the state on a grid.
+//
+// Jumps that pile up at a finite time end the run as [Zeno], with an estimate of
+// that time. The run does not continue past it.
+package hybrid

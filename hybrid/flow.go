@@ -1,0 +1,213 @@
+package hybrid
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/instant"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// flowRun alternates between arcs, which an integrator supplies, and the
+// instants between them at which things fire.
+type flowRun struct {
+	*run
+	*modes
+	dir float64
+	in  *ode.Integrator
+
+	guarded []int // the events that have a guard, in the order of the guards
+	timers  timers
+	sets    *setRule // nil without Problem.Sets
+	zeno    zenoWatch
+
+	step  *ode.Step
+	arc   Arc
+	due   []int     // the events to fire at this instant
+	spare []float64 // the state on the other side of a jump
+	// changed notes that the integrator's state or field is out of date.
+	changed bool
+}
+
+func flow(ctx context.Context, r *run) error {
+	f, err := newFlowRun(r)
+	if err != nil {
+		return err
+	}
+	err = f.loop(ctx)
+	r.stats = f.in.Result().Stats
+	r.stats.Evals = f.evals
+	return err
+}
+
+func newFlowRun(r *run) (*flowRun, error) {
+	p := &r.problem
+	f := &flowRun{run: r, dir: math.Copysign(1, p.T1-p.T0), spare: make([]float64, len(p.Y0))}
+	f.modes = newModes(p, &r.settings)
+	f.timers = newTimers(p, f.dir)
+	f.zeno = newZenoWatch(p, cmp.Or(r.settings.Solver.MaxSteps, ode.DefaultMaxSteps))
+
+	var directions []ode.Direction
+	for i, e := range p.Events {
+		if e.Guard != nil {
+			f.guarded, directions = append(f.guarded, i), append(directions, e.Direction)
+		}
+	}
+	invariants := f.invariants()
+	if p.Sets != nil {
+		f.sets = &setRule{Sets: p.Sets, tolerance: cmp.Or(r.settings.Solver.AbsTol, ode.DefaultAbsTol)}
+		invariants += setGuards
+	}
+	directions = append(directions, slices.Repeat([]ode.Direction{ode.Down}, invariants)...)
+
+	problem := ode.Problem{F: f.field, T0: r.now.T, T1: p.T1, Y0: r.now.Y, Breaks: p.Breaks, Name: p.Name}
+	if p.Surfaces == nil {
+		problem.Sparsity = p.Sparsity
+		if p.Jacobian != nil {
+			problem.Jacobian = f.jacobian
+		}
+	}
+	if len(directions) > 0 {
+		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName}
+	}
+	solver := r.settings.Solver
+	solver.Observer = nil
+	var err error
+	f.in, err = ode.NewIntegrator(problem, &solver)
+	return f, err
+}
+
+// guards is the one vector of all guards: the events', the sets', the modes'.
+func (f *flowRun) guards(dst []float64, t float64, y []float64) {
+	for k, i := range f.guarded {
+		dst[k] = f.problem.Events[i].Guard(t, y)
+	}
+	dst = dst[len(f.guarded):]
+	if f.sets != nil {
+		f.sets.guards(dst, t, y)
+		dst = dst[setGuards:]
+	}
+	f.modeGuards(dst, t, y)
+}
+
+func (f *flowRun) guardName(k int) string {
+	if k < len(f.guarded) {
+		return f.problem.eventName(f.guarded[k])
+	}
+	if k -= len(f.guarded); f.sets != nil {
+		if k < setGuards {
+			return [setGuards]string{"the flow set", "the jump set"}[k]
+		}
+		k -= setGuards
+	}
+	return f.modeGuardName(k)
+}
+
+func (f *flowRun) loop(ctx context.Context) error {
+	if err := f.start(); err != nil {
+		return err
+	}
+	if f.problem.Resume != nil {
+		f.timers.take(nil, f.now.T)
+	}
+	if err := f.act(ctx, nil, true); err != nil {
+		return err
+	}
+	for f.checkConverged(); f.status == Done && f.now.T != f.problem.T1; {
+		if err := ctx.Err(); err != nil {
+			return f.fail(err, "", "")
+		}
+		if err := f.advance(); err != nil {
+			return err
+		}
+		if f.status == Converged {
+			break
+		}
+		jumps := f.now.J
+		if err := f.act(ctx, f.step.Fired, false); err != nil {
+			return err
+		}
+		if f.now.J != jumps {
+			f.checkConverged()
+		}
+	}
+	return nil
+}
+
+// advance flows along one arc.
+func (f *flowRun) advance() (err error) {
+	if f.changed {
+		f.changed = false
+		if err := f.in.Restart(f.now.Y); err != nil {
+			return err
+		}
+	}
+	limit := f.zeno.limit(f.now.T, f.timers.next)
+	if f.step, err = f.in.StepUntil(limit); err != nil {
+		return f.explain(err)
+	}
+	f.arc = Arc{T0: f.step.T0, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
+	copy(f.now.Y, f.step.Y)
+	f.box.pin(f.now.Y)
+	f.now.T = f.step.T1
+	if f.checkConverged(); f.status == Converged {
+		f.locateConvergence()
+	}
+	for _, o := range f.settings.Observers {
+		if o.Flow != nil {
+			if err := o.Flow(&f.arc); err != nil {
+				return err
+			}
+		}
+	}
+	return f.check()
+}
+
+func (f *flowRun) explain(err error) error {
+	var failure *ode.Error
+	if f.problem.Explain != nil && errors.As(err, &failure) {
+		return cmp.Or(f.problem.Explain(failure), err)
+	}
+	return err
+}
+
+// locateConvergence ends the arc where Converged turns true.
+func (f *flowRun) locateConvergence() {
+	before := f.arc.T0
+	for range 30 {
+		mid := (before + f.now.T) / 2
+		if mid == before {
+			break
+		}
+		f.stateAt(f.spare, mid)
+		if f.problem.Converged(mid, f.spare) {
+			f.now.T = mid
+			copy(f.now.Y, f.spare)
+		} else {
+			before = mid
+		}
+	}
+	f.arc.T1 = f.now.T
+}
+
+func (f *flowRun) stateAt(dst []float64, t float64) {
+	f.step.At(dst, t)
+	f.box.pin(dst)
+}
+
+func (f *flowRun) rateAt(dst []float64, t float64, y []float64) {
+	evals := f.evals
+	f.field(dst, f.inside(t, (f.arc.T0+f.arc.T1)/2), y)
+	f.evals = evals // observing is not the run's work
+}
+
+// inside returns t, or a time beside it toward the other if t is a break.
+func (f *flowRun) inside(t, toward float64) float64 {
+	if slices.ContainsFunc(f.problem.Breaks, func(b float64) bool { return instant.Same(t, b, 0) }) {
+		return instant.Beside(t, toward)
+	}
+	return t
+}

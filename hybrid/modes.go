@@ -1,0 +1,166 @@
+package hybrid
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// invariant makes a guard of a quantity that must stay non-negative. Zero
+// counts as positive, so the guard fires also when it starts there.
+func invariant(g float64) float64 {
+	if g == 0 {
+		return 1e-300
+	}
+	return g
+}
+
+// modes holds the discrete part of a flow: which components are held at a
+// bound, and on which side of each surface the state is. Within one mode the
+// field is smooth, and each mode has guards that are positive while it lasts.
+type modes struct {
+	source   *Problem
+	box      box
+	surfaces *surfaces // nil without Problem.Surfaces
+	evals    int
+
+	rate     []float64 // the field before projection
+	clamped  []float64
+	violated bool // the latest sample of the guards found one negative
+	log      []modeSwitch
+}
+
+type modeSwitch struct {
+	kind  Kind
+	index int
+}
+
+func newModes(p *Problem, s *Settings) *modes {
+	m := &modes{source: p, box: newBox(p, s)}
+	if p.Surfaces != nil {
+		m.surfaces = newSurfaces(m, cmp.Or(s.Solver.AbsTol, ode.DefaultAbsTol))
+	}
+	if m.invariants() > 0 {
+		m.rate = make([]float64, len(p.Y0))
+	}
+	return m
+}
+
+// invariants returns the number of guards.
+func (m *modes) invariants() int {
+	if m.surfaces == nil {
+		return len(m.box.bounds)
+	}
+	return len(m.box.bounds) + m.surfaces.N
+}
+
+// field is the field of the present mode.
+func (m *modes) field(dst []float64, t float64, y []float64) {
+	m.unprojected(dst, t, y)
+	m.box.project(dst, y)
+}
+
+// unprojected is the field before the box acts on it.
+//
+// A step that reaches a bound looks a little beyond it. The field is continued
+// there as it is, which keeps it smooth, unless it is defined only in the box.
+func (m *modes) unprojected(dst []float64, t float64, y []float64) {
+	outside := m.box.outside(y)
+	if !outside || !m.box.batch.on {
+		m.evaluate(dst, t, y)
+		if !outside || vec.FirstNonFinite(dst) < 0 {
+			return
+		}
+	}
+	m.clamped = append(m.clamped[:0], y...)
+	m.box.clamp(m.clamped)
+	m.evaluate(dst, t, m.clamped)
+}
+
+func (m *modes) evaluate(dst []float64, t float64, y []float64) {
+	if m.surfaces != nil {
+		m.surfaces.field(dst, t, y)
+		return
+	}
+	m.evals++
+	m.source.F(dst, t, y)
+}
+
+func (m *modes) jacobian(dst *ode.Matrix, t float64, y []float64) {
+	m.source.Jacobian(dst, t, y)
+	for _, k := range m.box.held {
+		dst.ZeroRow(m.box.bounds[k].index)
+	}
+}
+
+func (m *modes) modeGuards(dst []float64, t float64, y []float64) {
+	if m.box.needsRate() || m.surfaces != nil && m.surfaces.needsRate() {
+		m.unprojected(m.rate, t, y)
+	}
+	m.box.guards(dst, y, m.rate)
+	if m.surfaces != nil {
+		m.surfaces.guards(dst[len(m.box.bounds):], t, y, m.rate)
+	}
+	m.violated = false
+	for k, g := range dst {
+		// A rate that is not finite is the integrator's to report, by its name.
+		if math.IsNaN(g) && k < len(m.box.bounds) {
+			dst[k] = 1
+		}
+		m.violated = m.violated || g < 0
+	}
+}
+
+// unsettled reports whether the modes are to be decided again after an arc, at
+// the end of which one of their guards may have fired.
+func (m *modes) unsettled(fired bool) bool {
+	m.box.batch.observe(fired)
+	return fired || m.violated || m.box.batch.on
+}
+
+// settle decides the modes at (t, y), and returns the switches that this took.
+// Afresh says that y has not flowed there.
+func (m *modes) settle(t float64, y []float64, afresh bool) []modeSwitch {
+	m.log, m.violated = m.log[:0], false
+	// The box and the surfaces each change the field that the other sees.
+	for round := range 3 {
+		before := len(m.log)
+		if m.surfaces != nil {
+			m.log = m.surfaces.settle(m.log, t, y, afresh && round == 0)
+		}
+		if len(m.box.bounds) > 0 {
+			m.evaluate(m.rate, t, y)
+			m.log = m.box.settle(m.log, y, m.rate)
+		}
+		if m.surfaces == nil || len(m.box.bounds) == 0 || len(m.log) == before {
+			break
+		}
+	}
+	m.box.batch.settled(len(m.log))
+	return m.log
+}
+
+func (m *modes) modeGuardName(k int) string {
+	if k < len(m.box.bounds) {
+		return m.source.name(m.box.bounds[k].index)
+	}
+	return m.surfaces.name(k - len(m.box.bounds))
+}
+
+func (m *modes) switchName(s modeSwitch) string {
+	switch s.kind {
+	case HoldLower:
+		return m.source.name(s.index) + " held at min"
+	case HoldUpper:
+		return m.source.name(s.index) + " held at max"
+	case Release:
+		return m.source.name(s.index) + " released"
+	case Cross:
+		return m.surfaces.name(s.index) + " crossed"
+	case Slide:
+		return m.surfaces.name(s.index) + " slides"
+	}
+	return m.surfaces.name(s.index) + " left"
+}

@@ -1,0 +1,141 @@
+package hybrid
+
+import "github.com/saddleflow/saddleflow/ode"
+
+// Problem is a hybrid system with a start and a span. Exactly one of F,
+// Surfaces and Map gives its dynamics.
+type Problem struct {
+	// F is the field along which the state flows.
+	F ode.Func
+	// Surfaces is a field that jumps across switching surfaces.
+	Surfaces *Surfaces
+	// Map makes the system discrete: it sets dst to the successor of y, the
+	// state of iteration k. Time then counts iterations, T0 and T1 are whole
+	// numbers, and each iteration is a jump. Of the fields below, a map takes
+	// Converged, Check and Name.
+	Map func(dst []float64, k int, y []float64) error
+
+	// T0 and T1 are the ends of the span. T1 < T0 flows backward.
+	T0, T1 float64
+	// Y0 is the state at T0. It is not modified.
+	Y0 []float64
+	// Resume, if set, goes on from this point of an earlier run of the same
+	// problem. Timers still count from T0, and those due at the point are
+	// taken to have fired.
+	Resume *Point
+
+	// Jacobian and Sparsity describe F, before any projection, as in
+	// [ode.Problem]. Surfaces takes neither: its Jacobian is differenced.
+	Jacobian func(dst *ode.Matrix, t float64, y []float64)
+	Sparsity [][]int
+	// Breaks are times at which the field is discontinuous.
+	Breaks []float64
+
+	// Lower and Upper project the flow onto a box: a component that reaches
+	// a bound is held there for as long as its rate points outward. Each is
+	// nil or has one entry, possibly infinite, for each component. No state
+	// that an observer or a result shows lies outside the box. A reset that
+	// leaves the box is projected back.
+	Lower, Upper []float64
+
+	// Events fire at zero crossings and at set times. Those of one instant all
+	// fire, in the order listed.
+	Events []Event
+	// Sets adds jumps that are governed by a flow set and a jump set.
+	Sets *Sets
+
+	// Converged ends the run, with that status, once it is true. It is asked
+	// at the start and after each step, and the time at which it became true
+	// is then located within the step.
+	Converged func(t float64, y []float64) bool
+	// Check is called after each step or iteration. An error from it fails
+	// the run there.
+	Check func(t float64, y []float64) error
+	// Explain may restate a failure of the integrator in the terms of the
+	// model. Its error, unless nil, replaces the given one and should wrap it.
+	Explain func(*ode.Error) error
+
+	// Name names component i in errors and in switches. Nil gives "y[i]".
+	Name func(i int) string
+}
+
+// Event is something that happens at the zeros of a guard or at set times.
+// Exactly one of Guard, At and Every says when.
+type Event struct {
+	Name string
+
+	// Guard fires the event when it arrives at zero or passes through it, in
+	// Direction. It does not fire when it starts at zero or rests there, nor
+	// when a jump changes its sign.
+	Guard     func(t float64, y []float64) float64
+	Direction ode.Direction
+	// At lists times at which the event fires. T0 and T1 can be among them.
+	At []float64
+	// Every fires the event periodically, first one period after T0.
+	Every float64
+
+	// Reset makes the event a jump. It sets the components of dst that
+	// change; dst arrives as a copy of y, the state before this event.
+	Reset ode.Func
+	// Stop ends the run once all the events of that instant have fired.
+	Stop bool
+}
+
+// Surfaces is a field that depends on the signs of N switching functions.
+//
+// Where the fields on both sides point at a surface, the state slides along it
+// with Filippov's convex combination of the two, until one of them turns away.
+type Surfaces struct {
+	N int
+	// Values sets dst to the N switching functions.
+	Values ode.Func
+	// F is the field when the switching functions have the given signs, which
+	// it must use in place of their own. A sign is -1 or 1. It is 0 while the
+	// function rests at zero whatever the sign, and can be fractional while the
+	// state slides on several surfaces at once.
+	F func(dst []float64, t float64, y, signs []float64)
+	// Rates sets dst to the rates of change of the switching functions when
+	// the state moves with velocity v. Nil means central differences.
+	Rates func(dst []float64, t float64, y, v []float64)
+	// Name names surface k in switches and errors. Nil gives "surface k".
+	Name func(k int) string
+}
+
+// Sets is a hybrid system in the form of Goebel, Sanfelice and Teel: the state
+// may flow while it is in the flow set, and jump while it is in the jump set.
+type Sets struct {
+	// Flow and Jump are continuous functions that are non-negative exactly on
+	// the flow set and on the jump set. A nil Flow is the whole space. A state
+	// that leaves the flow set counts as in the jump set if Jump misses zero by
+	// no more than the absolute tolerance.
+	Flow, Jump func(t float64, y []float64) float64
+	// Reset is the jump map, as in [Event].
+	Reset ode.Func
+	// Priority decides where the state is in both sets.
+	Priority Priority
+}
+
+// Priority chooses between flowing and jumping where both are allowed.
+type Priority int
+
+// The priorities.
+const (
+	JumpFirst Priority = iota // jump as soon as the jump set is reached
+	FlowFirst                 // flow for as long as the flow set allows
+)
+
+// Settings control a run. A nil pointer or a zero field means the default.
+type Settings struct {
+	// Solver controls the integration of flows. Its Observer is not used.
+	Solver ode.Settings
+	// Observers see the run as it goes.
+	Observers []Observer
+	// MaxJumps, if positive, stops the run at that count of jumps.
+	MaxJumps int
+	// LocateEverySwitch forbids taking the projection switches of one step
+	// together. By default that happens when more than 1000 components are
+	// bounded and locating each switch alone would dominate the work. The state
+	// stays under error control, but such switches are reported at the end of
+	// their step.
+	LocateEverySwitch bool
+}

@@ -1,0 +1,157 @@
+package hybrid
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// Solve runs p from T0 to T1, or to an earlier ending.
+//
+// A non-nil error is the only sign of failure. It wraps [ode.ErrInvalid] if
+// nothing could be run. The result says where and how the run ended in either case.
+func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
+	r := &run{problem: p, now: p.start()}
+	if settings != nil {
+		r.settings = *settings
+	}
+	r.now.Y = slices.Clone(r.now.Y)
+	err := p.validate()
+	switch {
+	case err != nil:
+	case p.Map != nil:
+		err = r.iterate(ctx)
+	default:
+		err = flow(ctx, r)
+	}
+	if r.started {
+		err = r.end(err)
+	}
+	var zeno *ZenoError
+	switch {
+	case err == nil:
+	case errors.As(err, &zeno):
+		r.status = Zeno
+	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
+		r.status = Interrupted
+	default:
+		r.status = Failed
+	}
+	return Result{Point: r.now, Status: r.status, Switches: r.switches, Stats: r.stats}, err
+}
+
+// run is what flows and maps share: the present, the observers and the ending.
+type run struct {
+	problem  Problem
+	settings Settings
+
+	now      Point
+	started  bool
+	status   Status // stays Done until something ends the run early
+	switches int
+	stats    ode.Stats
+	firing   Firing
+}
+
+// fail returns the error for a fault at the present point.
+func (r *run) fail(cause error, name, remedy string) *ode.Error {
+	return &ode.Error{Cause: cause, T: r.now.T, Y: slices.Clone(r.now.Y), Index: -1, Name: name, Remedy: remedy}
+}
+
+// checkFinite reports the first component of y, a successor of the present
+// state, that is not finite.
+func (r *run) checkFinite(y []float64, remedy string) error {
+	i := vec.FirstNonFinite(y)
+	if i < 0 {
+		return nil
+	}
+	err := r.fail(ode.ErrNotFinite, r.problem.name(i), remedy)
+	err.Index = i
+	return err
+}
+
+func (r *run) start() error {
+	r.started = true
+	for _, o := range r.settings.Observers {
+		if o.Start != nil {
+			if err := o.Start(r.now); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// end tells every observer, and returns the run's error or else their first.
+func (r *run) end(err error) error {
+	for _, o := range r.settings.Observers {
+		if o.End != nil {
+			if endErr := o.End(r.now); err == nil {
+				err = endErr
+			}
+		}
+	}
+	return err
+}
+
+// fire reports a firing that has led from before to the present.
+func (r *run) fire(kind Kind, index int, name string, before Point) error {
+	if limit := r.settings.MaxJumps; limit > 0 && r.now.J >= limit {
+		r.status = Stopped
+	}
+	r.firing = Firing{Kind: kind, Index: index, Name: name, Before: before, After: r.now}
+	for _, o := range r.settings.Observers {
+		if o.Fire != nil {
+			if err := o.Fire(&r.firing); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *run) check() error {
+	if r.problem.Check == nil {
+		return nil
+	}
+	return r.problem.Check(r.now.T, r.now.Y)
+}
+
+func (r *run) checkConverged() {
+	if r.status == Done && r.problem.Converged != nil && r.problem.Converged(r.now.T, r.now.Y) {
+		r.status = Converged
+	}
+}
+
+// iterate runs a map.
+func (r *run) iterate(ctx context.Context) error {
+	if err := r.start(); err != nil {
+		return err
+	}
+	next := make([]float64, len(r.now.Y))
+	for r.checkConverged(); r.status == Done && r.now.T < r.problem.T1; r.checkConverged() {
+		if err := ctx.Err(); err != nil {
+			return r.fail(err, "", "")
+		}
+		r.stats.Evals++
+		if err := r.problem.Map(next, int(r.now.T), r.now.Y); err != nil {
+			return err
+		}
+		if err := r.checkFinite(next, "the iteration diverges, or has left the domain of its map"); err != nil {
+			return err
+		}
+		r.stats.Steps++
+		before := r.now
+		r.now, next = Point{T: before.T + 1, J: before.J + 1, Y: next}, before.Y
+		if err := r.fire(Iteration, 0, "", before); err != nil {
+			return err
+		}
+		if err := r.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

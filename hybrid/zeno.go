@@ -1,0 +1,88 @@
+package hybrid
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+const (
+	// Firings accumulate once the time that their shrinking gaps have left is
+	// this share of the time that they have taken. Much further on, a state that
+	// goes as the square of the gap would be lost in rounding.
+	zenoShare = 1e-6
+	// chatterRun is how many hopelessly short gaps in a row make chatter.
+	chatterRun = 1000
+)
+
+// zenoWatch follows the gaps between the firings of everything that can bring
+// itself about again.
+type zenoWatch struct {
+	events, surfaces []gaps
+	sets             gaps
+	budget           float64
+
+	// While gaps shrink, steps are kept to a part of the last one until the time
+	// until. A method of low order would otherwise pass over the next.
+	stride, until float64
+}
+
+type gaps struct {
+	fired      bool
+	last       float64 // the time of the last firing
+	gap, ratio float64 // before it, and of that gap to the one before
+	since      float64 // when the gaps began to shrink
+	shrinking  int
+	short      int
+}
+
+func newZenoWatch(p *Problem, budget int) zenoWatch {
+	z := zenoWatch{events: make([]gaps, len(p.Events)), budget: float64(budget)}
+	if p.Surfaces != nil {
+		z.surfaces = make([]gaps, p.Surfaces.N)
+	}
+	return z
+}
+
+// limit returns how far the step from t may go, if not as far as end.
+func (z *zenoWatch) limit(t, end float64) float64 {
+	if z.stride*(z.until-t) > 0 && math.Abs(end-t) > 2*math.Abs(z.stride) && t+z.stride != t {
+		return t + z.stride
+	}
+	return end
+}
+
+// watch notes a firing now, and returns an error if the run is getting nowhere.
+func (f *flowRun) watch(g *gaps, name string) error {
+	t := f.now.T
+	if !g.fired {
+		g.fired, g.last = true, t
+		return nil
+	}
+	gap := math.Abs(t - g.last)
+	ratio := gap / g.gap
+	switch {
+	case !(ratio < 1):
+		g.shrinking, g.since = 0, g.last
+	case g.shrinking > 0 && !(ratio < 4*g.ratio && g.ratio < 4*ratio):
+		g.shrinking = 1
+	default:
+		g.shrinking++
+	}
+	g.last, g.gap, g.ratio = t, gap, ratio
+
+	ahead := math.Abs(f.problem.T1 - t)
+	if left := gap * ratio / (1 - ratio); g.shrinking >= 2 && left < ahead {
+		if left <= max(zenoShare*math.Abs(t-g.since), 1e-12*math.Abs(t)) {
+			return &ZenoError{Name: name, T: t, Limit: t + f.dir*left}
+		}
+		f.zeno.stride, f.zeno.until = f.dir*gap*ratio/4, t+f.dir*gap
+	}
+	if g.short++; 100*gap*f.zeno.budget >= ahead {
+		g.short = 0
+	}
+	if g.short >= chatterRun {
+		return f.fail(ode.ErrChatter, name, "it fires too often for the run ever to end; add hysteresis, or slide on a switching surface")
+	}
+	return nil
+}

@@ -1,0 +1,197 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+const (
+	// highOrderTol is the relative tolerance from which DOP853 is cheaper than RK45.
+	highOrderTol = 1e-5
+	// hugeSystem is the size from which memory counts for more than order.
+	hugeSystem = 200_000
+	// maxAutoDense is the most components for which Auto differences a dense Jacobian.
+	maxAutoDense = 2000
+)
+
+// auto steps explicitly until stability limits the step, and implicitly for as
+// long as the longer steps pay for their linear algebra. Its choices rest on
+// counts and estimates, never on the clock, so runs repeat exactly.
+type auto struct {
+	*core
+	explicit *explicit
+	implicit *radau // made when first needed
+	stiff    bool   // which of them steps
+	pending  bool   // the other takes over at the next attempt
+
+	steps    int // accepted since the last change
+	votes    int // recent steps that spoke for a change
+	patience int // the votes that it takes to go implicit
+	failures int // rejections in a row
+
+	// What the explicit method achieved when it was left, and the work until then.
+	usedReach float64
+	entry     Stats
+
+	radius   float64 // of the spectrum of the Jacobian
+	radiusAt int     // the count of Jacobians when it was estimated
+	power    [2][]float64
+}
+
+func newAuto(c *core) *auto {
+	t := &rk45
+	if c.tol.Rel <= highOrderTol && len(c.y) < hugeSystem {
+		t = &dop853
+	}
+	return &auto{core: c, explicit: newExplicit(c, t), patience: 3}
+}
+
+func (m *auto) restart() {
+	if m.stiff {
+		m.implicit.restart()
+	} else {
+		m.explicit.restart()
+	}
+}
+
+func (m *auto) interpolate(p *interpolant) {
+	if m.stiff {
+		m.implicit.interpolate(p)
+	} else {
+		m.explicit.interpolate(p)
+	}
+}
+
+func (m *auto) attempt(h, tEnd float64) (bool, float64) {
+	if m.pending {
+		m.change()
+	}
+	if m.stiff {
+		accepted, factor := m.implicit.attempt(h, tEnd)
+		if accepted {
+			m.steps++
+			m.stats.ImplicitSteps++
+			factor = m.watchImplicit(math.Abs(h), factor)
+		}
+		return accepted, factor
+	}
+	accepted, factor := m.explicit.attempt(h, tEnd)
+	if !accepted {
+		// A stable step may be too short for time to resolve.
+		if m.failures++; m.failures >= 4 && math.Abs(h) < 1e4*minStep(m.t) && m.canGoImplicit() {
+			m.pending, m.usedReach = true, m.explicit.tableau.reach
+		}
+		return false, factor
+	}
+	m.failures = 0
+	if m.steps++; m.votes > 0 || m.steps&7 == 0 {
+		m.watchExplicit(math.Abs(h))
+	}
+	return true, factor
+}
+
+func (m *auto) canGoImplicit() bool {
+	return len(m.y) <= maxAutoDense || m.problem.Jacobian != nil || m.problem.Sparsity != nil
+}
+
+func (m *auto) change() {
+	if m.implicit == nil {
+		lin, err := newLinearization(m.core)
+		if err != nil {
+			m.fatal = err
+			return
+		}
+		m.implicit = newRadau(m.core, lin)
+	}
+	m.stats.MethodSwitches++
+	m.stiff, m.pending, m.steps, m.votes, m.failures, m.entry = !m.stiff, false, 0, 0, 0, m.stats
+	m.restart()
+}
+
+// watchExplicit votes after an explicit step of length h.
+func (m *auto) watchExplicit(h float64) {
+	reach := m.explicit.tableau.reach
+	dominant, solution := m.explicit.rates()
+	// At tight tolerances a fast mode limits the step well inside the stability
+	// region. It shows as a rate far above the solution's own.
+	if stiff := dominant > 0.8*reach || dominant > 0.1*reach && dominant > 30*solution; !stiff {
+		m.votes = m.votes * 3 / 4
+		return
+	}
+	// The first Jacobian and its analysis cost more steps the larger the system.
+	left := math.Abs(m.problem.T1-m.t) / h
+	if m.votes++; m.votes >= m.patience && left > 20+4*math.Sqrt(float64(len(m.y))) && m.canGoImplicit() {
+		m.pending, m.usedReach = true, min(dominant, reach)
+	}
+}
+
+// watchImplicit votes after an implicit step of length h, and returns the factor
+// for the next step.
+func (m *auto) watchImplicit(h, factor float64) float64 {
+	if m.radiusAt != m.stats.Jacobians {
+		m.estimateRadius()
+	}
+	gain, price := h*m.radius/m.usedReach, m.price()
+	if gain*factor > price || h < 1e4*minStep(m.t) {
+		m.votes = 0
+		return factor
+	}
+	if factor > 1.5 {
+		return factor
+	}
+	if m.votes++; m.votes < 6 {
+		return factor
+	}
+	// After an excursion that never paid, wait until the next costs little beside the wait.
+	m.pending = true
+	if m.steps < 30 {
+		m.patience = min(max(2*m.patience, int(2*price)*m.steps), 1<<20)
+	} else {
+		m.patience = max(3, int(price))
+	}
+	return min(factor, 1/gain)
+}
+
+// price estimates how many explicit steps cost as much as an implicit one.
+func (m *auto) price() float64 {
+	factor, solve := m.linear.Cost()
+	eval := 10 + 6*float64(len(m.y))
+	// The few steps added to the count discount the cost of getting started.
+	steps := float64(m.steps + 3)
+	work := float64(m.stats.Evals-m.entry.Evals)*(eval+solve) + 4*float64(m.stats.Factorizations-m.entry.Factorizations)*factor
+	return max(1, work/steps/(float64(m.explicit.tableau.stages)*eval))
+}
+
+// estimateRadius continues a power iteration on the Jacobian. Growth is taken
+// over two products, since a complex pair turns the vector.
+func (m *auto) estimateRadius() {
+	rounds := 1
+	if m.power[0] == nil {
+		vectors(m.power[:], len(m.y))
+	}
+	v, u := m.power[0], m.power[1]
+	if m.steps == 1 {
+		clear(v)
+		rounds = 4
+	}
+	for range rounds {
+		// A little of every direction keeps a newly dominant mode within reach.
+		for i := range v {
+			v[i] += 1e-3 * (float64(uint32(i+1)*2654435761)*0x1p-31 - 1)
+		}
+		before := math.Sqrt(vec.Dot(v, v))
+		m.implicit.jac.MulVec(u, v)
+		m.implicit.jac.MulVec(v, u)
+		after := math.Sqrt(vec.Dot(v, v))
+		m.radius = math.Sqrt(after / before)
+		if after == 0 || !finite(after) {
+			clear(v)
+			break
+		}
+		for i := range v {
+			v[i] /= after
+		}
+	}
+	m.radiusAt = m.stats.Jacobians
+}

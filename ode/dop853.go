@@ -1,0 +1,73 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// dop853 is Dormand and Prince's method of order 8, with the error estimate and
+// the interpolant of order 7 that Hairer, Nørsett and Wanner give it.
+var dop853 = tableau{
+	order: 8, stages: 12, c: &dop853C, a: &dop853A,
+	errOrder: 8, damping: 0, reach: 6.3,
+	stepSmall: dop853Small, errorLong: dop853Error, interpolate: dop853Interpolate,
+}
+
+// dop853Norm blends the estimates of orders 5 and 3 into one that goes as h⁸.
+func dop853Norm(m *explicit, h, sum5, sum3 float64) float64 {
+	if sum5 == 0 {
+		return 0
+	}
+	return h * h * m.invN * sum5 * (sum5 / (sum5 + 0.01*sum3))
+}
+
+func dop853Error(m *explicit, h, tEnd float64) float64 {
+	// Both estimates use the same stages.
+	e5, terms := m.gather(dop853E5[:])
+	e3 := m.coef[len(e5):][:len(e5)]
+	e3[0] = dop853E3[0]
+	copy(e3[1:], dop853E3[5:])
+	sum5, sum3 := vec.ErrorSums(e5, e3, terms, m.y, m.yNew, &m.tol)
+	errSq := dop853Norm(m, h, sum5, sum3)
+	if (errSq <= 1 || m.fixed) && !m.evalEnd(tEnd) {
+		return math.NaN()
+	}
+	return errSq
+}
+
+func dop853Interpolate(m *explicit, p *interpolant) {
+	n := len(m.y)
+	if m.dense[0] == nil {
+		vectors(m.dense[:7], n)
+		if n > smallSystem {
+			vectors(m.k[13:], n)
+		}
+	}
+	// The state of the last inner stage is no longer needed.
+	for s := 13; s < maxStages; s++ {
+		m.evalStage(s, m.t+m.h)
+	}
+	d := m.dense[:7]
+	m.combine(d[0], nil, dop853A[12][:12])
+	for i, chord := range d[0] {
+		d[1][i] = m.h*m.fy[i] - chord
+		d[2][i] = 2*chord - m.h*(m.fy[i]+m.fNew[i])
+	}
+	for r := range dop853D {
+		m.combine(d[3+r], nil, dop853D[r][:])
+	}
+	if vec.FirstNonFinite(d[3]) >= 0 {
+		// An extra stage left the domain of F; the first terms are Hermite's cubic.
+		d = d[:3]
+	}
+	p.base, p.scale, p.terms, p.basis = m.y, 1, d, dop853Basis
+}
+
+func dop853Basis(w *[maxTerms]float64, theta float64) {
+	w[0] = theta
+	for j := 1; j < 7; j += 2 {
+		w[j] = w[j-1] * (1 - theta)
+		w[j+1] = w[j] * theta
+	}
+}

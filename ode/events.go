@@ -1,0 +1,257 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+const (
+	// nodes is the number of samples in a window of the search.
+	nodes = 5
+	// maxWindows bounds the work of one search, so that the caller keeps control.
+	maxWindows = 1000
+	// A guard that this many windows of the least width fail to resolve is noise
+	// or worse. Until the next step, only its signs at the samples count.
+	roughAfter = 3
+	// together is the relative distance in time within which crossings are one event.
+	together = 64 * eps
+)
+
+// nodeAt holds Chebyshev's extreme points, on the unit interval.
+var nodeAt = [nodes]float64{0, (1 - math.Sqrt2/2) / 2, 0.5, (1 + math.Sqrt2/2) / 2, 1}
+
+// searcher finds the earliest event on the dense output of a step.
+//
+// It moves through the step in windows. In each it fits a quartic to every
+// guard, and accepts the window only if every quartic either keeps clear of
+// zero or is monotone, each with a margin for the error of the fit. A change of
+// sign between samples then tells all. The width of the window is controlled
+// like a step size, so it follows a guard that is faster than the state.
+type searcher struct {
+	*stepper
+	events *Events
+
+	g      [nodes][]float64 // the samples; g[0] is at the front of the search
+	window float64
+	fired  []int
+	rough  []uint8
+
+	// A guard that has fired ends a rounding error past zero. If the state then
+	// turns back, that must not count as a second crossing, so its offset
+	// makes it exactly zero for as long as it stays that close.
+	offset  []float64
+	shifted []int  // the guards with an offset
+	jumped  []bool // the guard fired by a jump, and not by passing through zero
+
+	lo, hi, mid []float64 // the guards in the root finder
+	state       []float64
+}
+
+func newSearcher(s *stepper) *searcher {
+	e := &searcher{stepper: s, events: &s.problem.Events}
+	m := len(e.events.Directions)
+	vectors(e.g[:], m)
+	allocate(m, &e.offset, &e.lo, &e.hi, &e.mid)
+	e.fired, e.rough, e.jumped = make([]int, 0, m), make([]uint8, m), make([]bool, m)
+	e.state = make([]float64, len(s.y))
+	return e
+}
+
+// sample sets dst to the guards at a time t of the accepted step.
+func (e *searcher) sample(dst []float64, t float64) {
+	e.at(e.state, t)
+	e.guards(dst, t, e.state)
+}
+
+func (e *searcher) guards(dst []float64, t float64, y []float64) {
+	e.stats.GuardEvals++
+	e.events.Guards(dst, e.fieldTime(t), y)
+	for _, i := range e.shifted {
+		dst[i] -= e.offset[i]
+	}
+}
+
+// restart starts the search afresh from the stepper's new state.
+func (e *searcher) restart() error {
+	before, now := e.g[0], e.mid
+	e.guards(now, e.t, e.y)
+	for i, g := range now {
+		if math.IsNaN(g) {
+			return e.notFinite(i, e.t, e.y)
+		}
+	}
+	e.unshift(now, func(i int) bool { return now[i] != before[i] })
+	for _, i := range e.fired {
+		if g := now[i]; !e.jumped[i] && g*before[i] > 0 && math.Abs(g) <= 4*math.Abs(before[i]) {
+			if e.offset[i] == 0 {
+				e.shifted = append(e.shifted, i)
+			}
+			e.offset[i] += g
+			now[i] = 0
+		}
+	}
+	e.g[0], e.mid, e.fired = now, before, e.fired[:0]
+	return nil
+}
+
+// unshift removes from g the offsets of the guards that no longer need one.
+func (e *searcher) unshift(g []float64, done func(i int) bool) {
+	kept := e.shifted[:0]
+	for _, i := range e.shifted {
+		if done(i) {
+			g[i] += e.offset[i]
+			e.offset[i] = 0
+		} else {
+			kept = append(kept, i)
+		}
+	}
+	e.shifted = kept
+}
+
+// search looks from t to limit, two times of the accepted step. It returns how
+// far it came, with the guards that fire there in e.fired.
+func (e *searcher) search(t, limit float64) (float64, error) {
+	from, step := t, math.Abs(e.tNew-e.t)
+	if t == e.t {
+		clear(e.rough)
+	}
+	if e.window == 0 {
+		e.window = step / 64 // nothing is known yet of how fast the guards are
+	}
+	e.fired = e.fired[:0]
+	for count := 0; t != limit && (count < maxWindows || t == from); count++ {
+		least := max(4*minStep(t), 0x1p-40*step)
+		e.window = max(e.window, least)
+		end := limit
+		if 1.2*e.window < math.Abs(end-t) {
+			end = t + e.dir*e.window
+		}
+		width := math.Abs(end - t)
+		for k := 1; k < nodes; k++ {
+			e.sample(e.g[k], nodeTime(t, end, k))
+		}
+		resolved, smooth := e.judge(width < 1.5*least)
+		if !resolved {
+			e.window = width / 3
+			continue
+		}
+		if smooth {
+			e.window = max(e.window, 2*width)
+		}
+		switch k, bad := e.firstChange(); {
+		case bad >= 0 && t != from:
+			return t, nil // the good part of the step is delivered first
+		case bad >= 0:
+			e.at(e.state, nodeTime(t, end, k))
+			return t, e.notFinite(bad, t, e.state)
+		case k > 0:
+			return e.fire(nodeTime(t, end, k-1), nodeTime(t, end, k), limit, k), nil
+		}
+		t, e.g[0], e.g[nodes-1] = end, e.g[nodes-1], e.g[0]
+		e.unshift(e.g[0], func(i int) bool { return math.Abs(e.g[0][i]) > 4*math.Abs(e.offset[i]) })
+	}
+	return t, nil
+}
+
+func nodeTime(from, to float64, k int) float64 {
+	if k == nodes-1 {
+		return to
+	}
+	return from + nodeAt[k]*(to-from)
+}
+
+// judge reports whether the samples show every crossing in the window, and
+// whether they would in one twice as wide. A window that cannot shrink passes.
+func (e *searcher) judge(least bool) (resolved, smooth bool) {
+	smooth = true
+	n := len(e.g[0])
+	g1, g2, g3, g4 := e.g[1][:n], e.g[2][:n], e.g[3][:n], e.g[4][:n]
+	for i, g0 := range e.g[0] {
+		// The magnitudes of the Chebyshev coefficients of the quartic.
+		even, odd := (g4[i]+g0)/2, (g4[i]-g0)/2
+		innerEven, innerOdd := g3[i]+g1[i], (g3[i]-g1[i])*(math.Sqrt2/2)
+		c0, c4 := math.Abs(even+g2[i]+innerEven)/4, math.Abs(even+g2[i]-innerEven)/4
+		c1, c3 := math.Abs(odd+innerOdd)/2, math.Abs(odd-innerOdd)/2
+		c2 := math.Abs(even-g2[i]) / 2
+
+		tail := c3 + c4
+		gap := c0 - c1 - c2 - tail
+		switch {
+		case gap >= 50*tail:
+		case gap > 4*tail, c1 > 4*c2+24*tail:
+			smooth = smooth && tail <= 0.03*(c1+c2)
+		case e.rough[i] >= roughAfter && !math.IsNaN(gap):
+		case least:
+			e.rough[i] = min(e.rough[i]+1, roughAfter)
+		case e.rough[i] >= roughAfter && !math.IsNaN(g1[i]*g2[i]*g3[i]*g4[i]):
+			// It is infinite, which has a sign.
+		default:
+			return false, false
+		}
+	}
+	return true, smooth || least
+}
+
+// crosses reports whether guard i fires on the way from the value a to b.
+func (e *searcher) crosses(i int, a, b float64) bool {
+	d := e.events.Directions[i]
+	return a < 0 && b >= 0 && d != Down || a > 0 && b <= 0 && d != Up
+}
+
+// firstChange returns the first node by which a guard has fired, or at which
+// the guard bad is NaN. It returns 0, -1 if there is neither.
+func (e *searcher) firstChange() (node, bad int) {
+	for k := 1; k < nodes; k++ {
+		bad = -1
+		for i, b := range e.g[k] {
+			a := e.g[k-1][i]
+			switch {
+			case a*b > 0:
+			case e.crosses(i, a, b):
+				return k, -1
+			case math.IsNaN(b):
+				bad = i
+			}
+		}
+		if bad >= 0 {
+			return k, bad
+		}
+	}
+	return 0, -1
+}
+
+// fire locates the first crossing between nodes k-1 and k, at the times a and b,
+// lists the guards that fire there, and moves the front of the search to it.
+func (e *searcher) fire(a, b, limit float64, k int) float64 {
+	copy(e.lo, e.g[k-1])
+	copy(e.hi, e.g[k])
+	t := e.locate(a, b)
+
+	// Crossings that only rounding separates from this one join it.
+	ahead := t + e.dir*together*max(math.Abs(t), math.Abs(t-e.t))
+	if e.dir*(ahead-limit) > 0 {
+		ahead = limit
+	}
+	if ahead != t && len(e.hi) > 1 {
+		e.sample(e.mid, ahead)
+		if e.anyCrosses(e.hi, e.mid) && vec.FirstNonFinite(e.mid) < 0 {
+			t, e.hi, e.mid = ahead, e.mid, e.hi
+		}
+	}
+	for i, g := range e.hi {
+		if e.crosses(i, e.lo[i], g) {
+			e.fired = append(e.fired, i)
+			e.rough[i] = 0
+			e.jumped[i] = math.Abs(g-e.lo[i]) > math.Abs(e.g[nodes-1][i]-e.g[0][i])/2
+		}
+	}
+	e.g[0], e.hi = e.hi, e.g[0]
+	return t
+}
+
+func (e *searcher) notFinite(i int, t float64, y []float64) error {
+	err := e.fail(ErrNotFinite, t, y, -1, "the guard is NaN; keep the arguments of its functions within their domains")
+	err.Name = e.events.name(i)
+	return err
+}

@@ -1,0 +1,233 @@
+package ode
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// Solve integrates p from T0 to T1, or until an event stops it.
+//
+// A non-nil error is the only sign of failure. It wraps [ErrInvalid] if nothing
+// could be run, and is otherwise an [*Error]. The result says where the run
+// ended in either case.
+func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
+	in, err := NewIntegrator(p, settings)
+	if err != nil {
+		return Result{T: p.T0, Y: slices.Clone(p.Y0)}, err
+	}
+	cancelable := ctx.Done() != nil
+	for err == nil && !in.Done() {
+		if cancelable && ctx.Err() != nil {
+			err = in.stepper.fail(ctx.Err(), in.t, in.y, -1, "")
+			break
+		}
+		_, err = in.StepUntil(p.T1)
+	}
+	return in.Result(), err
+}
+
+// Integrator is a run that its caller advances step by step. Events, breaks,
+// integrals and the observer work as they do in [Solve].
+type Integrator struct {
+	stepper    stepper
+	searcher   *searcher   // nil without guards
+	quadrature *quadrature // nil without integrands
+
+	// The present. It lies within the stepper's accepted step, or at its end.
+	t float64
+	y []float64
+
+	cut      []float64 // the state at which a step was cut
+	changed  []float64 // the state after a handler or Restart
+	restart  bool      // the method is to start afresh from the present
+	stopped  bool
+	failure  error
+	step     Step
+	pieces   int
+	stalling int // events in a row between which no time has passed
+}
+
+// NewIntegrator returns an integrator at the start of p. Its error wraps [ErrInvalid].
+func NewIntegrator(p Problem, settings *Settings) (*Integrator, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	resolved, err := settings.resolve(len(p.Y0))
+	if err != nil {
+		return nil, err
+	}
+	in := &Integrator{t: p.T0, restart: true}
+	if err := in.stepper.init(p, resolved); err != nil {
+		return nil, err
+	}
+	in.y, in.step.stepper = in.stepper.y, &in.stepper
+	if p.Events.Guards != nil {
+		in.searcher = newSearcher(&in.stepper)
+	}
+	if len(p.Integrands) > 0 {
+		in.quadrature = newQuadrature(&in.stepper)
+		in.step.Integrals = in.quadrature.sums
+	}
+	return in, nil
+}
+
+// Done reports whether the run has reached T1, has been stopped or has failed.
+func (in *Integrator) Done() bool {
+	return in.t == in.stepper.problem.T1 || in.stopped || in.failure != nil
+}
+
+// Result returns a copy of the present state, and the work so far.
+func (in *Integrator) Result() Result {
+	return Result{
+		T: in.t, Y: slices.Clone(in.y), Integrals: slices.Clone(in.step.Integrals),
+		Stopped: in.stopped, Stats: in.stepper.statistics(),
+	}
+}
+
+// Restart replaces the present state by y. Call it also when the field or the
+// guards have changed. It resumes a run that an event has stopped.
+func (in *Integrator) Restart(y []float64) error {
+	if len(y) != len(in.y) {
+		return invalid("a state of %d components for a problem of %d", len(y), len(in.y))
+	}
+	in.own(y)
+	in.restart, in.stopped = true, false
+	return nil
+}
+
+// own makes the present state a copy of y that nothing else refers to.
+func (in *Integrator) own(y []float64) {
+	in.changed = append(in.changed[:0], y...)
+	in.y = in.changed
+}
+
+// Step advances by one step, or to the first event within it. After a failure
+// it returns the same error again.
+func (in *Integrator) Step() (*Step, error) { return in.StepUntil(in.stepper.problem.T1) }
+
+// StepUntil is like Step, but does not pass the time limit, which must lie ahead.
+func (in *Integrator) StepUntil(limit float64) (*Step, error) {
+	s := &in.stepper
+	if s.dir*(limit-s.problem.T1) > 0 {
+		limit = s.problem.T1
+	}
+	switch {
+	case in.failure != nil:
+		return nil, in.failure
+	case in.stopped || !(s.dir*(limit-in.t) > 0):
+		return nil, invalid("there is no step to take from t = %g", in.t)
+	}
+	if in.failure = in.advance(limit); in.failure != nil {
+		return nil, in.failure
+	}
+	return &in.step, nil
+}
+
+func (in *Integrator) advance(limit float64) error {
+	s := &in.stepper
+	if in.pieces++; in.pieces > s.settings.MaxSteps {
+		return s.fail(ErrMaxSteps, in.t, in.y, s.fastest(), s.budgetRemedy())
+	}
+	if in.restart {
+		if err := in.startAfresh(); err != nil {
+			return err
+		}
+	}
+	if !s.taken || in.t == s.tNew {
+		if err := s.advance(limit); err != nil {
+			return err
+		}
+	}
+	step := &in.step
+	step.T0, step.T1, step.Y = in.t, s.tNew, s.yNew
+	if in.searcher != nil {
+		if err := in.search(limit); err != nil {
+			return err
+		}
+	}
+	if in.quadrature != nil {
+		if err := in.quadrature.add(step.T0, step.T1); err != nil {
+			return err
+		}
+	}
+	in.t, in.y = step.T1, step.Y
+	if observe := s.settings.Observer; observe != nil {
+		if err := observe(step); err != nil {
+			return s.fail(err, in.t, in.y, -1, "")
+		}
+	}
+	if len(step.Fired) > 0 {
+		return in.handle()
+	}
+	return nil
+}
+
+func (in *Integrator) startAfresh() error {
+	s := &in.stepper
+	if i := vec.FirstNonFinite(in.y); i >= 0 {
+		return s.fail(ErrNotFinite, in.t, in.y, i, "a jump has made it so; check the reset")
+	}
+	s.jump(in.t, in.y)
+	in.restart = false
+	if in.searcher != nil {
+		return in.searcher.restart()
+	}
+	return nil
+}
+
+// search cuts the step at its first event, or at limit.
+func (in *Integrator) search(limit float64) (err error) {
+	s, step := &in.stepper, &in.step
+	if s.dir*(s.tNew-limit) < 0 {
+		limit = s.tNew
+	}
+	if step.T1, err = in.searcher.search(in.t, limit); err != nil {
+		return err
+	}
+	step.Fired = in.searcher.fired
+	// A run that starts where another fired is within rounding of that zero,
+	// and may have been turned back toward it.
+	if t0 := s.problem.T0; math.Abs(step.T1-t0) <= 16*together*math.Abs(t0) && step.T1 != s.problem.T1 {
+		step.Fired = nil
+	}
+	if step.T1 != s.tNew {
+		if in.cut == nil {
+			in.cut = make([]float64, len(s.y))
+		}
+		s.at(in.cut, step.T1)
+		step.Y = in.cut
+	}
+	return nil
+}
+
+// maxStalling is the number of events at one instant that counts as chatter.
+const maxStalling = 10_000
+
+func (in *Integrator) handle() error {
+	s, step := &in.stepper, &in.step
+	s.stats.Events++
+	if in.stalling++; math.Abs(step.T1-step.T0) > 1e3*minStep(in.t) {
+		in.stalling = 0
+	}
+	if in.stalling > maxStalling+len(s.problem.Events.Directions) {
+		err := s.fail(ErrChatter, in.t, in.y, -1, "it keeps firing while time stands still; add hysteresis, or stop the run there")
+		err.Name = s.problem.Events.name(step.Fired[0])
+		return err
+	}
+	if s.problem.Events.Handle == nil {
+		return nil
+	}
+	in.own(step.Y)
+	switch s.problem.Events.Handle(in.t, in.y, step.Fired) {
+	case Restart:
+		in.restart = true
+	case Stop:
+		in.stopped = true
+	case Continue:
+		in.y = step.Y
+	}
+	return nil
+}

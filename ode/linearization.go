@@ -1,0 +1,161 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/linsolve"
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// maxDense is the most components for which a dense Jacobian is differenced.
+const maxDense = 10_000
+
+// linearization holds the Jacobian J and the factors of shift·M − J for an
+// implicit method, and decides how long both are kept.
+type linearization struct {
+	*core
+	jac, mass *linsolve.Matrix
+	differ    *differencer // nil when the Jacobian is exact
+
+	w     []float64 // the error weights of the trial step
+	spare []float64
+
+	wanted  bool    // J is to be evaluated before the next trial
+	current bool    // J is that of the start of the trial step
+	shift   float64 // of the factors, or 0 when there are none
+}
+
+func newLinearization(c *core) (*linearization, error) {
+	n, p := len(c.y), &c.problem
+	if p.Jacobian == nil && p.Sparsity == nil && n > maxDense {
+		return nil, invalid("an implicit method needs a Jacobian or its Sparsity beyond %d components", maxDense)
+	}
+	l := &linearization{core: c, jac: linsolve.NewMatrix(n), wanted: true}
+	allocate(n, &l.w, &l.spare)
+	if p.Jacobian == nil {
+		l.differ = newDifferencer(n, p.Sparsity)
+	}
+	if p.Mass != nil {
+		l.mass = linsolve.NewMatrix(n)
+		p.Mass((*Matrix)(l.mass))
+		if err := l.mass.Finish(); err != nil {
+			return nil, invalid("Mass: %v", err)
+		}
+		if i := l.mass.NonFiniteRow(); i >= 0 {
+			return nil, invalid("row %d of Mass is not finite", i)
+		}
+	}
+	l.linear = linsolve.NewSolver(l.jac, l.mass, solverKinds[c.settings.LinearSolver])
+	l.linear.SetWeights(l.w)
+	return l, nil
+}
+
+// forget drops the values of J. Its pattern and the analysis of it stay.
+func (l *linearization) forget() { l.wanted, l.current = true, false }
+
+// moved notes that a step was accepted, and whether Newton was slow in it.
+func (l *linearization) moved(slow bool) { l.wanted, l.current = slow, false }
+
+// retry asks for a new J after Newton has failed, and reports whether that can help.
+func (l *linearization) retry() bool {
+	l.wanted = !l.current
+	return l.wanted
+}
+
+// prepare readies the solver for shift·M − J, and for pair·M − J unless pair is
+// zero. Factors whose shift is within the relative distance slack are kept.
+func (l *linearization) prepare(h, shift float64, pair complex128, slack float64) bool {
+	vec.Weights(l.w, l.y, l.y, &l.tol)
+	if l.wanted && !l.evaluate(h) {
+		return false
+	}
+	if math.Abs(shift-l.shift) <= slack*math.Abs(l.shift) {
+		return true
+	}
+	l.stats.Factorizations++
+	l.shift = 0
+	if l.linear.Factor(shift) != nil || pair != 0 && l.linear.FactorComplex(pair) != nil {
+		return false
+	}
+	l.shift = shift
+	return true
+}
+
+func (l *linearization) evaluate(h float64) bool {
+	l.stats.Jacobians++
+	l.wanted, l.current, l.shift = false, true, 0
+	l.jac.Reset()
+	if l.differ == nil {
+		l.problem.Jacobian((*Matrix)(l.jac), l.tField, l.y)
+		if err := l.jac.Finish(); err != nil {
+			l.fatal = invalid("Jacobian: %v", err)
+			return false
+		}
+		if l.jac.NonFiniteRow() < 0 {
+			return true
+		}
+		// An infinite slope, as of a square root at zero, still has a finite difference.
+		l.differenceInstead(h)
+	} else {
+		l.differ.assemble(l, h)
+	}
+	if i := l.jac.NonFiniteRow(); i >= 0 {
+		l.fatal = l.fail(ErrNotFinite, l.t, l.y, i, "its row of the Jacobian is not finite here; check the rate, or use an explicit method")
+		return false
+	}
+	return true
+}
+
+// differenceInstead differences J within the pattern of the exact one.
+func (l *linearization) differenceInstead(h float64) {
+	rows := make([][]int, len(l.y))
+	l.jac.Each(func(i, j int, _ float64) { rows[i] = append(rows[i], j) })
+	l.jac.Reset()
+	newDifferencer(len(rows), rows).assemble(l, h)
+}
+
+// solve overwrites x with (shift·M − J)⁻¹ x.
+func (l *linearization) solve(x []float64) bool { return l.linear.Solve(x) == nil }
+
+// timesMass returns M x, which is valid until the next call.
+func (l *linearization) timesMass(x []float64) []float64 {
+	if l.mass == nil {
+		return x
+	}
+	l.mass.MulVec(l.spare, x)
+	return l.spare
+}
+
+// dear reports whether a factorization costs as much as many solves, which
+// makes it worth some Newton iterations, or a shorter step, to keep one.
+func (l *linearization) dear() bool {
+	factor, solve := l.linear.Cost()
+	return factor > 8*solve
+}
+
+// steady rounds a factor down to 1 where keeping the factors is the better buy.
+func (l *linearization) steady(factor float64) float64 {
+	if !l.wanted && factor >= 1 && (factor < 1.2 || factor < 2 && l.dear()) {
+		return 1
+	}
+	return factor
+}
+
+// denseError returns the squared error norm of an interpolant that has the
+// value y and the derivative slope at time t. It overwrites r.
+//
+// The usual estimates see only the end of a step, where stiffness forgives a
+// step of any length. The defect inside it, filtered by the Newton matrix, is
+// the distance from the slow manifold, so bounding it keeps the dense output
+// as accurate as the steps.
+func (l *linearization) denseError(r []float64, h, t float64, y, slope []float64) float64 {
+	if l.mass == nil && math.Abs(h) < 1000*minStep(l.t) {
+		return 0 // a layer too thin for time to resolve is stepped over
+	}
+	l.eval(r, t, y)
+	vec.Axpy(r, -1, l.timesMass(slope))
+	if !l.solve(r) {
+		return math.NaN()
+	}
+	return l.meanSquare(r, l.w)
+}

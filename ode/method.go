@@ -1,0 +1,117 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/linsolve"
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+const eps = 0x1p-52
+
+// A method supplies accepted steps and their interpolants. Everything else is
+// the driver's work.
+type method interface {
+	// restart forgets the past: the state has jumped or the field has changed.
+	restart()
+	// attempt tries a step of signed length h from the core's t and y, and
+	// gives the factor by which to scale the next one. F is to see the end of
+	// the step as the time tEnd. An accepted step leaves yNew and, for a
+	// one-step method, fNew.
+	attempt(h, tEnd float64) (accepted bool, factor float64)
+	// interpolate describes the step that has just been accepted.
+	interpolate(p *interpolant)
+}
+
+// core is what the driver and its method share.
+type core struct {
+	problem  Problem
+	settings Settings
+	f        Func
+	tol      vec.Tolerance
+	invN     float64
+	fixed    bool // there is no error control
+	stats    Stats
+
+	t          float64 // the start of the trial step
+	tField     float64 // the same as F is to see it: past a break, if t is one
+	y, fy      []float64
+	yNew, fNew []float64
+
+	// linear is the solver of an implicit method, once there is one.
+	linear *linsolve.Solver
+	// fatal is set by a method that no shorter step can help.
+	fatal error
+}
+
+func newMethod(c *core) (method, error) {
+	m := c.settings.Method
+	if c.problem.Mass != nil {
+		switch m {
+		case Auto:
+			m = Radau
+		case Radau, Rosenbrock:
+		default:
+			return nil, invalid("%v takes no mass matrix; use radau or rosenbrock", m)
+		}
+	}
+	switch {
+	case m == RK45, m == Auto && c.fixed:
+		return newExplicit(c, &rk45), nil
+	case m == DOP853:
+		return newExplicit(c, &dop853), nil
+	case m == Auto:
+		return newAuto(c), nil
+	}
+	lin, err := newLinearization(c)
+	switch {
+	case err != nil:
+		return nil, err
+	case m == ImplicitEuler:
+		return newEuler(c, lin), nil
+	case m == Radau:
+		return newRadau(c, lin), nil
+	case m == Rosenbrock:
+		return newRosenbrock(c, lin), nil
+	}
+	return newBDF(c, lin), nil
+}
+
+func (c *core) eval(dst []float64, t float64, y []float64) {
+	c.stats.Evals++
+	c.f(dst, t, y)
+}
+
+// evalEnd sets fNew and reports whether it is finite.
+func (c *core) evalEnd(tEnd float64) bool {
+	c.eval(c.fNew, tEnd, c.yNew)
+	return vec.FirstNonFinite(c.fNew) < 0
+}
+
+// meanSquare returns the square of the error norm of x under the weights w.
+func (c *core) meanSquare(x, w []float64) float64 { return vec.WeightedSum(x, w) * c.invN }
+
+// minStep is the shortest step that time can resolve at t.
+func minStep(t float64) float64 { return 8*eps*math.Abs(t) + 1e-290 }
+
+// vectors fills dst with vectors of length n from one allocation.
+func vectors(dst [][]float64, n int) {
+	// The padding keeps long vectors from sharing their cache sets.
+	stride := n
+	if n >= 512 {
+		stride = (n+511)&^511 + 24
+	}
+	all := make([]float64, len(dst)*stride)
+	for i := range dst {
+		dst[i] = all[i*stride:][:n:n]
+	}
+}
+
+// allocate points each of dst at a new vector of length n.
+func allocate(n int, dst ...*[]float64) {
+	var room [16][]float64
+	vectors(room[:len(dst)], n)
+	for i, p := range dst {
+		*p = room[i]
+	}
+}

@@ -1,0 +1,26 @@
+package ode
+
+// Result is where a run ended, whether or not it failed.
+type Result struct {
+	T float64
+	Y []float64
+	// Integrals holds the integral of each of [Problem.Integrands] from T0 to T.
+	Integrals []float64
+	// Stopped reports that an event ended the run.
+	Stopped bool
+	Stats   Stats
+}
+
+// Stats counts the work of a run.
+type Stats struct {
+	Evals            int // calls of F, those for differences included
+	Steps            int // accepted steps
+	Rejected         int // rejected trial steps
+	ImplicitSteps    int // the accepted steps that an implicit method took
+	MethodSwitches   int // changes between explicit and implicit under Auto
+	Jacobians        int // Jacobians evaluated or differenced
+	Factorizations   int // Newton matrices factorized; Radau's pair counts once
+	KrylovIterations int // iterations of the Krylov solver
+	GuardEvals       int // calls of Guards
+	Events           int // instants at which guards fired
+}

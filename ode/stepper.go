@@ -1,0 +1,245 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/instant"
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// stepper drives a method from one accepted step to the next, within the span,
+// the breaks and the bounds on the step. It knows nothing of events.
+type stepper struct {
+	core
+	method   method
+	implicit bool
+	dir      float64
+	h        float64 // the length of the next trial, or 0 before the first
+
+	breaks  []float64 // those at or ahead of t, in the order of the run
+	zeroAbs []int     // the components that have no absolute tolerance
+
+	tNew  float64 // the end of the accepted step
+	taken bool    // there is such a step; otherwise the method starts afresh at t, y
+
+	dense      interpolant
+	denseReady bool
+	weights    [maxTerms]float64
+
+	chatter chatterWatch
+}
+
+func (s *stepper) init(p Problem, settings Settings) (err error) {
+	n := len(p.Y0)
+	s.problem, s.settings, s.f = p, settings, p.F
+	s.tol, s.invN, s.fixed = settings.tolerance(), 1/float64(n), settings.FixedStep > 0
+	allocate(n, &s.y, &s.fy, &s.yNew, &s.fNew)
+	copy(s.y, p.Y0)
+	s.t, s.dir, s.h = p.T0, math.Copysign(1, p.T1-p.T0), settings.FirstStep
+	s.breaks = instant.Ordered(p.Breaks, s.dir)
+	for i, abs := range settings.AbsTols {
+		if abs == 0 {
+			s.zeroAbs = append(s.zeroAbs, i)
+		}
+	}
+	s.method, err = newMethod(&s.core)
+	switch s.method.(type) {
+	case *explicit, *auto:
+	default:
+		s.implicit = true
+	}
+	return err
+}
+
+// jump makes the next step start from (t, y), with no memory of the past but
+// the length of the step.
+func (s *stepper) jump(t float64, y []float64) {
+	if s.taken && t != s.tNew {
+		s.h = min(s.h, math.Abs(s.tNew-s.t)) // a step that was cut has not earned a longer one
+	}
+	s.t, s.taken = t, false
+	copy(s.y, y)
+}
+
+// fieldTime returns t, or the time just after it if t is a break.
+func (s *stepper) fieldTime(t float64) float64 {
+	for _, b := range s.breaks {
+		if instant.Same(t, b, 0) {
+			return instant.Beside(b, s.problem.T1)
+		}
+		if s.dir*(b-t) > 0 {
+			break
+		}
+	}
+	return t
+}
+
+// passBreaks drops the breaks behind t, and reports whether t is at one. It
+// returns where the step must end at the latest, and how F is to see that time.
+func (s *stepper) passBreaks(limit float64) (at bool, end, endField float64) {
+	for len(s.breaks) > 0 && s.dir*(s.t-s.breaks[0]) > 0 && !instant.Same(s.t, s.breaks[0], 0) {
+		s.breaks = s.breaks[1:]
+	}
+	for _, b := range s.breaks {
+		switch {
+		case instant.Same(s.t, b, 0):
+			at, s.tField = true, instant.Beside(b, s.problem.T1)
+		case instant.Same(limit, b, 0):
+			return at, limit, instant.Beside(b, s.t)
+		case s.dir*(limit-b) > 0:
+			return at, b, instant.Beside(b, s.t)
+		default:
+			return at, limit, limit
+		}
+	}
+	return at, limit, limit
+}
+
+// advance takes one accepted step that does not pass limit.
+func (s *stepper) advance(limit float64) error {
+	fresh := !s.taken
+	if s.taken {
+		s.t, s.taken = s.tNew, false
+		s.y, s.yNew, s.fy, s.fNew = s.yNew, s.y, s.fNew, s.fy
+	}
+	s.tField, s.denseReady = s.t, false
+	end, endField := limit, limit
+	if len(s.breaks) > 0 {
+		var at bool
+		at, end, endField = s.passBreaks(limit)
+		fresh = fresh || at
+	}
+	for _, i := range s.zeroAbs {
+		if s.errorScale(i, s.y[i], 0) == 0 {
+			return s.fail(ErrZeroWeight, s.t, s.y, i, "give it a positive absolute tolerance")
+		}
+	}
+	if fresh {
+		if err := s.start(end); err != nil {
+			return err
+		}
+	}
+	if s.stats.Steps&(chatterPeriod-1) == chatterPeriod-1 {
+		if err := s.watchChatter(); err != nil {
+			return err
+		}
+	}
+	return s.attempts(end, endField)
+}
+
+// start evaluates the field at a new state, from which the step may go to end.
+func (s *stepper) start(end float64) error {
+	s.eval(s.fy, s.tField, s.y)
+	if i := vec.FirstNonFinite(s.fy); i >= 0 {
+		return s.fail(ErrNotFinite, s.t, s.y, i, rateRemedy(s.fy[i]))
+	}
+	s.method.restart()
+	if s.fixed {
+		return nil
+	}
+	switch m := s.method.(type) {
+	case *bdf:
+		// It starts again from order 1, which cannot take the steps of order 5.
+		if s.h == 0 || s.stats.Steps > 0 {
+			s.h = s.firstStep(1, end-s.t, m.w)
+		}
+	default:
+		if s.h == 0 {
+			s.h = s.firstStep(s.settings.Method.order(), end-s.t, make([]float64, len(s.y)))
+		}
+	}
+	return nil
+}
+
+// attempts tries ever shorter steps until one is accepted.
+func (s *stepper) attempts(end, endField float64) error {
+	for {
+		tNew := s.propose(end)
+		h, tEnd := tNew-s.t, tNew
+		if tNew == end {
+			tEnd = endField
+		}
+		accepted, factor := s.method.attempt(h, tEnd)
+		length := math.Abs(h)
+		if accepted {
+			// A step that was shortened to meet its limit says little about the next.
+			if tNew != end || factor < 1 || length*factor > s.h {
+				s.h = length * factor
+			}
+			s.tNew, s.taken = tNew, true
+			s.stats.Steps++
+			return nil
+		}
+		s.stats.Rejected++
+		if s.fatal != nil {
+			return s.fatal
+		}
+		s.h = length * min(factor, 0.85)
+		if s.fixed || s.h < minStep(s.t) {
+			return s.diagnose(h, tEnd)
+		}
+	}
+}
+
+// propose returns the end of the next trial step.
+func (s *stepper) propose(end float64) float64 {
+	if s.fixed {
+		t0, step := s.problem.T0, s.dir*s.settings.FixedStep
+		k := math.Floor((s.t-t0)/step) + 1
+		if instant.Reached(s.t, t0+k*step, s.dir, t0) {
+			k++
+		}
+		if t := t0 + k*step; !instant.Reached(t, end, s.dir, t0) {
+			return t
+		}
+		return end
+	}
+	h := s.h
+	if least := minStep(s.t); h < least {
+		h = least
+	}
+	// Stretching a little spares a sliver of a step before the end.
+	stretched := 1.05 * h
+	if most := s.settings.MaxStep; most > 0 && stretched > most {
+		h = max(min(h, most), minStep(s.t))
+		stretched = h + minStep(end)
+	}
+	if stretched >= math.Abs(end-s.t) {
+		return end
+	}
+	return s.t + s.dir*h
+}
+
+// interpolant returns the dense output of the accepted step.
+func (s *stepper) interpolant() *interpolant {
+	if !s.denseReady {
+		s.dense.t0, s.dense.h = s.t, s.tNew-s.t
+		s.method.interpolate(&s.dense)
+		s.denseReady = true
+	}
+	return &s.dense
+}
+
+// at sets dst to the state at a time t of the accepted step.
+func (s *stepper) at(dst []float64, t float64) {
+	switch t {
+	case s.t:
+		copy(dst, s.y)
+	case s.tNew:
+		copy(dst, s.yNew)
+	default:
+		s.interpolant().at(dst, t, &s.weights)
+	}
+}
+
+// statistics returns the work so far.
+func (s *stepper) statistics() Stats {
+	stats := s.stats
+	if s.implicit {
+		stats.ImplicitSteps = stats.Steps
+	}
+	if s.linear != nil {
+		stats.KrylovIterations = s.linear.Iterations()
+	}
+	return stats
+}

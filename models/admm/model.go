@@ -1,0 +1,287 @@
+package admm
+
+import (
+	"fmt"
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/laplacian"
+	"github.com/saddleflow/saddleflow/models"
+)
+
+// maxNumbers bounds the copies z, and the agents' Hessians, so that an absurd size
+// is refused before memory is allocated for it.
+const maxNumbers = 200_000_000
+
+// Model is the iteration on one network. It is a [models.Model], and serves one
+// run at a time.
+type Model struct {
+	network    models.Network
+	params     Params
+	meter      *models.Meter
+	slots      *slots
+	coupling   coupling
+	law        law
+	quadratics *quadratics // nil unless the exact x step has a use for it
+	blocks     []models.Block
+	ends       [7]int  // of the parts of the state, in the order of View
+	scale      float64 // of x, as far as the problem tells
+
+	// What agents send to their neighbours within an iteration.
+	offers models.Rows // by slot: xᵢ + λᵢⱼ/dᵢⱼ, and then 1/dᵢⱼ
+	nu     []float64   // by row: μᵢ + wᵢsᵢ
+
+	u []float64
+
+	// The arguments of the call in progress, and the loop bodies that read them.
+	old, next View
+	iteration int // counts from 1
+	grain     int
+	spaces    []workspace // one for each chunk of agents
+	bodies    struct{ x, rows, z, mu, residuals func(lo, hi int) }
+}
+
+var _ models.Model = (*Model)(nil)
+
+// View names the parts of a state, or of anything that is laid out like one.
+type View struct {
+	// X has a row for each agent.
+	X models.Rows
+	// Z and Lambda have a row for each slot; see [Model.Slots].
+	Z, Lambda models.Rows
+	// Mu has an entry for each row of the coupling; see [Model.Rows].
+	Mu []float64
+	// Gains has dᵢⱼ for each slot, and W has wᵢ for each agent, as the iteration
+	// that led to this state used them.
+	Gains, W []float64
+	// Memory is what the law keeps for the next iteration. Its layout may change
+	// between versions.
+	Memory []float64
+}
+
+// New returns the iteration on a connected undirected graph. Nil params mean
+// [DefaultParams]. Its errors match [ode.ErrInvalid].
+func New(network models.Network, params *Params) (*Model, error) {
+	if params == nil {
+		params = DefaultParams()
+	}
+	if err := validateNetwork(network); err != nil {
+		return nil, err
+	}
+	if err := params.validate(); err != nil {
+		return nil, err
+	}
+	m := &Model{network: network, params: *params, meter: models.NewMeter(network), slots: newSlots(network.Graph)}
+	dim := network.Dimension
+	if params.Coupling == nil {
+		m.coupling = newConsensus(m.slots, network.Graph, dim)
+	} else {
+		g, err := newGeneral(m.slots, params.Coupling, dim)
+		if err != nil {
+			return nil, err
+		}
+		m.coupling, m.scale = g, maxAbs(0, g.b)
+	}
+	if params.XStep == ExactX {
+		if float64(len(network.Agents))*float64(dim)*float64(dim) > maxNumbers {
+			return nil, invalid("the Hessians of %d agents of dimension %d are %w of %d numbers; use the gradient x step",
+				len(network.Agents), dim, laplacian.ErrLimit, maxNumbers)
+		}
+		m.quadratics = newQuadratics(network)
+	}
+	m.law = newLaw(m)
+	m.layOut()
+	m.allocate()
+	m.scale = max(m.scale, m.startScale())
+	return m, nil
+}
+
+func validateNetwork(network models.Network) error {
+	g := network.Graph
+	if g != nil && g.Directed() {
+		return invalid("admm needs an undirected graph, because neighbours exchange their copies both ways; " +
+			"for a digraph use the model adaptiveflow")
+	}
+	if err := network.Validate(); err != nil {
+		return err
+	}
+	if network.Dimension > maxNumbers/(g.Nodes()+2*g.Edges()) {
+		return invalid("the copies of x on %d edges in dimension %d are %w of %d numbers", g.Edges(), network.Dimension, laplacian.ErrLimit, maxNumbers)
+	}
+	for i, a := range network.Agents {
+		if len(a.Constraints) > 0 {
+			return &models.AgentError{Agent: i, Err: invalid("admm takes no inequality constraints, only the linear " +
+				"equations of its coupling; use the model adpdd")}
+		}
+	}
+	return nil
+}
+
+func (m *Model) layOut() {
+	agents, dim, slots := len(m.network.Agents), m.network.Dimension, len(m.slots.neighbor)
+	mu := models.Block{Name: "mu", Shape: []int{agents, dim}, Axes: []string{"agent", "dimension"}}
+	if m.params.Coupling != nil {
+		_, rows := m.coupling.rows(agents - 1)
+		mu.Shape, mu.Axes = []int{rows}, []string{"row"}
+	}
+	m.blocks = []models.Block{
+		{Name: "x", Shape: []int{agents, dim}, Axes: []string{"agent", "dimension"}},
+		{Name: "z", Shape: []int{slots, dim}, Axes: []string{"slot", "dimension"}},
+		{Name: "lambda", Shape: []int{slots, dim}, Axes: []string{"slot", "dimension"}},
+		mu,
+		{Name: "gains", Shape: []int{slots}, Axes: []string{"slot"}},
+		{Name: "w", Shape: []int{agents}, Axes: []string{"agent"}},
+		{Name: "memory", Shape: []int{m.law.memory()}, Axes: []string{"entry"}},
+	}
+	end := 0
+	for k := range m.blocks {
+		m.blocks[k].Offset = end
+		end += m.blocks[k].Len()
+		m.ends[k] = end
+	}
+	if m.law.memory() == 0 {
+		m.blocks = m.blocks[:len(m.blocks)-1]
+	}
+}
+
+func (m *Model) size() int { return m.ends[len(m.ends)-1] }
+
+// workspace is the scratch space and the findings of one chunk of agents.
+type workspace struct {
+	gradient, other []float64 // of the dimension
+	pulls           []float64 // for the slots of any one agent
+	rows            []float64 // for the rows of any one agent
+	newton          *newton   // nil until needed
+
+	err       error
+	residuals residuals
+	_         [64]byte // keeps chunks on separate cache lines
+}
+
+func (m *Model) allocate() {
+	agents, dim, slots := len(m.network.Agents), m.network.Dimension, len(m.slots.neighbor)
+	m.offers = models.Rows{Data: make([]float64, slots*(dim+1)), Dim: dim + 1}
+	m.nu = make([]float64, m.blocks[3].Len())
+	if m.params.Disturbance != nil {
+		m.u = make([]float64, m.size())
+	}
+	m.grain = max(2048/dim, 1024)
+	for lo := 0; lo < agents; lo += m.grain {
+		mostSlots, mostRows := 0, 0
+		for i := lo; i < min(lo+m.grain, agents); i++ {
+			first, end := m.slots.of(i)
+			mostSlots = max(mostSlots, end-first)
+			first, end = m.coupling.rows(i)
+			mostRows = max(mostRows, end-first)
+		}
+		const padding = 16
+		space := make([]float64, (2+mostSlots)*dim+mostRows+padding)
+		m.spaces = append(m.spaces, workspace{
+			gradient: space[:dim:dim], other: space[dim:][:dim:dim],
+			pulls: space[2*dim:][:mostSlots*dim], rows: space[(2+mostSlots)*dim:][:mostRows],
+		})
+	}
+	m.bodies.x, m.bodies.rows, m.bodies.z, m.bodies.mu = m.updateX, m.solveRows, m.updateZ, m.updateMu
+	m.bodies.residuals = m.residualsOf
+}
+
+// startScale returns the size of the starts and of the first moves from them.
+func (m *Model) startScale() float64 {
+	scale, x, gradient := 1.0, m.spaces[0].other, m.spaces[0].gradient
+	for _, a := range m.network.Agents {
+		clear(x)
+		copy(x, a.Start)
+		a.Cost.Gradient(gradient, x)
+		if size := max(maxAbs(0, x), maxAbs(0, gradient)/min(m.params.Penalty, 1)); positive(size) {
+			scale = max(scale, size)
+		}
+	}
+	return scale
+}
+
+// Network returns the problem that the model solves.
+func (m *Model) Network() models.Network { return m.network }
+
+// Params returns the model's parameters.
+func (m *Model) Params() Params { return m.params }
+
+// View returns the parts of y, which share their memory with it.
+func (m *Model) View(y []float64) (v View) {
+	m.setView(&v, y)
+	return v
+}
+
+func (m *Model) setView(v *View, y []float64) {
+	e, dim := &m.ends, m.network.Dimension
+	v.X = models.Rows{Data: y[:e[0]:e[0]], Dim: dim}
+	v.Z = models.Rows{Data: y[e[0]:e[1]:e[1]], Dim: dim}
+	v.Lambda = models.Rows{Data: y[e[1]:e[2]:e[2]], Dim: dim}
+	v.Mu, v.Gains, v.W, v.Memory = y[e[2]:e[3]:e[3]], y[e[3]:e[4]:e[4]], y[e[4]:e[5]:e[5]], y[e[5]:e[6]:e[6]]
+}
+
+// Blocks returns the parts of a [View]: x, z, lambda, mu, gains, w and, unless the
+// law is Fixed, memory.
+func (m *Model) Blocks() []models.Block { return append([]models.Block(nil), m.blocks...) }
+
+// Slots returns Nᵢ, which is agent i and its neighbours in ascending order. With
+// j = neighbors[k], slot first+k holds zᵢⱼ, λᵢⱼ and dᵢⱼ. The slice must not be changed.
+func (m *Model) Slots(i int) (first int, neighbors []int32) {
+	lo, hi := m.slots.of(i)
+	return lo, m.slots.neighbor[lo:hi:hi]
+}
+
+// Slot returns the slot of zᵢⱼ, λᵢⱼ and dᵢⱼ, or -1 if j is not in Nᵢ.
+func (m *Model) Slot(i, j int) int { return m.slots.find(i, j) }
+
+// Rows returns the range of agent i's rows of the coupling: μᵢ is Mu[lo:hi].
+func (m *Model) Rows(i int) (lo, hi int) { return m.coupling.rows(i) }
+
+// Coupling returns a copy of Aᵢⱼ, or nil if agent i has no rows or j is not in Nᵢ.
+func (m *Model) Coupling(i, j int) *mat.Dense {
+	slot := m.Slot(i, j)
+	if slot < 0 {
+		return nil
+	}
+	return m.coupling.matrix(slot)
+}
+
+// Problem returns the iterations from t0 to t1, which are whole numbers. The laws
+// count iterations from t0. A run that diverges fails with [ErrDiverged].
+func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
+	y0 := make([]float64, m.size())
+	start := m.View(y0)
+	m.network.Start(start.X)
+	for i := range start.W {
+		lo, hi := m.slots.of(i)
+		for ij := lo; ij < hi; ij++ {
+			start.Gains[ij] = m.params.Penalty / float64(hi-lo)
+		}
+		start.W[i] = m.params.Penalty * m.params.W
+	}
+	first := int(math.Round(t0))
+	return hybrid.Problem{
+		Map: func(dst []float64, k int, y []float64) error { return m.iterate(dst, k-first, float64(k), y) },
+		T0:  t0, T1: t1, Y0: y0,
+		Check: m.check, Name: m.name,
+	}
+}
+
+// name names component c of the state.
+func (m *Model) name(c int) string {
+	b := m.blocks[sort.SearchInts(m.ends[:], c+1)]
+	index, name := c-b.Offset, b.Name
+	if len(b.Shape) == 2 {
+		index, name = index/b.Shape[1], fmt.Sprintf("%s%d", name, index%b.Shape[1]+1)
+	}
+	switch b.Axes[0] {
+	case "agent":
+		return fmt.Sprintf("%s of agent %d", name, index+1)
+	case "slot":
+		s := m.slots
+		return fmt.Sprintf("%s between agents %d and %d", name, s.neighbor[s.mirror[index]]+1, s.neighbor[index]+1)
+	}
+	return fmt.Sprintf("%s %d of %s", b.Axes[0], index+1, name)
+}

@@ -1,0 +1,99 @@
+package verify
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// climb lowers the score from a start by a (1+1) evolution strategy, which copes
+// with cases that change shape as their whole numbers change. It shows each
+// attempt to visit, stops if that returns false, and returns the best.
+func (s *search) climb(best *attempt, steps int, rng *rand.Rand, visit func(*attempt) bool) *attempt {
+	c := climber{rng: rng, stride: initialStride}
+	for range steps {
+		script, open := unfold(best.script)
+		open = slices.DeleteFunc(open, func(c *choice) bool { return c.kind == horizon })
+		if len(open) == 0 || s.ctx.Err() != nil {
+			break
+		}
+		c.mutate(open)
+		next := s.trial(script, &chooser{rng: rng, size: 1}, best.precision)
+		c.learn(next.score() < best.score(), next.score() == best.score())
+		// Taking ties lets the climb cross a plateau.
+		if next.score() <= best.score() && (next.err == nil || next.worst.violated()) {
+			best = next
+		}
+		if !visit(next) {
+			break
+		}
+	}
+	return best
+}
+
+// Strides are fractions of the range of a choice.
+const (
+	initialStride = 0.15
+	leastStride   = 1e-9
+)
+
+type climber struct {
+	rng     *rand.Rand
+	stride  float64   // for moves of all floats
+	strides []float64 // for moves of one
+	used    *float64  // the stride of the last move, if it had one
+	move    []float64 // the last move
+	again   bool      // it succeeded
+}
+
+func (c *climber) mutate(open []*choice) {
+	var floats []*choice
+	for _, o := range open {
+		if o.continuous() {
+			floats = append(floats, o)
+		}
+	}
+	if len(c.move) != len(floats) {
+		c.move, c.again = make([]float64, len(floats)), false
+		c.strides = slices.Repeat([]float64{initialStride}, len(floats))
+	}
+	c.used = nil
+	switch u := c.rng.Float64(); {
+	case c.again:
+		for i := range c.move {
+			c.move[i] *= 2
+		}
+	case u < 0.15 || len(floats) == 0:
+		clear(c.move)
+		o := open[c.rng.IntN(len(open))]
+		o.value = (&chooser{rng: c.rng, degeneracy: 0.5}).fresh(o)
+		return
+	case u < 0.55:
+		clear(c.move)
+		i := c.rng.IntN(len(floats))
+		c.used = &c.strides[i]
+		c.move[i] = *c.used * c.rng.NormFloat64()
+	default:
+		c.used = &c.stride
+		for i := range c.move {
+			c.move[i] = c.stride * c.rng.NormFloat64() / math.Sqrt(float64(len(floats)))
+		}
+	}
+	for i, o := range floats {
+		o.shift(c.move[i])
+	}
+}
+
+// learn adapts the stride so that about one move in four succeeds.
+func (c *climber) learn(better, tie bool) {
+	c.again = better && slices.ContainsFunc(c.move, func(x float64) bool { return x != 0 })
+	switch {
+	case c.used == nil:
+	case better || tie:
+		*c.used = min(*c.used*2, 0.5)
+	case *c.used < leastStride:
+		*c.used = initialStride
+	default:
+		*c.used *= 0.75
+	}
+}

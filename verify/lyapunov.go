@@ -1,0 +1,209 @@
+package verify
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+)
+
+// Lyapunov checks that V' ≤ Bound along the flow and that V does not rise at a
+// jump. For a map it checks that one iteration changes V by at most Bound.
+//
+// V' is ∇V·f, with the field of the current mode, so it is exact at any state.
+type Lyapunov struct {
+	V Scalar
+	// Gradient sets dst to ∂V/∂y and returns ∂V/∂t. If it is nil, V is
+	// differenced along the field, which resolves V' to about 1e-9 of V.
+	Gradient func(dst []float64, t float64, y []float64) float64
+	// Bound may be nil for zero.
+	Bound Scalar
+}
+
+// Dissipation checks that Storage' ≤ Supply along the flow and that Storage does
+// not rise at a jump. Supply reads the input of the case through its time.
+type Dissipation struct {
+	Storage Scalar
+	// Gradient is that of Storage, as in [Lyapunov].
+	Gradient func(dst []float64, t float64, y []float64) float64
+	Supply   Scalar
+}
+
+// Krasovskii is [Lyapunov] for a function of the field as well as the state.
+// Such a function is discontinuous where the mode changes, and must not rise
+// there either. It does not apply to maps.
+type Krasovskii struct {
+	V func(t float64, y, rate []float64) float64
+	// Derivative is V' along the flow. If it is nil, V is differenced along the
+	// field of the current mode.
+	Derivative func(t float64, y, rate []float64) float64
+	// Bound may be nil for zero.
+	Bound func(t float64, y, rate []float64) float64
+}
+
+const (
+	flowDecrease   = "the decrease along the flow"
+	jumpDecrease   = "the decrease at a jump"
+	switchDecrease = "the decrease at a switch"
+	mapDecrease    = "the decrease in an iteration"
+)
+
+func missing(field string) (hybrid.Observer, error) {
+	return hybrid.Observer{}, fmt.Errorf("%w: %s is not set", errInvalid, field)
+}
+
+func (l Lyapunov) watch(r *run) (hybrid.Observer, error) {
+	if l.V == nil {
+		return missing("Lyapunov.V")
+	}
+	return l.observer(r, flowDecrease), nil
+}
+
+func (d Dissipation) watch(r *run) (hybrid.Observer, error) {
+	if d.Storage == nil {
+		return missing("Dissipation.Storage")
+	}
+	return Lyapunov{d.Storage, d.Gradient, d.Supply}.observer(r, "the dissipation inequality"), nil
+}
+
+func (l Lyapunov) observer(r *run, what string) hybrid.Observer {
+	r.pointwise = true
+	var arc *hybrid.Arc
+	bound := orZero(l.Bound)
+	rate, scratch := make([]float64, len(r.y)), make([]float64, len(r.y))
+	flow := func(t float64, y []float64) reading {
+		arc.Rate(rate, t, y)
+		if l.Gradient == nil {
+			return r.difference(l.V, scratch, t, y, rate).below(bound(t, y), l.V(t, y)/r.span)
+		}
+		d := derivative{value: l.Gradient(scratch, t, y)}
+		d.terms = math.Abs(d.value)
+		for i, f := range rate {
+			if f != 0 { // the gradient may be infinite at a bound
+				d.value += scratch[i] * f
+				d.terms += math.Abs(scratch[i] * f)
+			}
+		}
+		return d.below(bound(t, y), l.V(t, y)/r.span)
+	}
+
+	var firing *hybrid.Firing
+	jump := func(t float64, y []float64) reading {
+		// The error of a component that the jump leaves alone is the same on both sides.
+		for i, after := range firing.After.Y {
+			if scratch[i] = after; after == firing.Before.Y[i] {
+				scratch[i] = y[i]
+			}
+		}
+		before, after, allowed := l.V(t, y), l.V(firing.After.T, scratch), 0.0
+		if firing.Kind == hybrid.Iteration {
+			allowed = bound(t, y)
+		}
+		return derivative{value: after - before, terms: math.Abs(before) + math.Abs(after)}.below(allowed, before)
+	}
+
+	return hybrid.Observer{
+		Flow: func(a *hybrid.Arc) error {
+			arc = a
+			r.scan(what, flow, a)
+			return nil
+		},
+		Fire: func(f *hybrid.Firing) error {
+			if firing = f; f.Kind == hybrid.Iteration {
+				r.point(mapDecrease, jump, f.Before)
+			} else if f.After.J != f.Before.J {
+				r.point(jumpDecrease, jump, f.Before)
+			}
+			return nil
+		},
+	}
+}
+
+func (k Krasovskii) watch(r *run) (hybrid.Observer, error) {
+	if k.V == nil {
+		return missing("Krasovskii.V")
+	}
+	if r.problem.Map != nil {
+		return hybrid.Observer{}, fmt.Errorf("%w: a map has no field for Krasovskii.V", errInvalid)
+	}
+	r.pointwise = true
+	var arc *hybrid.Arc
+	n := len(r.y)
+	rate, otherRate, scratch := make([]float64, n), make([]float64, n), make([]float64, n)
+	value := func(t float64, y []float64) float64 {
+		arc.Rate(otherRate, t, y)
+		return k.V(t, y, otherRate)
+	}
+	flow := func(t float64, y []float64) reading {
+		arc.Rate(rate, t, y)
+		var d derivative
+		if k.Derivative == nil {
+			d = r.difference(value, scratch, t, y, rate)
+		} else {
+			d.value = k.Derivative(t, y, rate)
+			d.terms = math.Abs(d.value)
+		}
+		bound := 0.0
+		if k.Bound != nil {
+			bound = k.Bound(t, y, rate)
+		}
+		return d.below(bound, k.V(t, y, rate)/r.span)
+	}
+
+	var before float64
+	var crossed string // what lies between the last arc and the next
+	across := func(t float64, y []float64) reading {
+		after := value(t, y)
+		return derivative{value: after - before, terms: math.Abs(before) + math.Abs(after)}.below(0, before)
+	}
+	return hybrid.Observer{
+		Flow: func(a *hybrid.Arc) error {
+			if arc = a; crossed != "" {
+				r.point(crossed, across, hybrid.Point{T: r.inside(a, a.T0), Y: r.y})
+			}
+			r.scan(flowDecrease, flow, a)
+			before, crossed = value(r.inside(a, a.T1), r.y), ""
+			return nil
+		},
+		Fire: func(f *hybrid.Firing) error {
+			if arc != nil && f.After.J != f.Before.J {
+				crossed = jumpDecrease
+			} else if arc != nil && crossed == "" {
+				crossed = switchDecrease
+			}
+			return nil
+		},
+	}, nil
+}
+
+// A derivative is a rate of change or an increment, with terms and err as in a reading.
+type derivative struct{ value, terms, err float64 }
+
+func (d derivative) below(bound, reference float64) reading {
+	size := math.Abs(bound)
+	return reading{margin: bound - d.value, reference: math.Abs(reference) + size, terms: d.terms + size, err: d.err}
+}
+
+// difference returns the derivative of v along the rate, from central
+// differences over two distances.
+func (r *run) difference(v Scalar, scratch []float64, t float64, y, rate []float64) derivative {
+	h := r.span
+	if speed := floats.Norm(rate, math.Inf(1)); speed > 0 {
+		h = min(h, (floats.Norm(y, math.Inf(1))+r.solver.AbsTol/r.solver.RelTol)/speed)
+	}
+	h *= 1e-5
+	if exact := (t + h) - t; exact > 0 {
+		h = exact
+	}
+	var terms float64
+	central := func(h float64) float64 {
+		ahead := v(t+h, floats.AddScaledTo(scratch, y, h, rate))
+		behind := v(t-h, floats.AddScaledTo(scratch, y, -h, rate))
+		terms = max(terms, (math.Abs(ahead)+math.Abs(behind))/(2*h))
+		return (ahead - behind) / (2 * h)
+	}
+	near, far := central(h), central(2*h)
+	return derivative{value: near, terms: terms, err: 4 * math.Abs(near-far)}
+}

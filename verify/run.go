@@ -1,0 +1,298 @@
+package verify
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// Scalar is a function of time and state. It must not modify or keep y.
+type Scalar = func(t float64, y []float64) float64
+
+// Checker measures inequalities along a run. A checker holds no state, so one
+// value serves any number of runs.
+type Checker interface {
+	watch(*run) (hybrid.Observer, error)
+}
+
+// Observer is a checker of one's own, which reports through [Trial.AtMost].
+type Observer hybrid.Observer
+
+func (o Observer) watch(*run) (hybrid.Observer, error) { return hybrid.Observer(o), nil }
+
+// A reading is an inequality evaluated at one point.
+type reading struct {
+	margin float64
+	// reference is the size against which the margin counts as small.
+	reference float64
+	// terms is the size of what was added up, which sets the rounding error.
+	terms float64
+	// err is any error besides rounding and that of the state.
+	err float64
+}
+
+func (r reading) rank() float64 { return normalize(r.margin, 0, r.reference) }
+
+func (r reading) floor() float64 { return r.err + rounding*r.terms }
+
+type inequality func(t float64, y []float64) reading
+
+// run is what the checkers of one run share: the error of the state, and the
+// means to find the worst point of an arc.
+type run struct {
+	*Trial
+	problem  *hybrid.Problem
+	t0, span float64
+	solver   ode.Settings
+	// finishers are called with the result, however the run ended.
+	finishers []func(hybrid.Result) error
+
+	steps int
+	j     int
+	// stateError estimates the error of each component in the current arc.
+	stateError     []float64
+	last, y, moved []float64
+	readings       []reading
+}
+
+func newRun(t *Trial, p *hybrid.Problem) *run {
+	n := len(p.Y0)
+	buffer := make([]float64, 4*n)
+	return &run{
+		Trial: t, problem: p, t0: p.T0, span: p.T1 - p.T0,
+		stateError: buffer[:n], last: buffer[n : 2*n], y: buffer[2*n : 3*n : 3*n], moved: buffer[3*n:],
+	}
+}
+
+// observer tracks the error of the state. It comes before those of the checkers.
+func (r *run) observer() hybrid.Observer {
+	return hybrid.Observer{
+		Start: func(p hybrid.Point) error {
+			r.j = p.J
+			copy(r.last, p.Y)
+			r.advance(p.Y, 0)
+			return nil
+		},
+		Flow: func(a *hybrid.Arc) error {
+			r.steps++
+			// A short arc, cut off by an event, says little about the speed.
+			r.advance(a.Y, (a.T1-r.t0)/max(a.T1-a.T0, 1e-14*r.span))
+			return r.err
+		},
+		Fire: func(f *hybrid.Firing) error {
+			if f.Kind == hybrid.Iteration {
+				r.steps++
+				r.advance(f.After.Y, 0)
+			}
+			r.j = f.After.J
+			copy(r.last, f.After.Y)
+			return r.err
+		},
+	}
+}
+
+// advance estimates the error of a state that has moved on to y: the errors of
+// all steps added up, and a drift in time of the relative tolerance. The time
+// so far is the given multiple of this step's.
+func (r *run) advance(y []float64, multiple float64) {
+	s := &r.solver
+	for i := range y {
+		rel, abs := s.RelTol, s.AbsTol
+		if s.RelTols != nil {
+			rel = s.RelTols[i]
+		}
+		if s.AbsTols != nil {
+			abs = s.AbsTols[i]
+		}
+		if r.problem.Map != nil {
+			rel, abs = rounding, abs*rounding/s.RelTol
+		}
+		size := max(math.Abs(y[i]), math.Abs(r.last[i]))
+		r.stateError[i] = float64(10+r.steps)*(abs+rel*size) + 10*rel*multiple*math.Abs(y[i]-r.last[i])
+	}
+	copy(r.last, y)
+}
+
+// measure records a reading of q at (t, y), if it could matter.
+func (r *run) measure(what string, q inequality, t float64, y []float64, at reading) {
+	if at.rank() >= r.worst.Normalized && at.margin >= -at.floor() && !r.focused(what, t) {
+		return
+	}
+	m := Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: t, J: r.j, Y: y}
+	if t == math.Nextafter(r.t0, math.Inf(1)) {
+		m.T = r.t0
+	}
+	r.record(m, at.reference)
+}
+
+// errorOf estimates the error of a reading by moving the state by its own error:
+// one component at a time, or in a few patterns of signs if there are many.
+func (r *run) errorOf(q inequality, t float64, y []float64, at reading) float64 {
+	const patterns = 6
+	// The start is exact, but for rounding.
+	share := 1.0
+	if t <= math.Nextafter(r.t0, math.Inf(1)) && r.problem.Map == nil {
+		share = min(1, 4*rounding/r.solver.RelTol)
+	}
+	total := at.floor()
+	for k := range min(len(y), patterns) {
+		relative := 0.0
+		for i := range y {
+			r.moved[i] = y[i]
+			if len(y) > patterns || i == k {
+				r.moved[i] = r.displace(i, y[i], (share*r.stateError[i]+r.Uncertainty)*sign(i, k))
+				relative = max(relative, math.Abs(r.moved[i]-y[i])/(math.Abs(r.moved[i])+math.Abs(y[i])+math.SmallestNonzeroFloat64))
+			}
+		}
+		// Terms that are sensitive to the last digits of the state have lost
+		// digits of their own, even if their sum does not move.
+		near := q(t, r.moved)
+		change := math.Abs(near.margin-at.margin) + math.Abs(near.terms-at.terms)*min(1, rounding/relative)
+		if !math.IsNaN(change) {
+			total += change
+		}
+	}
+	return total
+}
+
+// displace moves component i from y by the given amount, or else the other way
+// if that leaves the box.
+func (r *run) displace(i int, y, by float64) float64 {
+	p := r.problem
+	if p.Lower != nil && y+by < p.Lower[i] || p.Upper != nil && y+by > p.Upper[i] {
+		return y - by
+	}
+	return y + by
+}
+
+func sign(i, pattern int) float64 {
+	hash := uint64(i+1) * (2*uint64(pattern) + 1) * 0x9e3779b97f4a7c15
+	return float64(1 - 2*(bits.OnesCount64(hash)&1))
+}
+
+// point measures q at one point.
+func (r *run) point(what string, q inequality, p hybrid.Point) {
+	r.measure(what, q, p.T, p.Y, q(p.T, p.Y))
+}
+
+// inside sets r.y to the state at time t of the arc, and returns the time at
+// which to evaluate it: off the ends, where an input may be discontinuous.
+func (r *run) inside(a *hybrid.Arc, t float64) float64 {
+	t = min(max(t, a.T0), a.T1)
+	a.At(r.y, t)
+	if t == a.T0 {
+		return math.Nextafter(t, a.T1)
+	}
+	if t == a.T1 {
+		return math.Nextafter(t, a.T0)
+	}
+	return t
+}
+
+// scan measures q where it is worst within an arc.
+func (r *run) scan(what string, q inequality, a *hybrid.Arc) {
+	read := func(t float64) reading { return q(r.inside(a, t), r.y) }
+	measure := func(t float64, at reading) { r.measure(what, q, r.inside(a, t), r.y, at) }
+	if r.steps == 1 {
+		measure(a.T0, read(a.T0))
+	}
+	if r.precision == probing {
+		return
+	}
+	if t := r.focus.T; what == r.focus.What && a.T0 <= t && t <= a.T1 {
+		measure(t, read(t))
+	}
+
+	// The steps follow the state, and may be far too long for a function of it.
+	density, refinements := 128.0, 16
+	if r.precision > searching {
+		density, refinements = 2048, 36
+	}
+	n := max(3, int(density*(a.T1-a.T0)/r.span))
+	time := func(k int) float64 {
+		if k >= n {
+			return a.T1
+		}
+		return a.T0 + (a.T1-a.T0)*float64(max(k, 0))/float64(n)
+	}
+	r.readings = r.readings[:0]
+	for k := range n + 1 {
+		r.readings = append(r.readings, read(time(k)))
+	}
+	for k, here := range r.readings {
+		left, right := r.readings[max(k-1, 0)], r.readings[min(k+1, n)]
+		if k > 0 && left.rank() <= here.rank() || right.rank() < here.rank() {
+			continue
+		}
+		t := time(k)
+		// A dip between samples is taken to be no deeper than they differ.
+		rise := max(left.margin, right.margin) - here.margin
+		promising := r.precision > searching || here.margin < rise || 2*here.rank()-max(left.rank(), right.rank()) < r.worst.Normalized
+		if promising && math.Abs(rise) > here.floor() {
+			t, here = descend(read, time(k-1), t, time(k+1), here, refinements)
+		}
+		measure(t, here)
+	}
+}
+
+// descend searches by golden section for the least rank between lo and hi,
+// given the best reading so far, at t.
+func descend(read func(float64) reading, lo, t, hi float64, best reading, steps int) (float64, reading) {
+	if t == lo || t == hi {
+		inward := t + 1e-3*(lo+hi-2*t)
+		next := read(inward)
+		if !(next.rank() < best.rank()) {
+			return t, best
+		}
+		t, best = inward, next
+	}
+	for range steps {
+		far, near := &hi, &lo
+		if t-lo > hi-t {
+			far, near = near, far
+		}
+		u := t + (2-math.Phi)*(*far-t)
+		if next := read(u); next.rank() < best.rank() {
+			*near, t, best = t, u, next
+		} else {
+			*far = u
+		}
+	}
+	return t, best
+}
+
+// always returns an observer that measures q at every point of the run.
+func (r *run) always(what string, q inequality) hybrid.Observer {
+	if r.precision == probing {
+		return hybrid.Observer{}
+	}
+	return hybrid.Observer{
+		Start: func(p hybrid.Point) error { r.point(what, q, p); return nil },
+		Flow:  func(a *hybrid.Arc) error { r.scan(what, q, a); return nil },
+		Fire: func(f *hybrid.Firing) error {
+			if f.After.J != f.Before.J {
+				r.point(what, q, f.After)
+			}
+			return nil
+		},
+	}
+}
+
+// errorAt estimates the error of f(t, y).
+func (r *run) errorAt(f Scalar, t float64, y []float64) float64 {
+	q := func(t float64, y []float64) reading {
+		v := f(t, y)
+		return reading{margin: v, terms: math.Abs(v)}
+	}
+	return r.errorOf(q, t, y, q(t, y))
+}
+
+// orZero lets a nil function stand for zero.
+func orZero(f Scalar) Scalar {
+	if f == nil {
+		return func(float64, []float64) float64 { return 0 }
+	}
+	return f
+}

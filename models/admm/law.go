@@ -20,7 +20,7 @@ func newLaw(m *Model) law {
 	case Paper:
 		return paperLaw{m}
 	case Critical:
-		return criticalLaw{m}
+		return newCriticalLaw(m)
 	default:
 		return fixedLaw{}
 	}

@@ -67,7 +67,8 @@ func (l *lanczos) run(ctx context.Context, op *operator, want goal, sign, giveUp
 			return ritz, err
 		}
 		alpha := op.apply(l.prev, l.v, beta)
-		mean, squares := floats.Sum(l.prev)/float64(op.nodes), 0.0
+		// Rounding brings the constant vector back, and the recurrence would amplify it.
+		mean, squares := (floats.Sum(l.prev)-alpha*floats.Sum(l.v))/float64(op.nodes), 0.0
 		for i, vi := range l.v {
 			w := l.prev[i] - alpha*vi - mean
 			l.prev[i] = w

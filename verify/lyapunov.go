@@ -75,16 +75,12 @@ func (l Lyapunov) observer(r *run, what string) hybrid.Observer {
 	rate, scratch := make([]float64, len(r.y)), make([]float64, len(r.y))
 	flow := func(t float64, y []float64) reading {
 		arc.Rate(rate, t, y)
-		if l.Gradient == nil {
-			return r.difference(l.V, scratch, t, y, rate).below(bound(t, y), l.V(t, y)/r.span)
+		d := derivative{value: math.NaN()}
+		if l.Gradient != nil {
+			d = chain(l.Gradient(scratch, t, y), scratch, rate)
 		}
-		d := derivative{value: l.Gradient(scratch, t, y)}
-		d.terms = math.Abs(d.value)
-		for i, f := range rate {
-			if f != 0 { // the gradient may be infinite at a bound
-				d.value += scratch[i] * f
-				d.terms += math.Abs(scratch[i] * f)
-			}
+		if math.IsNaN(d.value) { // also at the tip of a cone such as |y|
+			d = r.difference(l.V, scratch, t, y, rate)
 		}
 		return d.below(bound(t, y), l.V(t, y)/r.span)
 	}
@@ -184,6 +180,18 @@ type derivative struct{ value, terms, err float64 }
 func (d derivative) below(bound, reference float64) reading {
 	size := math.Abs(bound)
 	return reading{margin: bound - d.value, reference: math.Abs(reference) + size, terms: d.terms + size, err: d.err}
+}
+
+// chain returns partial + gradient·rate.
+func chain(partial float64, gradient, rate []float64) derivative {
+	d := derivative{value: partial, terms: math.Abs(partial)}
+	for i, f := range rate {
+		if f != 0 { // the gradient may be infinite at a bound
+			d.value += gradient[i] * f
+			d.terms += math.Abs(gradient[i] * f)
+		}
+	}
+	return d
 }
 
 // difference returns the derivative of v along the rate, from central

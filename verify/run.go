@@ -138,23 +138,38 @@ func (r *run) errorOf(q inequality, t float64, y []float64, at reading) float64 
 	}
 	total := at.floor()
 	for k := range min(len(y), patterns) {
-		relative := 0.0
+		copy(r.moved, y)
 		for i := range y {
-			r.moved[i] = y[i]
 			if len(y) > patterns || i == k {
 				r.moved[i] = r.displace(i, y[i], (share*r.stateError[i]+r.Uncertainty)*sign(i, k))
-				relative = max(relative, math.Abs(r.moved[i]-y[i])/(math.Abs(r.moved[i])+math.Abs(y[i])+math.SmallestNonzeroFloat64))
 			}
 		}
-		// Terms that are sensitive to the last digits of the state have lost
-		// digits of their own, even if their sum does not move.
-		near := q(t, r.moved)
-		change := math.Abs(near.margin-at.margin) + math.Abs(near.terms-at.terms)*min(1, rounding/relative)
-		if !math.IsNaN(change) {
+		if change := math.Abs(q(t, r.moved).margin - at.margin); !math.IsNaN(change) {
 			total += change
 		}
 	}
+	if at.margin+total < 0 && -at.margin < 1e-3*at.terms {
+		total += rounding * r.cancellation(q, t, y, at)
+	}
 	return total
+}
+
+// cancellation estimates the size of what was added up within the terms of a
+// reading. Terms that are sensitive to the last digits of the state have lost
+// digits of their own, even if their sum does not move.
+func (r *run) cancellation(q inequality, t float64, y []float64, at reading) float64 {
+	const groups, relative = 64, 1e-7
+	size := 0.0
+	for k := range min(len(y), groups) {
+		copy(r.moved, y)
+		for i := k; i < len(y); i += groups {
+			r.moved[i] = r.displace(i, y[i], relative*y[i]*sign(i, 0))
+		}
+		if change := math.Abs(q(t, r.moved).terms - at.terms); finite(change) {
+			size += change / relative
+		}
+	}
+	return size
 }
 
 // displace moves component i from y by the given amount, or else the other way

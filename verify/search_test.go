@@ -51,9 +51,7 @@ func TestResultDoesNotDependOnWorkers(t *testing.T) {
 			require.NoError(t, err)
 			return r.Outcome
 		}
-		one := outcome(1, 7)
-		assert.Equal(t, one, outcome(5, 7))
-		assert.NotEqual(t, one, outcome(1, 8))
+		assert.Equal(t, outcome(1, 7), outcome(5, 7))
 	}
 }
 

@@ -1,0 +1,93 @@
+package hdf5
+
+import (
+	"errors"
+	"io"
+	"slices"
+)
+
+// Reopen continues the file f, whose bytes dst writes. Only the superblock is
+// ever overwritten, and objects that are not asked for stay linked as they are,
+// whatever they hold.
+func Reopen(dst io.WriterAt, f *File) (*Writer, error) {
+	c := cursor{b: f.superblock[16:]}
+	if c.u16() != groupLeafK || c.u16() != groupNodeK {
+		return nil, unsupported("appending to a file that another program has created or rewritten")
+	}
+	w := &Writer{dst: dst, end: f.size, commits: le.Uint64(f.superblock[80:])}
+	w.root = w.newGroup()
+	return w, w.root.adopt(f.root)
+}
+
+// adopt makes g the successor of the stored group o.
+func (g *Group) adopt(o *Object) error {
+	children, err := o.children()
+	if err != nil {
+		return err
+	}
+	for name, addr := range children {
+		if addr == undefined {
+			return at(o.childPath(name), unsupported("appending beside soft or external links"))
+		}
+		g.links[name] = link{addr: addr}
+	}
+	g.attrs, g.source = o.annotations(), o
+	return nil
+}
+
+// annotations returns the messages that a successor of o carries over.
+func (o *Object) annotations() []message {
+	return slices.DeleteFunc(slices.Clone(o.messages), func(m message) bool {
+		return m.kind != msgAttribute && m.kind != msgComment
+	})
+}
+
+// ContinueSeries returns a series that starts with the first rows rows of the
+// stored dataset of that name, and shares its finished chunks. The layout l
+// must have the dataset's type and shape; its chunk size applies only if the
+// rows fit in one stored chunk.
+func (g *Group) ContinueSeries(name string, l Layout, rows int) (*Series, error) {
+	if g.source == nil {
+		return nil, at(name, ErrNotFound)
+	}
+	d, err := g.source.Dataset(name)
+	if err != nil {
+		return nil, err
+	}
+	if d.Type != l.Type || len(d.Shape) == 0 || !slices.Equal(d.Shape[1:], l.Shape) || rows > d.Len() {
+		return nil, at(d.path, errors.New("its type or shape has been changed"))
+	}
+	l.Compress = slices.Equal(d.filters, compression())
+	if d.layout != layoutChunked || (len(d.filters) > 0 && !l.Compress) {
+		return nil, at(d.path, unsupported("appending to a dataset that another program has rewritten"))
+	}
+	shared := 0
+	if rows > d.chunkRows && d.rowBytes > 0 {
+		l.ChunkRows = d.chunkRows
+		shared = rows - rows%d.chunkRows
+	}
+	s := g.NewSeries(name, l)
+	s.attrs = d.annotations()
+	for row := 0; row < shared; row += d.chunkRows {
+		c, err := d.findChunk(row)
+		if err != nil {
+			return nil, at(d.path, err)
+		}
+		// Neither index is in use yet.
+		s.indexes[0].put(c)
+		s.indexes[1].put(c)
+	}
+	if d.rowBytes == 0 {
+		shared = rows
+	}
+	s.rows, s.full = shared, shared
+	var row []byte
+	for s.rows < rows && g.w.err == nil {
+		row = resized(row, d.rowBytes)
+		if err := d.readBytes(row, s.rows*d.rowBytes); err != nil {
+			return nil, err
+		}
+		s.appendRow(row)
+	}
+	return s, g.w.err
+}

@@ -88,7 +88,7 @@ func Decode(data []byte) (string, error) {
 		}
 	}
 	// DOS tools end a file with Ctrl-Z.
-	s := strings.TrimRight(string(data), "\x1a")
+	s := strings.TrimRight(mend(data), "\x1a")
 	for _, end := range []string{"\r\r\n", "\r\n"} {
 		s = strings.ReplaceAll(s, end, "\n")
 	}
@@ -99,7 +99,7 @@ func Decode(data []byte) (string, error) {
 	return s, nil
 }
 
-// detect returns the encoding of data, or nil for UTF-8.
+// detect returns the encoding of data, or nil if it is neither UTF-16 nor UTF-32.
 func detect(data []byte) encoding.Encoding {
 	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	// Numbers and punctuation are ASCII, so in UTF-16 every other byte of them is zero.
@@ -120,12 +120,26 @@ func detect(data []byte) encoding.Encoding {
 		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
 	case has("\xfe\xff"), mostly(0):
 		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
-	case has("\xef\xbb\xbf"):
-		return utf16.UTF8BOM
-	case utf8.Valid(data):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
+}
+
+// mend reads each byte that is not UTF-8 as Windows-1252, which also serves a
+// file that was edited in both.
+func mend(data []byte) string {
+	if utf8.Valid(data) {
+		return string(data)
+	}
+	var b strings.Builder
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		b.WriteRune(r)
+		data = data[size:]
+	}
+	return b.String()
 }
 
 // plain maps a character to the ASCII one that it stands for, or to -1 if it is invisible.

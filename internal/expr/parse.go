@@ -42,7 +42,7 @@ func (s *Scope) known() []string {
 	for ; s != nil; s = s.Parent {
 		names = append(names, slices.Sorted(maps.Keys(s.Names))...)
 	}
-	return append(names, "pi")
+	return append(slices.DeleteFunc(names, func(name string) bool { return !ValidName(name) }), "pi")
 }
 
 // Parse adds an expression to the graph.

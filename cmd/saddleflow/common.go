@@ -1,0 +1,67 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/saddleflow/saddleflow/scenario"
+)
+
+// scenarioFlags are those of every command that takes a scenario.
+type scenarioFlags struct {
+	overrides []string
+	json      bool
+}
+
+func (f *scenarioFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.overrides, "set", nil, "override a value of the scenario, as `key.path=value`; may be repeated")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as one JSON document")
+}
+
+func (f *scenarioFlags) load(path string) (*scenario.Scenario, error) {
+	return scenario.Load(path, f.overrides...)
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+}
+
+// exactArgs requires n arguments, which what describes.
+func exactArgs(n int, what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != n {
+			return usageError(cmd, fmt.Errorf("%s needs %s, and was given %d arguments", cmd.Name(), what, len(args)))
+		}
+		return nil
+	}
+}
+
+func printJSON[T any](cmd *cobra.Command, document T) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(document); err != nil {
+		return exitWith(exitFailed, err)
+	}
+	return nil
+}
+
+func warn(cmd *cobra.Command, warnings ...string) {
+	for _, w := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", printable(w))
+	}
+}
+
+// printable keeps control characters in users' text from reaching a terminal.
+func printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}

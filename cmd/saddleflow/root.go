@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/saddleflow/saddleflow/scenario"
+)
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "saddleflow",
+		Short: "Simulate and check ODEs, hybrid systems and distributed optimization",
+		Long: `Simulate and check ODEs, hybrid systems and distributed optimization.
+
+A SCENARIO is a YAML file, or example:NAME for a built-in one.
+
+Exit status: 0 success; 1 the run failed or was interrupted; 2 bad input or
+usage; 3 a claim was violated.`,
+		Example: `  saddleflow run example:adpdd
+  saddleflow examples adpdd > mine.yaml`,
+		Version:       scenario.Version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.CompletionOptions.HiddenDefaultCmd = true
+	root.SetFlagErrorFunc(usageError)
+	root.AddCommand(
+		newRunCommand(),
+		newExamplesCommand(),
+		newExportCommand(),
+	)
+	return root
+}
+
+// The exit statuses.
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+	exitViolated = 3
+)
+
+// exitError gives an error an exit status other than that of bad input.
+type exitError struct {
+	status int
+	err    error // nil if all has been said
+}
+
+func exitWith(status int, err error) error { return &exitError{status, err} }
+
+func (e *exitError) Error() string { return fmt.Sprint(e.err) }
+func (e *exitError) Unwrap() error { return e.err }
+
+// runCommand runs a command line and returns its exit status.
+func runCommand(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	status := exitBadInput
+	if exit := (*exitError)(nil); errors.As(err, &exit) {
+		status, err = exit.status, exit.err
+	} else if errors.Is(err, context.Canceled) {
+		status = exitFailed
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "saddleflow:", printable(err.Error()))
+	}
+	return status
+}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/saddleflow/saddleflow/record"
+	"github.com/saddleflow/saddleflow/scenario"
+)
+
+type runFlags struct {
+	scenarioFlags
+	settings scenario.RunSettings
+	resume   string
+}
+
+func newRunCommand() *cobra.Command {
+	var f runFlags
+	cmd := &cobra.Command{
+		Use:   "run SCENARIO",
+		Short: "Simulate a scenario, write the run to HDF5, and print a summary",
+		Long: `Simulate a scenario, write the run to HDF5, and print a summary.
+
+Rows reach the file as the run goes, so one that fails, is interrupted or is
+killed keeps them, and --resume goes on from the last.`,
+		Example: `  saddleflow run example:adpdd
+  saddleflow run example:adpdd --set params.gain=0 -o fixed.h5
+  saddleflow run --resume fixed.h5 --set time.end=120`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if f.resume == "" {
+				return exactArgs(1, "one scenario: a file or example:NAME")(cmd, args)
+			}
+			if len(args) > 0 || f.settings.Output != "" || f.settings.Compress {
+				return usageError(cmd, errors.New("--resume goes on in its own file, and takes no scenario, -o or --compress"))
+			}
+			return nil
+		},
+		RunE: f.run,
+	}
+	f.add(cmd)
+	cmd.Flags().StringVarP(&f.settings.Output, "output", "o", "", "the run `file` (default: the scenario's name with .h5, in this folder)")
+	cmd.Flags().BoolVar(&f.settings.Compress, "compress", false, "compress the run file")
+	cmd.Flags().StringVar(&f.resume, "resume", "", "go on from the last row of this run `file`")
+	return cmd
+}
+
+func (f *runFlags) simulation(args []string) (*scenario.Simulation, error) {
+	if f.resume != "" {
+		return scenario.Resume(f.resume, f.overrides...)
+	}
+	if _, err := record.KindOf(args[0]); err == nil {
+		return nil, fmt.Errorf("%s holds results, not a scenario; to go on with a run, use --resume", args[0])
+	}
+	s, err := f.load(args[0])
+	if err != nil {
+		return nil, err
+	}
+	if f.settings.Output == "" {
+		f.settings.Output = s.Name() + ".h5"
+	}
+	return s.Build()
+}
+
+func (f *runFlags) run(cmd *cobra.Command, args []string) error {
+	sim, err := f.simulation(args)
+	if err != nil {
+		return err
+	}
+	warn(cmd, sim.Warnings...)
+	bar := newProgress(cmd, "running")
+	f.settings.Progress = bar.set
+	summary, err := sim.Run(cmd.Context(), &f.settings)
+	bar.close()
+	if summary == nil {
+		if errors.Is(err, record.ErrDiskFull) {
+			return exitWith(exitFailed, err)
+		}
+		return err
+	}
+	warn(cmd, summary.Warnings[len(sim.Warnings):]...)
+	if summary.Status == record.Interrupted {
+		err = fmt.Errorf("interrupted at t = %.10g; to go on: saddleflow run --resume %s", summary.T, summary.Output)
+	}
+	if f.json {
+		err = errors.Join(err, printJSON(cmd, summary))
+	} else {
+		printSummary(cmd.OutOrStdout(), summary)
+	}
+	if err != nil {
+		return exitWith(exitFailed, err)
+	}
+	return nil
+}

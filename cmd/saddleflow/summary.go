@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/saddleflow/saddleflow/scenario"
+)
+
+// mostShown bounds the coordinates and states in a summary. The file has them all.
+const mostShown = 12
+
+func printSummary(out io.Writer, s *scenario.Summary) {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(w, "%s\t%s\n", printable(label), fmt.Sprintf(format, args...))
+	}
+	discrete := s.Model == "admm"
+	if discrete {
+		line("status", "%s after %s", s.Status, counted(int64(s.J), "iteration"))
+	} else {
+		line("status", "%s at t = %.10g", s.Status, s.T)
+	}
+	if s.Agents > 0 {
+		line("model", "%s, %s", s.Model, counted(int64(s.Agents), "agent"))
+		line("estimate", "%s", vectorText(s.Estimate))
+	}
+	if s.Optimum != nil {
+		line("optimum", "%s by a central solver", vectorText(s.Optimum))
+	}
+	for _, m := range s.State[:min(len(s.State), mostShown)] {
+		line(m.Name, "%.9g -> %.9g", m.First, m.Last)
+	}
+	if more := len(s.State) - mostShown; more > 0 {
+		line("...", "and %s", counted(int64(more), "more state"))
+	}
+	for _, m := range s.Metrics {
+		line(m.Name, "%.6g -> %.6g", m.First, m.Last)
+	}
+	if s.Events > 0 {
+		line("events", "%d, with %s", s.Events, counted(int64(s.J), "jump"))
+	}
+	if s.Switches > 0 || s.Model == "adpdd" {
+		line("switches", "%d", s.Switches)
+	}
+	if discrete {
+		line("work", "%.3g s", s.Seconds)
+	} else {
+		line("work", "%s (%d implicit, %d rejected), %s, %.3g s", counted(s.Stats["steps"], "step"),
+			s.Stats["implicit_steps"], s.Stats["rejected"], counted(s.Stats["evals"], "evaluation"), s.Seconds)
+	}
+	line("wrote", "%s, %s", s.Output, counted(int64(s.Rows), "row"))
+	_ = w.Flush() // like any other printing to a terminal
+}
+
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func vectorText(x []scenario.Number) string {
+	var parts []string
+	for _, v := range x[:min(len(x), mostShown/2)] {
+		parts = append(parts, fmt.Sprintf("%.9g", v))
+	}
+	if len(x) > len(parts) {
+		parts = append(parts, fmt.Sprintf("and %d more", len(x)-len(parts)))
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}

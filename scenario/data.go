@@ -1,0 +1,244 @@
+package scenario
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/saddleflow/saddleflow/internal/table"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/adpdd"
+	"github.com/saddleflow/saddleflow/models/cost"
+)
+
+var (
+	fileKeys = []string{"delimiter", "decimal", "header", "index", "skip"}
+	taskKeys = map[string][]string{
+		"least-squares": {"target", "intercept", "lower", "upper", "ridge"},
+		"logistic":      {"target", "intercept", "lower", "upper", "ridge"},
+		"svm":           {"target", "c"},
+		"huber":         {"threshold", "lower", "upper"},
+	}
+)
+
+// samples is the data of a task, one sample a row.
+type samples struct {
+	features *mat.Dense
+	target   []float64 // nil if the task has none
+}
+
+// readData fills in the network's dimension and agents, or returns an SVM.
+func (sim *Simulation) readData(f field, n *models.Network) *adpdd.SVM {
+	optional := []string{"target", "intercept", "lower", "upper", "ridge", "c", "threshold"}
+	f.only(slices.Concat([]string{"file", "generate", "task", "features", "standardize"}, optional, fileKeys)...)
+	task := f.need("task").choice("", "least-squares", "logistic", "svm", "huber")
+	for _, key := range optional {
+		if !slices.Contains(taskKeys[task], key) {
+			f.refuse("the task "+task+" does not take this key", key)
+		}
+	}
+	if task == "svm" && sim.kind != kindADPDD {
+		f.get("task").failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
+	}
+	agents := n.Graph.Nodes()
+	t := sim.readTable(f, agents)
+	if f.err() != nil {
+		return nil
+	}
+	all := readSamples(f, t, task, agents)
+	if f.err() != nil {
+		return nil
+	}
+	_, n.Dimension = all.features.Dims()
+	if task == "svm" {
+		n.Dimension++
+		svm := &adpdd.SVM{Graph: n.Graph, C: f.get("c").positive(1)}
+		for i := range agents {
+			features, labels := all.share(i, agents)
+			svm.Features, svm.Labels = append(svm.Features, features), append(svm.Labels, labels)
+		}
+		return svm
+	}
+	n.Agents = all.agents(f, task, agents)
+	return nil
+}
+
+func (sim *Simulation) readTable(f field, agents int) *table.Table {
+	if f.get("generate").set() {
+		f.refuse("`generate` replaces the file, and this key with it", append([]string{"file"}, fileKeys...)...)
+		return generateTable(f.get("generate"), agents)
+	}
+	options := table.Options{
+		Header: f.get("header").optional(), Index: f.get("index").optional(),
+		Decimal: f.get("decimal").word(""), Skip: f.get("skip").integer(0, 0, math.MaxInt32),
+	}
+	if delimiter := f.get("delimiter"); delimiter.is(scalar, "a single value") {
+		options.Delimiter = delimiter.value.text // it can be a space
+	}
+	path := sim.scenario.locate(f.need("file"))
+	if f.err() != nil {
+		return nil
+	}
+	t, err := table.ReadFile(path, options)
+	f.get("file").fail(err)
+	return t
+}
+
+func (f field) column(t *table.Table) int {
+	column, err := t.Column(f.word(""))
+	f.fail(err)
+	return column
+}
+
+func readSamples(f field, t *table.Table, task string, agents int) samples {
+	var s samples
+	target := -1
+	if task != "huber" {
+		if target = f.need("target").column(t); f.err() != nil {
+			return s
+		}
+		s.target = readTarget(f.get("target"), t, target, task)
+	}
+	var columns []int
+	for _, name := range f.get("features").list() {
+		if columns = append(columns, name.column(t)); columns[len(columns)-1] == target {
+			name.failf("the target cannot be a feature too")
+		}
+	}
+	for c := range t.Names() {
+		if c != target && !f.get("features").set() {
+			columns = append(columns, c)
+		}
+	}
+	width := len(columns)
+	if f.get("intercept").boolean(false) {
+		width++
+	}
+	if width == 0 || t.Rows() == 0 {
+		f.failf("the table has no feature to fit")
+	} else if width > maxDimension {
+		f.failf("%d features pass the limit of %d", width, maxDimension)
+	}
+	if checkSize(f, agents, width); f.err() != nil {
+		return s
+	}
+	s.features = mat.NewDense(t.Rows(), width, slices.Repeat([]float64{1}, t.Rows()*width))
+	for k, c := range columns {
+		values, err := t.Floats(c)
+		if f.get("file").fail(err); f.err() != nil {
+			return s
+		}
+		if f.get("standardize").boolean(false) && !standardize(values) {
+			f.get("standardize").failf("the column %s is constant; leave it out with `features`", shorten(t.Names()[c]))
+		}
+		s.features.SetCol(k, values)
+	}
+	return s
+}
+
+func readTarget(f field, t *table.Table, column int, task string) []float64 {
+	if task == "least-squares" {
+		values, err := t.Floats(column)
+		f.fail(err)
+		return values
+	}
+	classes, names, err := t.Classes(column)
+	if f.fail(err); err == nil && len(names) != 2 {
+		f.failf("%s needs a target with two values, but it has %d: %s", task, len(names), shorten(strings.Join(names[:min(len(names), 20)], ", ")))
+	}
+	labels := make([]float64, len(classes))
+	for k, class := range classes {
+		labels[k] = float64(2*class - 1)
+	}
+	return labels
+}
+
+// standardize scales values to mean 0 and population deviation 1, unless they are all equal.
+func standardize(values []float64) bool {
+	if slices.Min(values) == slices.Max(values) {
+		return false
+	}
+	mean, deviation := stat.PopMeanStdDev(values, nil)
+	for k, v := range values {
+		values[k] = (v - mean) / deviation
+	}
+	return true
+}
+
+// deal returns the rows of agent i: consecutive blocks, the first ones longer by one.
+func deal(rows, i, agents int) (first, end int) {
+	each, extra := rows/agents, rows%agents
+	return i*each + min(i, extra), (i+1)*each + min(i+1, extra)
+}
+
+// share returns the samples of agent i, which are nil if there are too few to go round.
+func (s samples) share(i, agents int) (features mat.Matrix, target []float64) {
+	rows, dim := s.features.Dims()
+	first, end := deal(rows, i, agents)
+	if first == end {
+		return nil, nil
+	}
+	if s.target != nil {
+		target = s.target[first:end]
+	}
+	return s.features.Slice(first, end, 0, dim), target
+}
+
+func (s samples) agents(f field, task string, count int) []models.Agent {
+	rows, dim := s.features.Dims()
+	if rows < count {
+		f.warnf("%d of the agents get no row, since there are only %d", count-rows, rows)
+	}
+	box := readBox(f, dim)
+	checkSize(f, count, len(box))
+	threshold, ridge := f.get("threshold").positive(0.5), f.get("ridge").nonNegative(0)
+	origin := make([]float64, dim)
+	agents := make([]models.Agent, count)
+	for i := range agents {
+		var c cost.Function
+		var err error
+		switch features, target := s.share(i, count); {
+		case features == nil:
+			c = cost.Affine(origin, 0)
+		case task == "huber":
+			c, err = cost.Huber(features, threshold)
+		case task == "logistic":
+			c, err = cost.Logistic(features, target)
+		default:
+			c, err = cost.LeastSquares(features, target)
+		}
+		if f.fail(err); f.err() != nil {
+			return nil
+		}
+		if ridge > 0 {
+			c = cost.Sum(c, cost.SquaredDistance(ridge/float64(count), origin...))
+		}
+		agents[i] = models.Agent{Cost: c, Constraints: box}
+	}
+	return agents
+}
+
+func readBox(f field, dim int) []cost.Function {
+	if !f.get("lower").set() && !f.get("upper").set() {
+		return nil
+	}
+	bounds := func(f field, otherwise float64) []float64 {
+		if !f.isList() {
+			return slices.Repeat([]float64{f.number(otherwise)}, dim)
+		}
+		var values []float64
+		for _, item := range f.list() {
+			values = append(values, item.number(otherwise))
+		}
+		if len(values) != dim {
+			f.failf("one bound is needed, or %d, not %d", dim, len(values))
+		}
+		return values
+	}
+	box, err := cost.Box(bounds(f.get("lower"), math.Inf(-1)), bounds(f.get("upper"), math.Inf(1)))
+	f.fail(err)
+	return box
+}

@@ -1,0 +1,38 @@
+package scenario
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// Error is a fault in a scenario. It matches [ode.ErrInvalid].
+type Error struct {
+	// File names the scenario, or the override that gave the value.
+	File string
+	// Line and Column count from 1, and are 0 if unknown.
+	Line, Column int
+	// Key is the path of the value, as an override would spell it, or empty.
+	Key string
+	// Err is the cause.
+	Err error
+}
+
+// Error returns the place and the cause in one line.
+func (e *Error) Error() string {
+	place := e.File
+	if e.Line > 0 {
+		place += ", line " + strconv.Itoa(e.Line)
+	}
+	if e.Key != "" {
+		place += ": " + e.Key
+	}
+	return place + ": " + strings.TrimPrefix(e.Err.Error(), ode.ErrInvalid.Error()+": ")
+}
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
+
+// Is reports whether target is [ode.ErrInvalid].
+func (e *Error) Is(target error) bool { return target == ode.ErrInvalid }

@@ -1,0 +1,66 @@
+package scenario
+
+import (
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/expr"
+)
+
+// formula is a compiled cost or constraint, with its exact derivatives.
+type formula struct {
+	value, gradient, hessian *expr.Program
+	positions                []int // where in the Hessian the outputs of its program go, ascending
+	dim                      int
+	quadratic                bool
+}
+
+func newFormula(g *expr.Graph, f expr.Node, dim int) *formula {
+	gradient := g.Gradient(f, dim)
+	entries := g.Jacobian(gradient)
+	c := &formula{
+		value: g.Compile(f), gradient: g.Compile(gradient...), hessian: compileEntries(g, entries),
+		positions: make([]int, len(entries)), dim: dim, quadratic: g.Quadratic(f),
+	}
+	for k, e := range entries {
+		c.positions[k] = e.Row*dim + e.Col
+	}
+	return c
+}
+
+func (f *formula) Dimension() int    { return f.dim }
+func (f *formula) IsQuadratic() bool { return f.quadratic }
+
+// sharedFunction is one agent's use of a formula, in 32 bytes.
+type sharedFunction struct {
+	*formula
+	params []float64
+}
+
+func (f *sharedFunction) Value(x []float64) float64 { return f.value.Value(0, x, f.params) }
+func (f *sharedFunction) Gradient(dst, x []float64) { f.gradient.Eval(dst, 0, x, f.params) }
+
+func (f *sharedFunction) Hessian(dst, x []float64) {
+	f.hessian.Eval(dst, 0, x, f.params)
+	clear(dst[len(f.positions):])
+	// The entries are spread in place: none moves forward past one that is still to move.
+	for k, position := range slices.Backward(f.positions) {
+		v := finiteOrZero(dst[k])
+		dst[k] = 0
+		dst[position] = v
+	}
+}
+
+// ownFunction is faster, at the price of registers for each agent.
+type ownFunction struct {
+	sharedFunction
+	valueFrame, gradientFrame *expr.Frame
+}
+
+func (f *formula) own(params []float64) *ownFunction {
+	o := &ownFunction{sharedFunction{f, params}, f.value.NewFrame(), f.gradient.NewFrame()}
+	o.valueFrame.Params, o.gradientFrame.Params = params, params
+	return o
+}
+
+func (f *ownFunction) Value(x []float64) float64 { return f.valueFrame.Value(0, x) }
+func (f *ownFunction) Gradient(dst, x []float64) { f.gradientFrame.Eval(dst, 0, x) }

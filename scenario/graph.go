@@ -1,0 +1,221 @@
+package scenario
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/laplacian"
+)
+
+// readGraph returns a connected graph, or nil after a failure.
+func (sim *Simulation) readGraph(f field) *laplacian.Graph {
+	f.only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "format", "header", "seed"}, generatorKeys)...)
+	directed := f.get("directed").boolean(false)
+	var g *laplacian.Graph
+	var err error
+	switch {
+	case f.get("file").set():
+		f.refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
+		g, err = sim.readGraphFile(f, directed)
+	case f.get("kind").set():
+		f.refuse("a graph of a given kind does not take this key", "edges", "format", "header")
+		g, err = generateGraph(f, directed)
+	case f.get("edges").set() || f.get("nodes").set():
+		f.refuse("a list of edges does not take this key", slices.Concat([]string{"format", "header"}, generatorKeys)...)
+		g, err = readEdges(f, directed)
+	default:
+		err = errors.New("a graph needs one of edges, kind and file")
+	}
+	if f.fail(err); f.err() != nil {
+		return nil
+	}
+	if f.fail(g.CheckConnected()); f.err() != nil {
+		return nil
+	}
+	return decorate(f, g)
+}
+
+// decorate applies `weight` and `labels`.
+func decorate(f field, g *laplacian.Graph) *laplacian.Graph {
+	var err error
+	if scale := f.get("weight"); scale.set() {
+		weights := g.Weights()
+		factors := scale.rows(len(weights), 1, "an edge")
+		if f.err() != nil {
+			return nil
+		}
+		for e := range weights {
+			if weights[e] *= factors[e]; factors[e] <= 0 {
+				scale.failf("the weight %g of edge %d is not positive", factors[e], e+1)
+			}
+		}
+		g, err = g.WithWeights(weights)
+		scale.fail(err)
+	}
+	if labels := f.get("labels"); labels.set() && f.err() == nil {
+		var names []string
+		for _, label := range labels.list() {
+			names = append(names, label.word(""))
+		}
+		g, err = g.WithLabels(names)
+		labels.fail(err)
+	}
+	if f.err() != nil {
+		return nil
+	}
+	return g
+}
+
+func (sim *Simulation) readGraphFile(f field, directed bool) (*laplacian.Graph, error) {
+	settings := laplacian.ReadSettings{
+		Format:   laplacian.Format(f.get("format").choice("", "edges", "adjacency", "matrix-market")),
+		Directed: directed, Header: f.get("header").optional(),
+	}
+	path := sim.scenario.locate(f.get("file"))
+	if f.err() != nil {
+		return nil, f.err()
+	}
+	g, err := laplacian.ReadFile(path, &settings)
+	if err == nil && f.get("nodes").integer(g.Nodes(), 1, laplacian.MaxNodes) != g.Nodes() {
+		f.get("nodes").failf("the file has %d nodes", g.Nodes())
+	}
+	return g, err
+}
+
+func readEdges(f field, directed bool) (*laplacian.Graph, error) {
+	nodes := f.get("nodes").integer(0, 1, laplacian.MaxNodes)
+	items := f.get("edges").list()
+	edges := make([]laplacian.Edge, len(items))
+	largest := 1
+	for e, item := range items {
+		parts := item.list()
+		if len(parts) != 2 && len(parts) != 3 {
+			item.failf("an edge is [from, to] or [from, to, weight]")
+			break
+		}
+		edges[e] = laplacian.Edge{From: parts[0].agent(nodes), To: parts[1].agent(nodes), Weight: 1}
+		if len(parts) == 3 {
+			edges[e].Weight = parts[2].number(1)
+		}
+		largest = max(largest, edges[e].From+1, edges[e].To+1)
+	}
+	if f.err() != nil {
+		return nil, f.err()
+	}
+	build := laplacian.New
+	if directed {
+		build = laplacian.NewDirected
+	}
+	g, err := build(max(nodes, largest), edges)
+	if bad := (*laplacian.EdgeError)(nil); errors.As(err, &bad) {
+		items[bad.Index].fail(err)
+	}
+	return g, err
+}
+
+// agent returns the index of the agent whose number f gives. A count of 0 is not known yet.
+func (f field) agent(count int) int {
+	number := f.number(1)
+	switch {
+	case number < 1:
+		f.failf("there is no agent %g: agents count from 1", number)
+	case count > 0 && number > float64(count):
+		f.failf("there is no agent %g: the graph has %d nodes", number, count)
+	default:
+		return f.integer(1, 1, laplacian.MaxNodes) - 1
+	}
+	return 0
+}
+
+var (
+	generatorKeys = []string{"rows", "columns", "probability", "degree", "rewire", "chords", "max_degree", "extra"}
+	graphKinds    = []string{"ring", "path", "star", "complete", "grid", "random", "erdos-renyi", "regular", "random-regular", "small-world", "ring-with-chords"}
+)
+
+func generateGraph(f field, directed bool) (*laplacian.Graph, error) {
+	kind := f.get("kind").choice("ring", graphKinds...)
+	seed := f.seed
+	if f.get("seed").set() {
+		seed = readSeed(f.get("seed"))
+	}
+	if kind != "grid" || !f.get("rows").set() || !f.get("columns").set() {
+		f.need("nodes")
+	}
+	n := f.get("nodes").integer(0, 1, laplacian.MaxNodes)
+
+	// Keys of the other kinds are tolerated, so that a sweep can vary the kind.
+	var used []string
+	option := func(key string) field {
+		used = append(used, key)
+		return f.get(key)
+	}
+	generate := generator(kind, directed, n, seed, option)
+	for _, key := range generatorKeys {
+		if f.get(key).set() && !slices.Contains(used, key) {
+			f.get(key).warnf("ignored, since this kind of graph does not take it")
+		}
+	}
+	if f.err() != nil {
+		return nil, f.err()
+	}
+	g, err := generate()
+	if err == nil && directed {
+		g = g.AsDirected()
+	}
+	return g, err
+}
+
+// generator reads the options of a kind of graph, and returns what makes it.
+func generator(kind string, directed bool, n int, seed uint64, option func(string) field) func() (*laplacian.Graph, error) {
+	count := func(key string, otherwise int) int { return option(key).integer(otherwise, 0, laplacian.MaxEdges) }
+	switch {
+	case kind == "grid":
+		rows, columns := gridShape(n, option("rows"), option("columns"))
+		return func() (*laplacian.Graph, error) { return laplacian.Grid(rows, columns) }
+	case kind == "random" && directed:
+		extra := count("extra", max(min(n, n*(n-2)), 0))
+		return func() (*laplacian.Graph, error) { return laplacian.RandomDigraph(n, extra, seed) }
+	case kind == "random" || kind == "erdos-renyi":
+		p := option("probability").nonNegative(min(option("degree").positive(4)/float64(max(n-1, 1)), 1))
+		return func() (*laplacian.Graph, error) { return laplacian.ErdosRenyi(n, p, seed) }
+	case kind == "regular" || kind == "random-regular":
+		degree := count("degree", min(4, n-1))
+		return func() (*laplacian.Graph, error) { return laplacian.RandomRegular(n, degree, seed) }
+	case kind == "small-world":
+		degree, rewire := count("degree", min(4, (n-1)/2*2)), option("rewire").nonNegative(0.1)
+		return func() (*laplacian.Graph, error) { return laplacian.SmallWorld(n, degree, rewire, seed) }
+	case kind == "ring-with-chords":
+		chords, most := count("chords", n/2), count("max_degree", 0)
+		return func() (*laplacian.Graph, error) { return laplacian.RingWithChords(n, chords, most, seed) }
+	case kind == "ring" && directed:
+		return func() (*laplacian.Graph, error) { return laplacian.DirectedRing(n) }
+	}
+	simple := map[string]func(int) (*laplacian.Graph, error){
+		"ring": laplacian.Ring, "path": laplacian.Path, "star": laplacian.Star, "complete": laplacian.Complete,
+	}
+	return func() (*laplacian.Graph, error) { return simple[kind](n) }
+}
+
+// gridShape completes the shape of a grid, by default to the squarest one of n nodes.
+func gridShape(n int, rowsField, columnsField field) (rows, columns int) {
+	rows, columns = rowsField.integer(0, 1, laplacian.MaxNodes), columnsField.integer(0, 1, laplacian.MaxNodes)
+	if n == 0 {
+		return rows, columns
+	}
+	if rows == 0 && columns == 0 {
+		rows = int(math.Sqrt(float64(n)))
+		for n%rows != 0 {
+			rows--
+		}
+	}
+	if rows == 0 {
+		rows = n / columns
+	} else if columns == 0 {
+		columns = n / rows
+	}
+	if rows*columns != n {
+		rowsField.failf("%d rows of %d do not make %d nodes", rows, columns, n)
+	}
+	return rows, columns
+}

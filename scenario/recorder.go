@@ -1,0 +1,96 @@
+package scenario
+
+import (
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/laplacian"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/record"
+)
+
+// errorMetric is the distance of x from the central optimum.
+const errorMetric = "error"
+
+// recorder turns states into the rows of a run file.
+type recorder struct {
+	model     models.Model
+	blocks    []models.Block
+	metrics   []string  // the model's, and perhaps errorMetric
+	reference []float64 // the central optimum, or nil
+
+	writer *record.Writer // nil without a file
+	row    record.Row
+	own    int       // how many of the metrics are the model's
+	first  []float64 // the metrics of the first row
+	rows   int
+	last   hybrid.Point // the last row, without its state
+}
+
+func (r *recorder) allocate() {
+	r.own = len(r.model.Metrics())
+	r.row = record.Row{Blocks: make([][]float64, len(r.blocks)), Metrics: make([]float64, len(r.metrics))}
+	for k, b := range r.blocks {
+		if b.Derive != nil {
+			r.row.Blocks[k] = make([]float64, b.Len())
+		}
+	}
+}
+
+func (r *recorder) measure(p hybrid.Point) {
+	r.model.Measure(r.row.Metrics[:r.own], p.T, p.Y)
+	switch {
+	case len(r.metrics) == r.own:
+	case r.reference == nil:
+		r.row.Metrics[r.own] = math.NaN()
+	default:
+		x := models.Rows{Data: r.blocks[0].Of(p.Y), Dim: len(r.reference)}
+		r.row.Metrics[r.own] = x.Distance(r.reference)
+	}
+}
+
+func (r *recorder) saved(p hybrid.Point) { r.last = hybrid.Point{T: p.T, J: p.J} }
+
+// save adds a row, unless it is the last one again.
+func (r *recorder) save(p hybrid.Point) error {
+	if r.rows > 0 && p.T == r.last.T && p.J == r.last.J {
+		return nil
+	}
+	r.saved(p)
+	if r.rows++; r.rows == 1 || r.writer != nil {
+		r.measure(p)
+	}
+	if r.rows == 1 {
+		r.first = slices.Clone(r.row.Metrics)
+	}
+	if r.writer == nil {
+		return nil
+	}
+	r.row.T, r.row.J = p.T, p.J
+	for k, b := range r.blocks {
+		if b.Derive != nil {
+			b.Derive(r.row.Blocks[k], p.T, p.Y)
+		} else {
+			r.row.Blocks[k] = b.Of(p.Y)
+		}
+	}
+	return r.writer.Append(r.row)
+}
+
+func describeGraph(g *laplacian.Graph) *record.Graph {
+	d := &record.Graph{Directed: g.Directed(), Nodes: g.Nodes(), Edges: make([][2]int, g.Edges()), Weights: g.Weights()}
+	for e := range d.Edges {
+		edge := g.Edge(e)
+		d.Edges[e] = [2]int{edge.From, edge.To}
+	}
+	for i := range g.Nodes() {
+		if d.Labels == nil && g.Label(i) != itoa(i+1) {
+			d.Labels = make([]string, g.Nodes())
+		}
+	}
+	for i := range d.Labels {
+		d.Labels[i] = g.Label(i)
+	}
+	return d
+}

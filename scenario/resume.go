@@ -1,0 +1,120 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/record"
+)
+
+// earlierRun is what a resumed simulation keeps of its file.
+type earlierRun struct {
+	path    string
+	rows    int
+	metrics []string
+	first   []float64
+	stats   map[string]int64
+}
+
+// resumable lists what an override may change without making the saved rows
+// those of another problem.
+var resumable = []string{"time.end", "time.every", "time.at", "time.breaks", "solver", "stop"}
+
+// Resume returns the simulation that goes on from the last row of a run file,
+// and adds to that file. The graph and data files must not have changed.
+// Overrides may change time.end, the grid, the breaks, solver and stop.
+func Resume(path string, overrides ...string) (*Simulation, error) {
+	for _, assignment := range overrides {
+		key, _, _ := strings.Cut(assignment, "=")
+		if !slices.ContainsFunc(resumable, func(k string) bool { return strings.HasPrefix(strings.TrimSpace(key)+".", k+".") }) {
+			return nil, place{file: "override " + shorten(assignment)}.error("", fmt.Errorf("a resumed run can change only %s", strings.Join(resumable, ", ")))
+		}
+	}
+	file, err := record.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+
+	dir := file.Header.Dir
+	if _, err := os.Stat(dir); err != nil {
+		dir = filepath.Dir(path) // the run has moved, perhaps with its data
+	}
+	for _, in := range file.Header.Inputs {
+		if err := in.Check(dir); err != nil {
+			return nil, place{file: path}.error("", fmt.Errorf("cannot resume: %w", err))
+		}
+	}
+	s, err := Parse("the scenario in "+path, []byte(file.Header.Scenario), dir, overrides...)
+	if err != nil {
+		return nil, err
+	}
+	sim, err := s.Build()
+	if err != nil {
+		return nil, err
+	}
+	if err := sim.continueFrom(file, path); err != nil {
+		return nil, place{file: path}.error("", fmt.Errorf("cannot resume: %w", err))
+	}
+	return sim, nil
+}
+
+func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
+	blocks, metrics := sim.Model.Blocks(), file.Header.Metrics
+	fits := len(blocks) == len(file.Header.Blocks)
+	for k := 0; fits && k < len(blocks); k++ {
+		fits = blocks[k].Name == file.Header.Blocks[k].Name && blocks[k].Len() == file.Header.Blocks[k].Size()
+	}
+	if own := sim.Model.Metrics(); !fits || !slices.Equal(metrics, own) && !slices.Equal(metrics, append(slices.Clip(own), errorMetric)) {
+		return fmt.Errorf("its series are not those that this version writes; it is from version %s", file.Header.Version)
+	}
+	sim.earlier = &earlierRun{path: path, rows: file.Len(), metrics: metrics, stats: file.Outcome.Stats}
+	if file.Outcome.Status == record.Running {
+		sim.Warnings = append(sim.Warnings, "the run was killed, so its counts of work and events start again from here")
+	}
+	if file.Len() == 0 {
+		return nil
+	}
+	first, err := file.Row(0)
+	if err != nil {
+		return err
+	}
+	last, err := file.Row(file.Len() - 1)
+	if err != nil {
+		return err
+	}
+	if t := sim.timing; last.T < min(t.start, t.end) || last.T > max(t.start, t.end) {
+		return errors.New("time.end is before its last row")
+	} else if last.T == t.end {
+		sim.Warnings = append(sim.Warnings, "the run is already at its end; to go further, set time.end")
+	}
+	y := slices.Clone(sim.Problem.Y0)
+	for k, b := range blocks {
+		if b.Derive == nil {
+			copy(b.Of(y), last.Blocks[k])
+		}
+	}
+	sim.earlier.first, sim.Problem.Resume = first.Metrics, &hybrid.Point{T: last.T, J: last.J, Y: y}
+	return nil
+}
+
+func (e *earlierRun) reopen(s *Scenario) (*record.Writer, error) {
+	w, _, err := record.Resume(e.path)
+	if err != nil {
+		return nil, err
+	}
+	if w.Len() != e.rows {
+		err = fmt.Errorf("%s has changed since it was read", e.path)
+	} else if s.overridden {
+		err = w.SetScenario(s.Text())
+	}
+	if err != nil {
+		return nil, errors.Join(err, w.Close(record.Outcome{Status: record.Interrupted, Stats: e.stats}))
+	}
+	return w, nil
+}

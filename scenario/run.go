@@ -1,0 +1,241 @@
+package scenario
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/record"
+)
+
+// RunSettings control [Simulation.Run]. A nil pointer means the zero value.
+type RunSettings struct {
+	// Output is the run file, or "" for none. It never replaces one of the
+	// scenario's inputs, nor a file that is not a run file. A resumed simulation
+	// goes on in its own file instead.
+	Output   string
+	Compress bool
+	// Extra is further text to keep in the file.
+	Extra map[string]string
+	// Progress is called after each step with the share of the span that is done.
+	Progress func(fraction float64)
+}
+
+// Run simulates, and saves rows as it goes.
+//
+// Without a summary the run was refused, and the output is untouched. With one,
+// the error says why the run failed or was interrupted, and the file has its
+// rows so far.
+func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary, error) {
+	began := time.Now()
+	r := &run{Simulation: sim, recorder: recorder{model: sim.Model, blocks: sim.Model.Blocks()}, warnings: slices.Clone(sim.Warnings)}
+	if settings != nil {
+		r.settings = *settings
+	}
+	if err := r.prepare(ctx); err != nil {
+		return nil, err
+	}
+	result, err := hybrid.Solve(ctx, sim.Problem, &hybrid.Settings{Solver: sim.Solver, Observers: r.observers()})
+	if !r.started && r.refusal != nil {
+		return nil, r.refusal
+	} else if !r.started && errors.Is(err, ode.ErrInvalid) {
+		return nil, place{file: sim.scenario.file}.error("", err)
+	} else if !r.started {
+		// It failed at its very start, which still makes a run of one row.
+		result.Point = r.origin()
+		if refusal := errors.Join(r.start(result.Point), r.save(result.Point)); refusal != nil {
+			return nil, errors.Join(err, refusal)
+		}
+	}
+	summary := r.summarize(result, err)
+	if closing := r.close(summary); closing != nil && !errors.Is(err, closing) {
+		err = errors.Join(err, closing)
+		summary.Status, summary.Message = record.Failed, err.Error()
+	}
+	summary.Seconds = time.Since(began).Seconds()
+	return summary, err
+}
+
+// run is the state of one call of Run.
+type run struct {
+	*Simulation
+	recorder
+	settings RunSettings
+	header   record.Header
+	warnings []string
+	started  bool
+	refusal  error // of the output
+	events   int
+}
+
+// prepare does all that can refuse the run without touching its output.
+func (r *run) prepare(ctx context.Context) error {
+	r.metrics = r.Model.Metrics()
+	if r.earlier != nil {
+		r.settings.Output = r.earlier.path
+	} else if r.settings.Output != "" {
+		if err := r.describe(); err != nil {
+			return err
+		}
+	}
+	if r.optimum != nil {
+		optimum, err := r.optimum(ctx)
+		if err == nil {
+			r.reference = optimum
+		} else if ctx.Err() == nil {
+			r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since no central optimum was found: %v", err))
+		}
+	}
+	if r.earlier != nil {
+		r.metrics = r.earlier.metrics
+	} else if r.reference != nil {
+		r.metrics = append(slices.Clip(r.metrics), errorMetric)
+	}
+	return nil
+}
+
+// describe sets the header of the run file, but for its metrics.
+func (r *run) describe() error {
+	s := r.scenario
+	inputs, err := s.Inputs()
+	if err != nil {
+		return err
+	}
+	r.header = record.Header{
+		Model: r.kind, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.dir, Inputs: inputs,
+		Extra: r.settings.Extra, Compress: r.settings.Compress,
+	}
+	if s.path != "" {
+		r.header.Protect = []string{s.path}
+	}
+	protected := slices.Clone(r.header.Protect)
+	for _, f := range s.files() {
+		protected = append(protected, s.locate(f))
+	}
+	for _, b := range r.blocks {
+		r.header.Blocks = append(r.header.Blocks, record.Block{Name: b.Name, Shape: b.Shape, Axes: b.Axes})
+	}
+	for _, e := range r.Problem.Events {
+		r.header.Events = append(r.header.Events, e.Name)
+	}
+	if r.network != nil {
+		r.header.Graph = describeGraph(r.network.Graph)
+	}
+	return record.CheckOutput(r.settings.Output, protected...)
+}
+
+func (r *run) origin() hybrid.Point {
+	if r.Problem.Resume != nil {
+		return *r.Problem.Resume
+	}
+	return hybrid.Point{T: r.Problem.T0, Y: r.Problem.Y0}
+}
+
+func (r *run) observers() []hybrid.Observer {
+	observers := []hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}}
+	return append(observers, r.timing.observers(rowWidth(r.Model), r.system != nil, r.save)...)
+}
+
+// start opens the file. That waits until now, when the solver has accepted the problem.
+func (r *run) start(p hybrid.Point) error {
+	r.allocate()
+	switch {
+	case r.earlier != nil:
+		r.writer, r.refusal = r.earlier.reopen(r.scenario)
+		r.first, r.rows = r.earlier.first, r.earlier.rows
+		r.saved(p)
+	case r.settings.Output != "":
+		r.header.Metrics = r.metrics
+		r.writer, r.refusal = record.Create(r.settings.Output, r.header)
+		r.header = record.Header{} // a large graph need not be kept twice
+	}
+	r.started = r.refusal == nil
+	return r.refusal
+}
+
+func (r *run) progress(t float64) {
+	if r.settings.Progress != nil && r.timing.span() > 0 {
+		r.settings.Progress(math.Abs(t-r.timing.start) / r.timing.span())
+	}
+}
+
+func (r *run) flow(a *hybrid.Arc) error {
+	r.progress(a.T1)
+	return nil
+}
+
+func (r *run) fire(f *hybrid.Firing) error {
+	switch f.Kind {
+	case hybrid.Iteration:
+		r.progress(f.After.T)
+		return nil
+	case hybrid.EventFired:
+		r.events++
+	}
+	if f.After.J != f.Before.J {
+		if err := r.save(f.Before); err != nil {
+			return err
+		}
+	}
+	if r.writer == nil {
+		return nil
+	}
+	return r.writer.Event(f.Before.T, f.Name)
+}
+
+func (r *run) summarize(result hybrid.Result, err error) *Summary {
+	s := &Summary{
+		Model: r.kind, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J,
+		Output: r.settings.Output, Rows: r.rows, Stats: counters(result.Stats, result.Switches, r.events),
+		Warnings: append(r.warnings, r.Model.Warnings(result.T, result.Y)...),
+	}
+	if err != nil {
+		s.Message = err.Error()
+	}
+	if r.earlier != nil {
+		for name, count := range r.earlier.stats {
+			s.Stats[name] += count
+		}
+	}
+	s.Events, s.Switches = int(s.Stats["events"]), int(s.Stats["switches"])
+	if r.stop > 0 && s.Status == record.Done {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the run ended with its residual at %.3g, above the stop tolerance %g", r.Model.Residual(result.T, result.Y), r.stop))
+	}
+	if r.writer == nil || r.earlier != nil || r.last.T != result.T {
+		r.measure(result.Point)
+	}
+	for k, name := range r.metrics {
+		s.Metrics = append(s.Metrics, Metric{name, Number(r.first[k]), Number(r.row.Metrics[k])})
+	}
+	if r.system != nil {
+		for i, name := range r.system.names {
+			s.State = append(s.State, Metric{name, Number(r.Problem.Y0[i]), Number(result.Y[i])})
+		}
+		return s
+	}
+	estimate := r.blocks[0].Of(result.Y)
+	if !r.root.get("coupling").set() {
+		x := models.Rows{Data: estimate, Dim: r.network.Dimension}
+		estimate = make([]float64, x.Dim)
+		x.Mean(estimate)
+	}
+	s.Agents, s.Estimate, s.Optimum = r.network.Graph.Nodes(), toNumbers(estimate), toNumbers(r.reference)
+	return s
+}
+
+func (r *run) close(s *Summary) error {
+	if r.writer == nil {
+		return nil
+	}
+	outcome := record.Outcome{Status: s.Status, Message: s.Message, Warnings: s.Warnings, Stats: s.Stats}
+	if r.reference != nil {
+		outcome.Results = []record.Array{{Name: "optimum", Shape: []int{len(r.reference)}, Data: r.reference}}
+	}
+	return r.writer.Close(outcome)
+}

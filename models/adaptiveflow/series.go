@@ -44,7 +44,7 @@ func (s *series) powers() int { return s.first + len(s.diagonals) }
 func (s *series) diagonal(dst []float64, t float64) {
 	const negligible = 1e-17
 	mean := s.chain.rate * t
-	mode, total := int(mean), 0.0
+	mode, total, least := int(mean), 0.0, 1.0
 	clear(dst)
 	add := func(k int, weight float64) (more bool) {
 		for k >= s.powers() {
@@ -52,7 +52,10 @@ func (s *series) diagonal(dst []float64, t float64) {
 		}
 		floats.AddScaled(dst, weight, s.diagonals[k-s.first])
 		total += weight
-		return weight > negligible || weight > negligible*max(floats.Min(dst), smallestEntry)
+		if weight <= negligible*least || k%8 == 0 && weight <= negligible {
+			least = max(floats.Min(dst), smallestEntry)
+		}
+		return weight > negligible*least
 	}
 	for k, weight := mode, 1.0; add(k, weight); k++ {
 		weight *= mean / float64(k+1)

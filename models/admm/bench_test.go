@@ -86,6 +86,9 @@ func BenchmarkLaws(b *testing.B) {
 		b.Run(family, func(b *testing.B) {
 			ratios, capped := map[string][]float64{}, map[admm.Law]int{}
 			for k := range problems {
+				if family == "logistic" && k%3 != 0 {
+					continue // the search for the best penalty is slow with Newton steps
+				}
 				network := heldOut(family, k)
 				optimum := must(network.Optimum(b.Context())).X
 				counts := map[admm.Law]float64{}

@@ -94,10 +94,10 @@ type newton struct {
 	total float64
 	c     []float64
 
-	hessian, factor           []float64
-	gradient, step            []float64
-	trial, trialGradient      []float64
-	value, trialValue, extent float64 // f at x and at the trial; the largest ‖x‖∞ so far
+	hessian, factor      []float64
+	gradient, step       []float64
+	trial, trialGradient []float64
+	value                float64 // f(x)
 }
 
 func newNewton(dim int) *newton {
@@ -110,7 +110,8 @@ func newNewton(dim int) *newton {
 
 func (n *newton) minimize(x []float64, f cost.Function, total float64, c []float64) error {
 	const maxSteps = 200
-	n.f, n.total, n.c, n.extent = f, total, c, 0
+	n.f, n.total, n.c = f, total, c
+	start := maxAbs(0, x)
 	if n.value = n.evaluate(n.gradient, x); math.IsNaN(n.value) {
 		return errGradient
 	}
@@ -119,7 +120,8 @@ func (n *newton) minimize(x []float64, f cost.Function, total float64, c []float
 			return errUnbounded
 		}
 		// Convergence is quadratic, so after a step this small only rounding is left.
-		if n.extent = maxAbs(n.extent, x); maxAbs(0, n.step) <= 1e-9*n.extent {
+		// The second term serves a minimum at zero.
+		if maxAbs(0, n.step) <= 1e-9*maxAbs(0, x)+1e-16*start {
 			vec.Axpy(x, -1, n.step)
 			return nil
 		}
@@ -163,20 +165,20 @@ func (n *newton) direction(x []float64) bool {
 // search moves x along −step to a point that is better, and reports whether there was one.
 func (n *newton) search(x []float64) bool {
 	slope, steepness := dot(n.gradient, n.step), dot(n.gradient, n.gradient)
-	for length := 1.0; length > 1e-20; length /= 2 {
+	rounding := 1e-12 * (math.Abs(n.value) + math.Abs(dot(n.c, x)))
+	for length := 1.0; length > 0.01 || length > 1e-20 && length*slope > rounding; length /= 2 {
 		// The change in φ is formed from differences, to keep what digits f allows.
 		change := 0.0
 		for k, v := range x {
 			n.trial[k] = v - length*n.step[k]
 			change += (n.trial[k] - v) * (n.total*(n.trial[k]+v)/2 - n.c[k])
 		}
-		n.trialValue = n.evaluate(n.trialGradient, n.trial)
-		change += n.trialValue - n.value
+		trialValue := n.evaluate(n.trialGradient, n.trial)
+		change += trialValue - n.value
 		// Near the minimum φ is flat to rounding, and the gradient has to judge.
-		rounding := 1e-12 * (math.Abs(n.value) + math.Abs(dot(n.c, x)))
 		if change < -max(0.1*length*slope, rounding) || change <= rounding && dot(n.trialGradient, n.trialGradient) < steepness/2 {
 			copy(x, n.trial)
-			n.value, n.gradient, n.trialGradient = n.trialValue, n.trialGradient, n.gradient
+			n.value, n.gradient, n.trialGradient = trialValue, n.trialGradient, n.gradient
 			return true
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/table"
 	"github.com/saddleflow/saddleflow/internal/text"
@@ -85,6 +86,9 @@ func parse(data []byte, settings *ReadSettings) (*Graph, error) {
 	if len(records) == 0 {
 		return nil, errors.New("the file has no edges")
 	}
+	for len(records) > 1 && isTitle(records[0], records[1]) {
+		records = records[1:]
+	}
 	if set.Format == "" {
 		if set.Format, err = detectFormat(records, set.Header); err != nil {
 			return nil, err
@@ -94,6 +98,13 @@ func parse(data []byte, settings *ReadSettings) (*Graph, error) {
 		return parseAdjacency(records, set)
 	}
 	return parseEdges(records, set)
+}
+
+// isTitle reports whether r is a lone text that an empty line, or a space within
+// it, tells from an edge that lacks a node.
+func isTitle(r, next table.Record) bool {
+	f := r.Filled()
+	return len(f) == 1 && !table.IsNumber(f[0]) && (next.Line > r.Line+1 || strings.Contains(f[0], " "))
 }
 
 // arrayRecords presents the rows of a .npy file as lines of text.

@@ -28,6 +28,7 @@ var spellings = map[string]string{
 	"savetxt":       "0.0e+00 1.0e+00 1.0e+00\n1.0e+00 2.0e+00 2.5e+00\n",
 	"matrix":        "0 1 0\n1 0 2.5\n0 2.5 0\n",
 	"labelled":      ",a,b,c\na,0,1,0\nb,1,0,2.5\nc,0,2.5,0\n",
+	"titled matrix": "Links\n\n,A,B,C\na,0,1,0\nb,1,0,2.5\nc,0,2.5,0\n",
 	"numbered":      ",0,1,2\n0,0,1,0\n1,1,0,2.5\n2,0,2.5,0\n",
 	"names above":   "a b c\n0 1 0\n1 0 2.5\n0 2.5 0\n",
 	"symmetric":     mtx + "coordinate real symmetric\n%\n3 3 2\n2 1 1\n3 2 2.5\n",
@@ -67,6 +68,7 @@ func TestReadFaults(t *testing.T) {
 	for data, want := range map[string]string{
 		"a b\nb c -1\n":            "line 2: edge between b and c: invalid weight",
 		"1,2,1\n2,3,\n":            "line 2, column 3 (weight): the value is missing",
+		"from,to,weight\n1,2,\n":   "line 2, column 3 (weight)",
 		"1 2\n3\n":                 "line 2 has 1 fields",
 		"1 2 1\n2 1 5\n":           "set directed: true",
 		"0 1 0\n0 0 1\n1 0 0\n":    "not symmetric",

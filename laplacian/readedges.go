@@ -75,7 +75,7 @@ func edgeHeader(records []table.Record, stated *bool) (edgeColumns, []table.Reco
 			}
 			continue
 		}
-		if h > 0 && len(records[h-1].Filled()) == cols.width {
+		if h > 0 && len(records[h-1].Filled()) == cols.width && !slices.Contains(records[h-1].Filled(), "") && r.Line == records[h-1].Line+1 {
 			break // an edge between nodes with these names
 		}
 		for c, f := range records[h+1].Fields[:min(cols.width, len(records[h+1].Fields))] {
@@ -94,18 +94,24 @@ func edgeHeader(records []table.Record, stated *bool) (edgeColumns, []table.Reco
 		})
 	}
 	if isHeader {
+		if len(records[0].Filled()) < 3 && len(records) > 1 && len(records[1].Filled()) < 3 {
+			positional = edgeColumns{0, 1, -1, 2}
+		}
 		records = records[1:]
 	}
 	return positional, records, nil
 }
 
 func parseEdges(records []table.Record, set ReadSettings) (*Graph, error) {
+	given := len(records)
 	cols, records, err := edgeHeader(records, set.Header)
 	if err != nil {
 		return nil, err
 	}
 	notation := table.NotationOf(records)
-	weighted := cols.weight >= 0 && slices.ContainsFunc(records, func(r table.Record) bool { return len(r.Filled()) > cols.weight })
+	// Without a header, a third field that is empty throughout is only a trailing delimiter.
+	weighted := cols.weight >= 0 &&
+		(len(records) < given || slices.ContainsFunc(records, func(r table.Record) bool { return len(r.Filled()) > cols.weight }))
 	nodes := nodeNames{index: map[string]int{}}
 	var list sourced
 	for _, r := range records {

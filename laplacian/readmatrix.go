@@ -37,7 +37,7 @@ func detectFormat(records []table.Record, header *bool) (Format, error) {
 	}
 	labels, rows, named := matrixLayout(records, header)
 	n := len(rows)
-	if named && labels != nil && rows[0].Fields[0] == labels[0] || len(rows[0].Filled()) > 3 && len(rows[n-1].Filled()) > 3 {
+	if named && len(labels) > 0 && strings.EqualFold(rows[0].Fields[0], labels[0]) || len(rows[0].Filled()) > 3 && len(rows[n-1].Filled()) > 3 {
 		return Adjacency, nil
 	}
 	if n < 2 || n > 3 || slices.ContainsFunc(rows, func(r table.Record) bool { return len(r.Filled()) != n }) {
@@ -85,7 +85,7 @@ func parseAdjacency(records []table.Record, set ReadSettings) (*Graph, error) {
 		if named && len(labels) == i {
 			labels = append(labels, r.Fields[0])
 		}
-		if named && r.Fields[0] != labels[i] {
+		if named && !strings.EqualFold(r.Fields[0], labels[i]) {
 			return nil, fmt.Errorf("line %d: row %q is where column %q is; put both in one order", r.Line, r.Fields[0], labels[i])
 		}
 		for j, f := range r.Fields[skip:][:n] {

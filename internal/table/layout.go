@@ -55,7 +55,7 @@ func (s shape) isData(r Record) bool {
 			}
 		}
 	}
-	note := len(r.Filled()) < s.width && isWord(r.Fields[0]) || len(r.Fields) > s.width && isWord(r.Fields[0])
+	note := len(r.Filled()) != s.width && isWord(r.Fields[0])
 	return numbers > 0 && 2*numbers >= wanted && !note
 }
 
@@ -195,6 +195,18 @@ func (t *Table) isIndex(name string) bool {
 		return counts(t.rows, t.first)
 	}
 	return false
+}
+
+// checkTotals refuses a last row that sums up the others, and would pass for one of them.
+func checkTotals(rows []Record) error {
+	last := rows[len(rows)-1]
+	for c, f := range last.Fields {
+		if slices.Contains([]string{"total", "total:", "totals", "grandtotal", "sum", "mean", "average"}, fold(f)) &&
+			!slices.ContainsFunc(rows[:len(rows)-1], func(r Record) bool { return cell(r, c) == f }) {
+			return fmt.Errorf("line %d, column %d: %q marks a summary, not data: remove the row", last.Line, c+1, f)
+		}
+	}
+	return nil
 }
 
 var twoIntegers = regexp.MustCompile(`^[-+]?\d+,\d+$`)

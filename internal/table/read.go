@@ -91,6 +91,9 @@ func Parse(data []byte, opts Options) (*Table, error) {
 	if len(rows) == 0 {
 		return nil, errNoRows
 	}
+	if err := checkTotals(rows); err != nil {
+		return nil, err
+	}
 	if header == nil && guessedComma && decimal == 0 {
 		if err := checkOneColumn(records, rows); err != nil {
 			return nil, err

@@ -83,6 +83,7 @@ func TestFaults(t *testing.T) {
 		"a,b\nm,s\n1,2\n3,4\n":      "both look like a header",
 		"0,1\n1.5,2\n3,4\n":         "set header",
 		"a,b\n1,\"x\n2,y\n":         "line 2, column 2: a quote",
+		",a\n0,1\n1,2\nTotal,3\n":   "line 4, column 1: \"Total\" marks a summary",
 		"a,b\n":                     "no rows",
 		"":                          "no rows",
 	} {
@@ -116,7 +117,7 @@ func TestOptions(t *testing.T) {
 func TestColumnsAndClasses(t *testing.T) {
 	iris, err := ReadFile(testenv.Path("testdata", "data", "iris.csv"), Options{})
 	require.NoError(t, err)
-	for key, want := range map[string]int{"species": 4, " Sepal Width": 1, "3": 2, "-1": 4} {
+	for key, want := range map[string]int{"species": 4, "Sepal Width": 1, "3": 2, "-1": 4} {
 		c, err := iris.Column(key)
 		require.NoError(t, err)
 		assert.Equal(t, want, c, key)

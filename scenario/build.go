@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -32,6 +33,7 @@ type Simulation struct {
 
 	system  *systemCode     // nil for a network
 	network *models.Network // nil for a system
+	svm     *adpdd.SVM      // nil for any other task
 	// optimum finds the central reference. It is nil where that would take long.
 	optimum func(context.Context) ([]float64, error)
 

@@ -33,7 +33,7 @@ type samples struct {
 // readData fills in the network's dimension and agents, or returns an SVM.
 func (sim *Simulation) readData(f field, n *models.Network) *adpdd.SVM {
 	optional := []string{"target", "intercept", "lower", "upper", "ridge", "c", "threshold"}
-	f.only(slices.Concat([]string{"file", "generate", "task", "features", "standardize"}, optional, fileKeys)...)
+	f.only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
 	task := f.need("task").choice("", "least-squares", "logistic", "svm", "huber")
 	for _, key := range optional {
 		if !slices.Contains(taskKeys[task], key) {
@@ -68,9 +68,14 @@ func (sim *Simulation) readData(f field, n *models.Network) *adpdd.SVM {
 
 func (sim *Simulation) readTable(f field, agents int) *table.Table {
 	if f.get("generate").set() {
-		f.refuse("`generate` replaces the file, and this key with it", append([]string{"file"}, fileKeys...)...)
+		f.refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, fileKeys...)...)
 		return generateTable(f.get("generate"), agents)
 	}
+	if f.get("rows").set() {
+		f.refuse("`rows` replaces this key", append([]string{"file"}, fileKeys...)...)
+		return inlineTable(f)
+	}
+	f.refuse("it names the columns of `rows`; to choose among those of a file, use `features`", "columns")
 	options := table.Options{
 		Header: f.get("header").optional(), Index: f.get("index").optional(),
 		Decimal: f.get("decimal").word(""), Skip: f.get("skip").integer(0, 0, math.MaxInt32),

@@ -53,7 +53,7 @@ func (sim *Simulation) buildNetwork() {
 		return
 	}
 	network = model.Network()
-	sim.Model, sim.network = model, &network
+	sim.Model, sim.network, sim.svm = model, &network, svm
 	sim.readStarts(root.get("start"))
 	sim.readDisturbance(root.get("disturbance"), &d)
 	if affordable(network, root.get("coupling").set()) {

@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"bytes"
+	"encoding/csv"
 	"math"
 	"strconv"
 	"strings"
@@ -20,7 +22,6 @@ func generateTable(f field, agents int) *table.Table {
 	if f.err() != nil {
 		return nil
 	}
-	// It goes through the reader of files, so that both kinds of table behave alike.
 	text := []byte(strings.Join(names, ",") + "\n")
 	frame, values := f.graph.Compile(columns...).NewFrame(), make([]float64, len(columns))
 	frame.Params = make([]float64, 2)
@@ -38,6 +39,39 @@ func generateTable(f field, agents int) *table.Table {
 			text[len(text)-1] = '\n'
 		}
 	}
+	return parseTable(f, text)
+}
+
+// inlineTable makes the table of `data.columns` and `data.rows`.
+func inlineTable(f field) *table.Table {
+	var names []string
+	for _, name := range f.need("columns").list() {
+		names = append(names, name.word(""))
+	}
+	records := [][]string{names}
+	for _, row := range f.get("rows").list() {
+		var cells []string
+		for _, cell := range row.list() {
+			text := cell.word("")
+			// A word that is not a constant is the name of a class.
+			if _, known := f.constants.Lookup(text); known || text == "pi" || !expr.ValidName(strings.NewReplacer(" ", "", "-", "").Replace(text)) {
+				text = strconv.FormatFloat(cell.finite(0), 'g', -1, 64)
+			}
+			cells = append(cells, text)
+		}
+		if records = append(records, cells); len(cells) != len(names) {
+			row.failf("%d values are needed, one for each of `columns`, not %d", len(names), len(cells))
+		}
+	}
+	var text bytes.Buffer
+	if f.fail(csv.NewWriter(&text).WriteAll(records)); f.err() != nil {
+		return nil
+	}
+	return parseTable(f.get("rows"), text.Bytes())
+}
+
+// parseTable goes through the reader of files, so that all tables behave alike.
+func parseTable(f field, text []byte) *table.Table {
 	t, err := table.Parse(text, table.Options{Delimiter: ",", Decimal: "point", Header: new(true), Index: new(false)})
 	f.fail(err)
 	return t

@@ -6,26 +6,25 @@ import (
 	"slices"
 )
 
-// climb lowers the score from a start by a (1+1) evolution strategy, which copes
-// with cases that change shape as their whole numbers change. It shows each
-// attempt to visit, stops if that returns false, and returns the best.
-func (s *search) climb(best *attempt, steps int, rng *rand.Rand, visit func(*attempt) bool) *attempt {
-	c := climber{rng: rng, stride: initialStride}
-	for range steps {
+// climb lowers a cost from a start by a (1+1) evolution strategy, which copes with
+// cases that change shape as their whole numbers change. The visitor gives the cost
+// of each attempt, the start included, and says whether to go on. The best is returned.
+func (s *search) climb(best *attempt, steps int, c *climber, visit func(*attempt) (cost float64, more bool)) *attempt {
+	lowest, more := visit(best)
+	for ; more && steps > 0 && s.ctx.Err() == nil; steps-- {
 		script, open := unfold(best.script)
 		open = slices.DeleteFunc(open, func(c *choice) bool { return c.kind == horizon })
-		if len(open) == 0 || s.ctx.Err() != nil {
+		if len(open) == 0 {
 			break
 		}
 		c.mutate(open)
-		next := s.trial(script, &chooser{rng: rng, size: 1}, best.precision)
-		c.learn(next.score() < best.score(), next.score() == best.score())
+		next := s.trial(script, &chooser{rng: c.rng, size: 1}, best.precision)
+		var cost float64
+		cost, more = visit(next)
+		c.learn(cost < lowest, cost == lowest)
 		// Taking ties lets the climb cross a plateau.
-		if next.score() <= best.score() && (next.err == nil || next.worst.violated()) {
-			best = next
-		}
-		if !visit(next) {
-			break
+		if cost <= lowest && (next.err == nil || next.worst.violated()) {
+			best, lowest = next, cost
 		}
 	}
 	return best
@@ -33,12 +32,18 @@ func (s *search) climb(best *attempt, steps int, rng *rand.Rand, visit func(*att
 
 // Strides are fractions of the range of a choice.
 const (
-	initialStride = 0.15
-	leastStride   = 1e-9
+	wideStride   = 0.15
+	narrowStride = 0.003
+	leastStride  = 1e-9
 )
+
+func newClimber(rng *rand.Rand, stride float64) *climber {
+	return &climber{rng: rng, stride: stride, local: stride < wideStride}
+}
 
 type climber struct {
 	rng     *rand.Rand
+	local   bool      // it makes no leaps
 	stride  float64   // for moves of all floats
 	strides []float64 // for moves of one
 	used    *float64  // the stride of the last move, if it had one
@@ -55,7 +60,7 @@ func (c *climber) mutate(open []*choice) {
 	}
 	if len(c.move) != len(floats) {
 		c.move, c.again = make([]float64, len(floats)), false
-		c.strides = slices.Repeat([]float64{initialStride}, len(floats))
+		c.strides = slices.Repeat([]float64{c.stride}, len(floats))
 	}
 	c.used = nil
 	switch u := c.rng.Float64(); {
@@ -63,7 +68,7 @@ func (c *climber) mutate(open []*choice) {
 		for i := range c.move {
 			c.move[i] *= 2
 		}
-	case u < 0.15 || len(floats) == 0:
+	case u < 0.15 && !c.local || len(floats) == 0:
 		clear(c.move)
 		o := open[c.rng.IntN(len(open))]
 		o.value = (&chooser{rng: c.rng, degeneracy: 0.5}).fresh(o)
@@ -92,7 +97,7 @@ func (c *climber) learn(better, tie bool) {
 	case better || tie:
 		*c.used = min(*c.used*2, 0.5)
 	case *c.used < leastStride:
-		*c.used = initialStride
+		*c.used = narrowStride
 	default:
 		*c.used *= 0.75
 	}

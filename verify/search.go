@@ -20,7 +20,7 @@ type Settings struct {
 	Trials int
 	// Probes is the number of further cases to check at their start only, which
 	// is cheap and enough for [Lyapunov], [Dissipation] and [Krasovskii] to find
-	// a small bad region. The default is 50 for each trial. Negative means none.
+	// a small bad region. The default is 100 for each trial. Negative means none.
 	Probes int
 	// Shrinks bounds the runs spent on simplifying a counterexample. The default
 	// is 500. Negative means none.
@@ -50,7 +50,7 @@ func Search[C any](ctx context.Context, claim Claim[C], settings *Settings) (Rep
 		claim = claim.On(report.Case)
 	}
 	s.Trials = cmp.Or(s.Trials, 400)
-	s.Probes = cmp.Or(s.Probes, 50*min(s.Trials, math.MaxInt/50))
+	s.Probes = cmp.Or(s.Probes, 100*min(s.Trials, math.MaxInt/100))
 	s.Shrinks = cmp.Or(s.Shrinks, 500)
 	s.Workers = cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
 	s.check = func(source *Source, t *Trial) error {
@@ -231,9 +231,11 @@ func (s *search) explore() {
 		trails := make([][]*attempt, len(starts))
 		s.each(len(starts), func(i int) {
 			steps := (share + i) / len(starts)
-			s.climb(starts[i], steps, s.generator(climbingStream, searching, 8*round+i), func(a *attempt) bool {
-				trails[i] = append(trails[i], a)
-				return !a.worst.violated()
+			s.climb(starts[i], steps, newClimber(s.generator(climbingStream, searching, 8*round+i), wideStride), func(a *attempt) (float64, bool) {
+				if a != starts[i] {
+					trails[i] = append(trails[i], a)
+				}
+				return a.score(), !a.worst.violated()
 			})
 		})
 		s.take(slices.Concat(trails...))
@@ -242,9 +244,13 @@ func (s *search) explore() {
 
 // random checks case number i of the sample.
 func (s *search) random(i int, p precision) *attempt {
+	degeneracy := [...]float64{0, 0.3, 0, 0.8}[i%4]
+	if p == probing && i%16 >= 4 {
+		degeneracy = 0 // there are few degenerate cases, and many probes
+	}
 	return s.trial(nil, &chooser{
 		rng:        s.generator(samplingStream, p, i),
-		degeneracy: [...]float64{0, 0.3, 0, 0.8}[i%4],
+		degeneracy: degeneracy,
 		size:       min(1, 0.25+float64(i)/float64(min(s.Trials, 100))*4),
 	}, p)
 }
@@ -256,40 +262,6 @@ func (s *search) sample(from, to int) {
 		s.take(batch)
 		from += len(batch)
 	}
-}
-
-// probe searches over the starts alone, and runs the best of them in full.
-func (s *search) probe() {
-	const chains = 12
-	starts := make([]*attempt, chains)
-	counts := make([]int, chains)
-	s.each(chains, func(k int) {
-		// Chains that start from the best of few samples escape a broad region
-		// where the margin is small but never negative.
-		budget := s.Probes / chains
-		samples := max(1, budget/[...]int{2, 2, 8, 64}[k%4])
-		for i := range samples {
-			counts[k]++
-			if a := s.random(k*budget+i, probing); i == 0 || a.score() < starts[k].score() {
-				starts[k] = a
-			}
-			if starts[k].worst.violated() || s.ctx.Err() != nil {
-				break
-			}
-		}
-		if !starts[k].worst.violated() {
-			starts[k] = s.climb(starts[k], budget-samples, s.generator(climbingStream, probing, k), func(a *attempt) bool {
-				counts[k]++
-				return !a.worst.violated()
-			})
-		}
-	})
-	for _, n := range counts {
-		s.outcome.Probes += n
-	}
-	starts = least(starts, 2, (*attempt).score)
-	s.each(len(starts), func(k int) { starts[k] = s.try(starts[k].script, nil, searching, Measurement{}) })
-	s.take(starts)
 }
 
 // take counts a batch of trials, and confirms the violations that they suggest.

@@ -41,10 +41,9 @@ func (s *search) simplify(found *attempt) *attempt {
 }
 
 func (s *search) deepen(a *attempt, steps int) *attempt {
-	if a.score() < -0.1 {
-		return a
-	}
-	return s.climb(a, steps, s.generator(climbingStream, deciding, 0), func(b *attempt) bool { return b.score() > -0.1 })
+	return s.climb(a, steps, newClimber(s.generator(climbingStream, deciding, 0), wideStride), func(b *attempt) (float64, bool) {
+		return b.score(), b.score() > -0.1
+	})
 }
 
 type shrinker struct {

@@ -30,6 +30,7 @@ type Matrix struct {
 	pattern
 	val     []float64
 	version int // counts the changes of pattern
+	edits   int // counts the changes of values
 
 	// Add only logs, which keeps it small enough to inline. Finish first tries,
 	// for the k-th Add since Reset, the position that served the last assembly.
@@ -56,6 +57,7 @@ func (m *Matrix) Dim() int { return m.dim() }
 func (m *Matrix) Reset() {
 	m.flush()
 	clear(m.val)
+	m.edits++
 	m.added, m.err = 0, nil
 	if n := m.dim(); m.log == nil {
 		m.log = make([]triplet, 0, n*min(n, 6))
@@ -95,6 +97,7 @@ func (m *Matrix) applyLog() {
 		m.grow(m.log[k:])
 	}
 	m.added, m.log = end, m.log[:0]
+	m.edits++
 }
 
 // scatter applies the log up to the first entry outside the pattern, and
@@ -176,6 +179,7 @@ func (m *Matrix) grow(log []triplet) {
 func (m *Matrix) ZeroRow(i int) {
 	m.flush()
 	clear(m.val[m.ptr[i]:m.ptr[i+1]])
+	m.edits++
 }
 
 // At returns entry (i, j), which is zero outside the pattern.

@@ -1,18 +1,25 @@
-// Package linsolve solves the linear systems of the implicit integrators.
 package linsolve
 
 import (
 	"errors"
-	"math/cmplx"
+	"fmt"
 )
 
-// ErrSingular reports a matrix that cannot be factorised.
-var ErrSingular = errors.New("the matrix is singular")
+var (
+	// ErrSingular reports a matrix that is singular or not finite.
+	ErrSingular = errors.New("the matrix is singular")
+	// ErrNotConverged reports a Krylov iteration that missed its tolerance. A
+	// larger shift makes the system easier.
+	ErrNotConverged = errors.New("the Krylov iteration did not converge")
+
+	errNotFactored = errors.New("linsolve: a solve needs a successful factorisation")
+)
 
 // Kind names a way of solving.
 type Kind int
 
-// The kinds. Auto chooses among the others from the pattern.
+// The kinds. Auto chooses among the others from the pattern, and leaves Krylov
+// for Sparse if the iteration fails where an LU is affordable.
 const (
 	Auto Kind = iota
 	Dense
@@ -21,116 +28,172 @@ const (
 	Krylov
 )
 
-// Solver solves systems with the matrix shift·M − J.
+func (k Kind) String() string {
+	if k < Auto || k > Krylov {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return [...]string{"auto", "dense", "banded", "sparse", "krylov"}[k]
+}
+
+// A method solves systems for one shift at a time.
+type method[T scalar] interface {
+	factor(shift T) error
+	solve(x []T) error
+}
+
+// A slot holds the real or the complex factorisation.
+type slot[T scalar] struct {
+	method[T]
+	small denseLU[T] // the commonest method, kept here to save an allocation
+	plan  int        // the number of the plan that method follows
+	shift T
+	ready bool
+}
+
+// Solver solves systems with the matrix shift·M − J. It holds one real and one
+// complex factorisation side by side.
 type Solver struct {
-	jac, mass *Matrix
-	lu        [2][]complex128
-	piv       [2][]int
-	x         []complex128
+	pencil
+	wanted   Kind
+	analysed int // the version of the pencil that plan suits
+	plans    int
+	plan     plan
+	progress progress
+
+	real    slot[float64]
+	complex slot[complex128]
+	packed  []complex128
 }
 
-// NewSolver returns a solver. A nil mass is the identity.
-func NewSolver(jac, mass *Matrix, _ Kind) *Solver { return &Solver{jac: jac, mass: mass} }
-
-// Factor prepares Solve.
-func (s *Solver) Factor(shift float64) error { return s.factor(0, complex(shift, 0)) }
-
-// FactorComplex prepares SolveComplex.
-func (s *Solver) FactorComplex(shift complex128) error { return s.factor(1, shift) }
-
-func (s *Solver) factor(w int, shift complex128) error {
-	n := s.jac.Dim()
-	if s.lu[w] == nil {
-		s.lu[w], s.piv[w], s.x = make([]complex128, n*n), make([]int, n), make([]complex128, n)
-	}
-	a := s.lu[w]
-	clear(a)
-	s.jac.Each(func(i, j int, v float64) { a[i*n+j] = complex(-v, 0) })
-	if s.mass != nil {
-		s.mass.Each(func(i, j int, v float64) { a[i*n+j] += shift * complex(v, 0) })
-	} else {
-		for i := range n {
-			a[i*n+i] += shift
-		}
-	}
-	for k := range n {
-		p := k
-		for i := k; i < n; i++ {
-			if cmplx.Abs(a[i*n+k]) > cmplx.Abs(a[p*n+k]) {
-				p = i
-			}
-		}
-		if !(cmplx.Abs(a[p*n+k]) > 0) {
-			return ErrSingular
-		}
-		s.piv[w][k] = p
-		for j := range n {
-			a[k*n+j], a[p*n+j] = a[p*n+j], a[k*n+j]
-		}
-		for i := k + 1; i < n; i++ {
-			if a[i*n+k] == 0 {
-				continue
-			}
-			a[i*n+k] /= a[k*n+k]
-			for j := k + 1; j < n; j++ {
-				a[i*n+j] -= a[i*n+k] * a[k*n+j]
-			}
-		}
-	}
-	return nil
+// NewSolver returns a solver that reads the current values of jac and mass at
+// each factorisation. A nil mass is the identity; another may be singular.
+func NewSolver(jac, mass *Matrix, kind Kind) *Solver {
+	return &Solver{pencil: pencil{jac, mass}, wanted: kind}
 }
 
-func (s *Solver) solve(w int) {
-	a, x, n := s.lu[w], s.x, len(s.x)
-	for i, p := range s.piv[w] {
-		x[i], x[p] = x[p], x[i]
-		for j := range i {
-			x[i] -= a[i*n+j] * x[j]
-		}
-	}
-	for i := n - 1; i >= 0; i-- {
-		for j := i + 1; j < n; j++ {
-			x[i] -= a[i*n+j] * x[j]
-		}
-		x[i] /= a[i*n+i]
-	}
-}
+// Factor prepares Solve for the shift.
+func (s *Solver) Factor(shift float64) error { return factor(s, &s.real, shift) }
 
-// Solve overwrites x with the solution.
-func (s *Solver) Solve(x []float64) error {
-	for i := range x {
-		s.x[i] = complex(x[i], 0)
-	}
-	s.solve(0)
-	for i := range x {
-		x[i] = real(s.x[i])
-	}
-	return nil
-}
+// FactorComplex prepares SolveComplex for the shift.
+func (s *Solver) FactorComplex(shift complex128) error { return factor(s, &s.complex, shift) }
 
-// SolveComplex overwrites re + i·im with the solution.
+// Solve overwrites the right-hand side x with the solution. After a successful
+// Factor its only error is ErrNotConverged.
+func (s *Solver) Solve(x []float64) error { return solve(s, &s.real, x[:s.dim()]) }
+
+// SolveComplex is like Solve for the vector re + i·im.
 func (s *Solver) SolveComplex(re, im []float64) error {
-	for i := range re {
-		s.x[i] = complex(re[i], im[i])
+	if s.packed == nil {
+		s.packed = make([]complex128, s.dim())
 	}
-	s.solve(1)
-	for i := range re {
-		re[i], im[i] = real(s.x[i]), imag(s.x[i])
+	z := s.packed
+	re, im = re[:len(z)], im[:len(z)]
+	for i := range z {
+		z[i] = complex(re[i], im[i])
 	}
-	return nil
+	err := solve(s, &s.complex, z)
+	for i, v := range z {
+		re[i], im[i] = real(v), imag(v)
+	}
+	return err
 }
 
-// SetWeights gives the integrator's error weights.
-func (s *Solver) SetWeights([]float64) {}
+// SetWeights gives the integrator's error weights, which are kept by
+// reference. With them a Krylov solve takes its solution for a change of
+// state, and stops at a small fraction of the error that they allow. Without
+// them it aims at ten digits.
+func (s *Solver) SetWeights(w []float64) { s.progress.weights = w }
 
-// Kind returns the kind in use.
-func (s *Solver) Kind() Kind { return Dense }
+// Kind returns the kind in use for the pattern so far.
+func (s *Solver) Kind() Kind {
+	_ = s.analyse() // Factor reports it
+	return s.plan.kind
+}
 
 // Iterations returns the number of Krylov iterations so far.
-func (s *Solver) Iterations() int { return 0 }
+func (s *Solver) Iterations() int { return s.progress.iterations }
 
-// Cost estimates one real factorisation and one real solve, in nanoseconds.
+// Cost estimates one real factorisation and one real solve, in nanoseconds,
+// from the pattern alone.
 func (s *Solver) Cost() (factor, solve float64) {
-	n := float64(s.jac.Dim())
-	return 20 + n*n*n/6, 10 + n*n
+	_ = s.analyse() // Factor reports it
+	return s.plan.factorCost, s.plan.solveCost
+}
+
+func (s *Solver) analyse() error {
+	if s.mass != nil && s.mass.dim() != s.dim() {
+		return fmt.Errorf("the mass matrix has %d rows and the Jacobian %d", s.mass.dim(), s.dim())
+	}
+	err := s.finish()
+	if v := s.version(); v != s.analysed {
+		// A pattern only grows, so one that filled in before still does.
+		if s.plan.kind != Krylov {
+			s.adopt(choose(s.pencil, s.wanted))
+		}
+		s.analysed = v
+	}
+	return err
+}
+
+func (s *Solver) adopt(p plan) {
+	s.plan = p
+	s.plans++
+}
+
+func factor[T scalar](s *Solver, f *slot[T], shift T) error {
+	f.ready = false
+	if err := s.analyse(); err != nil {
+		return err
+	}
+	if f.plan != s.plans {
+		f.method, f.plan = newMethod(s, &f.small), s.plans
+	}
+	err := f.factor(shift)
+	if err != nil && s.plan.kind == Krylov && s.abandonKrylov() {
+		return factor(s, f, shift)
+	}
+	f.shift, f.ready = shift, err == nil
+	return err
+}
+
+func solve[T scalar](s *Solver, f *slot[T], x []T) error {
+	if !f.ready {
+		return errNotFactored
+	}
+	err := f.solve(x)
+	if err != nil && s.abandonKrylov() && factor(s, f, f.shift) == nil {
+		return f.solve(x)
+	}
+	return err
+}
+
+// abandonKrylov changes to a direct method if it may, and reports whether one is now in use.
+func (s *Solver) abandonKrylov() bool {
+	if s.wanted == Auto && s.plan.kind == Krylov && !s.plan.lastResort {
+		if p, ok := sparsePlan(s.pencil, affordableWork); ok {
+			s.adopt(p)
+			s.wanted = Sparse
+		} else {
+			s.plan.lastResort = true
+		}
+	}
+	return s.plan.kind != Krylov
+}
+
+func newMethod[T scalar](s *Solver, small *denseLU[T]) method[T] {
+	switch p := &s.plan; {
+	case p.kind == Krylov:
+		return &gmres[T]{pencil: s.pencil, progress: &s.progress, cycle: multigrid[T]{hierarchy: p.hierarchy}}
+	case p.kind == Banded:
+		return newBandLU[T](s.pencil, p.lower, p.upper)
+	case p.tree != nil:
+		return newFrontalLU[T](s.pencil, p.tree)
+	case p.tape != nil:
+		small.init(s.pencil)
+		return &tapeLU[T]{tape: p.tape, dense: small}
+	case s.dim() > smallDense:
+		return newBlockedLU[T](s.pencil)
+	}
+	small.init(s.pencil)
+	return small
 }

@@ -34,42 +34,43 @@ func (g *Graph) Compile(outputs ...Node) *Program {
 
 	p, register := g.placeLeaves(nodes)
 	p.allocate(register, results, code, outputs)
-	p.spare.New = func() any { return p.NewFrame() }
 	return p
 }
 
-// placeLeaves gives the first registers to the constants, then the parameters,
-// the components of the state and the time.
-func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]uint32) {
+// placeLeaves gives the leaves their registers.
+func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]int) {
 	p := new(Program)
-	register := make(map[Node]uint32, len(nodes))
-	for _, kind := range [...]op{opConst, opParam, opState, opTime} {
+	register := make(map[Node]int, len(nodes))
+	for _, kind := range [...]op{opState, opParam, opTime, opConst} {
 		for _, id := range nodes {
 			n := g.nodes[id]
 			if n.op != kind {
 				continue
 			}
-			from := load{register: uint32(len(register)), index: uint32(n.value)}
-			register[id] = from.register
+			register[id] = p.registers
 			switch kind {
+			case opState:
+				p.states = append(p.states, int(n.value))
+			case opParam:
+				p.params = append(p.params, int(n.value))
 			case opConst:
 				v, _ := g.Value(id)
 				p.constants = append(p.constants, v)
-			case opParam:
-				p.params = append(p.params, from)
-			case opState:
-				p.states = append(p.states, from)
+			default:
+				continue
 			}
+			p.registers++
+		}
+		if kind == opTime {
+			p.registers++ // whether or not it is used
 		}
 	}
-	p.time = uint32(len(p.constants) + len(p.params) + len(p.states))
-	p.registers = int(p.time) + 1
 	return p, register
 }
 
 // allocate writes the code, reusing a register once its value has been read for
 // the last time.
-func (p *Program) allocate(register map[Node]uint32, results []Node, code []fused, outputs []Node) {
+func (p *Program) allocate(register map[Node]int, results []Node, code []fused, outputs []Node) {
 	lastRead := make(map[Node]int)
 	for k, f := range code {
 		for _, arg := range f.args {
@@ -79,21 +80,22 @@ func (p *Program) allocate(register map[Node]uint32, results []Node, code []fuse
 	for _, id := range outputs {
 		lastRead[id] = len(code)
 	}
-	var free []uint32
+	var free []int
+	leaves := p.registers
 	for k, f := range code {
-		var r [4]uint32
+		var r [4]int
 		for i, arg := range f.args {
 			r[i] = register[arg]
-			if r[i] > p.time && lastRead[arg] == k {
+			if r[i] >= leaves && lastRead[arg] == k {
 				free, lastRead[arg] = append(free, r[i]), -1
 			}
 		}
 		if len(free) == 0 {
-			free = append(free, uint32(p.registers))
+			free = append(free, p.registers)
 			p.registers++
 		}
 		register[results[k]], free = free[len(free)-1], free[:len(free)-1]
-		p.code = append(p.code, instruction{op: f.op, dst: register[results[k]], a: r[0], b: r[1], c: r[2], d: r[3]})
+		p.code = append(p.code, instruction{op: f.op, dst: register[results[k]], args: r})
 	}
 	for _, id := range outputs {
 		p.outputs = append(p.outputs, register[id])
@@ -145,6 +147,9 @@ func (c *compiler) fuse(id Node) fused {
 	n := c.nodes[id]
 	if f, ok := c.fuseProducts(n); ok {
 		return f
+	}
+	if exponent, _ := c.Value(n.b); n.op == opPow && exponent == 1.5 {
+		return fused{opPow15, []Node{n.a}}
 	}
 	sides := [][2]Node{{n.a, n.b}}
 	if n.op == opAdd || n.op == opMul {

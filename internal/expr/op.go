@@ -60,6 +60,7 @@ const (
 	opMulDivSub // d − a·b / c
 	opAddSquare // (a + b)²
 	opSubSquare // (a − b)²
+	opPow15     // a^1.5, as in gravity
 )
 
 // operands returns the number of operands of a graph's operation.

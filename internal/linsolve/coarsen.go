@@ -26,6 +26,7 @@ type coarsener struct {
 	strength   sparse    // between nodes, each named by its first unknown
 	largest    []float64 // of each node's couplings
 	leader     []int32   // of each node's group
+	roles      []int32   // the number in each leader's group
 	groups     pattern
 	restricted int // the number of entries in the rows that have coarse unknowns
 }
@@ -36,7 +37,7 @@ type link struct {
 }
 
 // findPairs matches unknowns that drive each other with opposite signs. The rows must be sorted.
-func (c *coarsener) findPairs(a *sparse) {
+func (c *coarsener) findPairs(a *sparse, share []float64) {
 	n := a.dim()
 	c.links = c.links[:0]
 	for i := range int32(n) {
@@ -58,11 +59,13 @@ func (c *coarsener) findPairs(a *sparse) {
 			c.host[max(l.i, l.j)] = min(l.i, l.j)
 		}
 	}
-	// A further multiplier of the same variable, as for a constraint, joins its block.
+	// A further multiplier of the same variable, as for a constraint, is a guest
+	// in its block. It follows that variable in proportion to their coupling.
 	guests := filled(c.leader, n, 0)
 	for _, l := range c.links {
-		if h := c.host[l.j]; c.partner[l.i] == none && c.host[l.i] == l.i && guests[h] < maxBlock-2 {
-			c.host[l.i] = h
+		h := c.host[l.j]
+		if c.partner[l.i] == none && c.host[l.i] == l.i && guests[h] < maxBlock-2 && diagonalOf(a, l.i) == 0 {
+			c.host[l.i], share[l.i] = h, a.val[a.find(int(l.i), int(l.j))]
 			guests[h]++
 		}
 	}
@@ -106,45 +109,51 @@ func (c *coarsener) coarsen(l *level) (size int) {
 	}
 	c.measure(&l.jac)
 	c.group()
-	c.restricted = 0
-	for i, leader := range c.leader {
-		if leader == int32(i) {
-			l.coarse[i] = int32(size)
-			size++
-			if c.partner[i] != none {
-				size++
-			}
+
+	// A group has a coarse unknown for each role among its members.
+	c.roles = filled(c.roles, n, 0)
+	for i, h := range c.host {
+		if leader := c.leader[h]; leader != none {
+			c.roles[leader] = max(c.roles[leader], c.role(i)+1)
 		}
 	}
-	for i, leader := range c.leader {
-		if leader == none {
-			continue
+	for i, roles := range c.roles {
+		if roles > 0 {
+			l.coarse[i] = int32(size)
+			size += int(roles)
 		}
-		l.coarse[i] = l.coarse[leader]
-		c.restricted += len(l.jac.row(i))
-		if j := c.partner[i]; j != none {
-			l.coarse[j] = l.coarse[leader] + 1
-			c.restricted += len(l.jac.row(int(j)))
+	}
+	c.restricted = 0
+	for i, h := range c.host {
+		if leader := c.leader[h]; leader != none {
+			l.coarse[i] = l.coarse[leader] + c.role(i)
+			c.restricted += len(l.jac.row(i))
 		}
 	}
 	c.setBlocks(l)
 
-	c.host = filled(c.host, size, none)
-	for i, leader := range c.leader {
-		if leader == int32(i) {
-			k := l.coarse[i]
-			if c.host[k] = k; c.partner[i] != none {
-				c.host[k+1] = k
-			}
+	c.host, c.partner = c.host[:0], filled(c.partner, size, none)
+	for _, roles := range c.roles {
+		first := int32(len(c.host))
+		for range roles {
+			c.host = append(c.host, first)
 		}
-	}
-	c.partner = filled(c.partner, size, none)
-	for k, h := range c.host {
-		if h != int32(k) {
-			c.partner[k], c.partner[h] = h, int32(k)
+		if roles > 1 {
+			c.partner[first], c.partner[first+1] = first+1, first
 		}
 	}
 	return size
+}
+
+// role is 0 for the first unknown of a node, 1 for its partner and 2 for a guest.
+func (c *coarsener) role(i int) int32 {
+	switch {
+	case c.host[i] == int32(i):
+		return 0
+	case c.partner[i] != none:
+		return 1
+	}
+	return 2
 }
 
 // measure finds the couplings between pairs, and between single unknowns that diffuse.

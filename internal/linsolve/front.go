@@ -2,7 +2,7 @@ package linsolve
 
 const (
 	// pivotThreshold is the least size of a pivot, relative to the largest entry of its column.
-	pivotThreshold = 0.01
+	pivotThreshold = 0.1
 	// panelWidth is the number of pivots that update the rest of a front together.
 	panelWidth = 16
 )

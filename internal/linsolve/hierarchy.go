@@ -40,8 +40,9 @@ type level struct {
 	core                int       // the leading blocks, which have coarse unknowns
 	blockJac, blockMass []float64 // the diagonal blocks, row-major
 
-	coarse []int32 // the unknown of the next level that each one joins, or none
-	visits int     // of the next level, in one cycle
+	coarse []int32   // the unknown of the next level that each one joins, or none
+	share  []float64 // how much of that unknown it takes
+	visits int       // of the next level, in one cycle
 }
 
 type block struct{ lo, hi, values int32 }
@@ -52,7 +53,7 @@ func (h *hierarchy) build(p pencil) bool {
 		return h.finite
 	}
 	h.edits, h.levels = p.edits(), h.levels[:0]
-	l := h.addLevel()
+	l := h.addLevel(p.dim())
 	l.jac.copyNonzeros(p.jac)
 	if p.mass != nil {
 		l.mass.copyNonzeros(p.mass)
@@ -63,17 +64,17 @@ func (h *hierarchy) build(p pencil) bool {
 		}
 	}
 	h.finite = vec.FirstNonFinite(l.jac.val) < 0 && vec.FirstNonFinite(l.mass.val) < 0
-	h.findPairs(&l.jac)
+	h.findPairs(&l.jac, l.share)
 	for {
 		size := h.coarsen(l)
 		h.extractBlocks(l)
 		if size == 0 {
 			return h.finite
 		}
-		next := h.addLevel()
+		next := h.addLevel(size)
 		h.groupRows(l.coarse, size)
-		h.restrict(&next.jac, &l.jac, l.coarse)
-		h.restrict(&next.mass, &l.mass, l.coarse)
+		h.restrict(&next.jac, &l.jac, l)
+		h.restrict(&next.mass, &l.mass, l)
 		// Piecewise constants lose accuracy with every level of a mesh-like graph.
 		// There the levels shrink fast enough to pay for a second visit.
 		l.visits = 1
@@ -84,7 +85,7 @@ func (h *hierarchy) build(p pencil) bool {
 	}
 }
 
-func (h *hierarchy) addLevel() *level {
+func (h *hierarchy) addLevel(n int) *level {
 	if len(h.levels) == len(h.spare) {
 		h.spare = append(h.spare, new(level))
 	}
@@ -92,6 +93,7 @@ func (h *hierarchy) addLevel() *level {
 	l := h.levels[len(h.levels)-1]
 	l.jac.reset()
 	l.mass.reset()
+	l.share = filled(l.share, n, 1)
 	return l
 }
 
@@ -111,20 +113,20 @@ func (a *sparse) copyNonzeros(m *Matrix) {
 }
 
 // restrict sums the rows of each group, and likewise the columns.
-func (h *hierarchy) restrict(dst, a *sparse, coarse []int32) {
+func (h *hierarchy) restrict(dst, a *sparse, l *level) {
 	h.slots = filled(h.slots, h.groups.dim(), none)
 	for g := range h.groups.dim() {
 		start := int32(len(dst.col))
 		for _, i := range h.groups.row(g) {
 			cols, vals := a.rowValues(i)
 			for k, j := range cols {
-				switch c := coarse[j]; {
+				switch c, v := l.coarse[j], l.share[i]*vals[k]*l.share[j]; {
 				case c == none:
 				case h.slots[c] >= start:
-					dst.val[h.slots[c]] += vals[k]
+					dst.val[h.slots[c]] += v
 				default:
 					h.slots[c] = int32(len(dst.col))
-					dst.col, dst.val = append(dst.col, c), append(dst.val, vals[k])
+					dst.col, dst.val = append(dst.col, c), append(dst.val, v)
 				}
 			}
 		}

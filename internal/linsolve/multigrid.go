@@ -75,7 +75,7 @@ func (m *multigrid[T]) improve(depth int, x, b []T) {
 		clear(next.b)
 		for _, i := range members {
 			if c := l.coarse[i]; c != none {
-				next.b[c] += residual(l, m.shift, i, x, b)
+				next.b[c] += times(l.share[i], residual(l, m.shift, i, x, b))
 			}
 		}
 		for range l.visits {
@@ -83,7 +83,7 @@ func (m *multigrid[T]) improve(depth int, x, b []T) {
 		}
 		for _, i := range members {
 			if c := l.coarse[i]; c != none {
-				x[i] += next.x[c]
+				x[i] += times(l.share[i], next.x[c])
 			}
 		}
 		for k := len(core) - 1; k >= 0; k-- {

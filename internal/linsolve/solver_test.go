@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -168,8 +169,8 @@ func TestKrylovConvergesQuickly(t *testing.T) {
 			before := s.Iterations()
 			_, forward := tryBoth(t, s, shift)
 			t.Log(name, shift, s.Iterations()-before, forward*100)
-			require.Less(t, 100*forward, 1.0, "%s, shift %g: the weighted error", name, shift)
-			require.Less(t, s.Iterations()-before, 2*restartLength, "%s, shift %g", name, shift)
+			assert.Less(t, 100*forward, 1.0, "%s, shift %g: the weighted error", name, shift)
+			assert.Less(t, s.Iterations()-before, 2*restartLength, "%s, shift %g", name, shift)
 		}
 	}
 }

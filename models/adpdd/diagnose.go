@@ -14,7 +14,7 @@ var ErrRunaway = errors.New("the weights run away")
 const (
 	// runawayGrowth is the factor by which the weights may outgrow the heaviest
 	// start, or 1, when there is no ceiling. x' carries the rounding error of x times
-	// the weight, and a' its square, so further on the growth feeds on rounding.
+	// the weight, and a' the square of that, so further on the growth cannot be trusted.
 	runawayGrowth = 1e9
 	// suspectGrowth is the factor from which a failure is put down to the weights.
 	suspectGrowth = 1e7

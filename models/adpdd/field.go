@@ -77,61 +77,74 @@ func (f *field) rates(dst []float64, t float64, y []float64) {
 //
 //	x' = −∇f(x) − Σ θ ∇g(x) − Lx − Lα      α' = Lx      θ' = g(x)
 func (f *field) agentRates(lo, hi int) {
+	agents, x, dx := f.network.Agents, f.state.X, f.rate.X
 	for i := lo; i < hi; i++ {
-		agent, gradient := &f.network.Agents[i], f.rate.X.Row(i)
-		agent.Cost.Gradient(gradient, f.state.X.Row(i))
-		if len(agent.Constraints) > 0 {
-			f.constrain(gradient, i)
-		}
+		agents[i].Cost.Gradient(dx.Row(i), x.Row(i))
 	}
-	// The coupling has a loop of its own, free of calls, so that the processor can
-	// wait for many neighbours' memory at once.
-	graph, dim := f.network.Graph, f.network.Dimension
-	x, alpha, a := f.state.X.Data, f.state.Alpha.Data, f.state.Weights
-	dx, dalpha := f.rate.X.Data, f.rate.Alpha.Data
+	if f.first != nil {
+		f.constrain(lo, hi)
+	}
+	f.couple(lo, hi)
+}
+
+// constrain adds Σ θ ∇g to the gradients in x', and sets θ'.
+func (f *field) constrain(lo, hi int) {
+	agents, j := f.network.Agents, f.first[lo]
+	normal := f.scratch[lo/agentGrain*f.stride():][:f.network.Dimension]
 	for i := lo; i < hi; i++ {
-		neighbors, edges := graph.Neighbors(i)
-		for k := range dim {
-			ik := i*dim + k
-			var lx, lalpha float64
-			for n, q := range neighbors {
-				qk, weight := int(q)*dim+k, a[edges[n]]
-				lx += weight * (x[ik] - x[qk])
-				lalpha += weight * (alpha[ik] - alpha[qk])
+		x := f.sensed.Row(i)
+		for _, g := range agents[i].Constraints {
+			value := g.Value(x)
+			if f.svm != nil {
+				value -= f.state.Slack[j]
 			}
-			dx[ik] = -dx[ik] - lx - lalpha
-			dalpha[ik] = lx
+			f.rate.Theta[j] = value
+			theta := f.augmented(f.state.Theta[j], value)
+			if f.svm != nil {
+				f.slackRates(j, theta)
+			}
+			if theta != 0 {
+				g.Gradient(normal, x)
+				gradient := f.rate.X.Row(i)[:len(normal)]
+				for k, v := range normal {
+					gradient[k] += theta * v
+				}
+			}
+			j++
 		}
 	}
 }
 
-// constrain adds Σ θ ∇g to agent i's gradient, and sets the rates that belong to
-// its constraints. Those of an SVM are (82):
-//
-//	θ' = g(x) − ξ      ξ' = θ − c − μ      μ' = ξ
-func (f *field) constrain(gradient []float64, i int) {
-	x, normal := f.sensed.Row(i), f.scratch[i/agentGrain*f.stride():][:len(gradient)]
-	for n, g := range f.network.Agents[i].Constraints {
-		j := f.first[i] + n
-		value := g.Value(x)
-		if f.svm != nil {
-			value -= f.state.Slack[j]
-		}
-		f.rate.Theta[j] = value
-		theta := f.augmented(f.state.Theta[j], value)
-		if theta != 0 {
-			g.Gradient(normal, x)
-			for k, v := range normal {
-				gradient[k] += theta * v
+// slackRates sets ξ' = θ − c for sample j of an SVM; as printed in (82),
+// ξ' = θ − c − μ and μ' = ξ.
+func (f *field) slackRates(j int, theta float64) {
+	f.rate.Slack[j] = theta - f.svm.C
+	if f.svm.Printed {
+		f.rate.Slack[j] -= f.state.Mu[j]
+		f.rate.Mu[j] = f.state.Slack[j]
+	}
+}
+
+// couple turns the gradients in x' into x' itself, and sets α'. The loop is free of
+// calls, so that the processor can wait for many neighbours' memory at once.
+func (f *field) couple(lo, hi int) {
+	graph, dim := f.network.Graph, f.network.Dimension
+	x, a, dx := f.state.X.Data, f.state.Weights, f.rate.X.Data
+	alpha, dalpha := f.state.Alpha.Data[:len(x)], f.rate.Alpha.Data[:len(dx)]
+	for i := lo; i < hi; i++ {
+		neighbors, edges := graph.Neighbors(i)
+		edges = edges[:len(neighbors)]
+		for k := range dim {
+			ik := i*dim + k
+			xi, alphai := x[ik], alpha[ik]
+			var lx, lalpha float64
+			for n, q := range neighbors {
+				qk, weight := int(q)*dim+k, a[edges[n]]
+				lx += weight * (xi - x[qk])
+				lalpha += weight * (alphai - alpha[qk])
 			}
-		}
-		if f.svm == nil {
-			continue
-		}
-		f.rate.Slack[j] = theta - f.svm.C
-		if f.svm.Printed {
-			f.rate.Slack[j] -= f.state.Mu[j]
-			f.rate.Mu[j] = f.state.Slack[j]
+			dx[ik] = -dx[ik] - lx - lalpha
+			dalpha[ik] = lx
 		}
 	}
 }
@@ -147,7 +160,7 @@ func (m *Model) augmented(theta, value float64) float64 {
 // weightRates sets a' = ε d (|e|² + |e'|²) for the edges from lo to hi.
 func (f *field) weightRates(lo, hi int) {
 	graph, dim, gain := f.network.Graph, f.network.Dimension, f.params.TimeScale*f.params.Gain
-	x, dx, da := f.state.X.Data, f.rate.X.Data, f.rate.Weights
+	x, dx, da := f.state.X.Data, f.rate.X.Data[:len(f.state.X.Data)], f.rate.Weights
 	for n := lo; n < hi; n++ {
 		edge, sum := graph.Edge(n), 0.0
 		for k := range dim {

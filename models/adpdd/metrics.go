@@ -15,15 +15,16 @@ import (
 // graph has many eigenvalues close to the extreme ones, and telling them apart
 // would take more than linear time.
 const (
-	preciseNodes = 500
-	looseTol     = 1e-3
+	preciseNodes = 2000
+	looseTol     = 1e-2
 )
 
 // Metrics returns the three of [models.Meter], then lambda2 and lambda_n, the
 // extreme non-zero eigenvalues of the current Laplacian, and max_weight.
 //
-// The eigenvalues have nine digits up to 500 agents, and three beyond. One that
-// cannot be found is NaN.
+// The eigenvalues have nine digits up to 2000 agents, and are sought to 1% beyond,
+// which keeps the work linear; [laplacian.Spectrum] gives more. One that cannot be
+// found is NaN.
 func (m *Model) Metrics() []string {
 	return []string{"objective", "consensus", "residual", "lambda2", "lambda_n", "max_weight"}
 }

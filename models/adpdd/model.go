@@ -125,8 +125,9 @@ func (m *Model) point(v *View, y []float64) {
 	v.Alpha = models.Rows{Data: y[at.alpha:at.theta:at.theta], Dim: m.network.Dimension}
 	v.Theta = y[at.theta:at.weights:at.weights]
 	v.Weights = y[at.weights:at.slack:at.slack]
-	v.Slack = y[at.slack:at.mu:at.mu]
-	v.Mu = y[at.mu:at.end:at.end]
+	if m.svm != nil {
+		v.Slack, v.Mu = y[at.slack:at.mu:at.mu], y[at.mu:at.end:at.end]
+	}
 }
 
 // Blocks returns x, alpha, theta and weights; for an [SVM] also slack, and mu in

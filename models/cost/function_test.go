@@ -135,6 +135,16 @@ func TestFunctionsMatchTheirDefinitions(t *testing.T) {
 	}
 }
 
+func TestQuadraticInTwoVariables(t *testing.T) {
+	f := must(cost.Quadratic(mat.NewDense(2, 2, []float64{2, 1, 5, 4}), []float64{-1, 7}, 3))
+	x, gradient, hessian := []float64{2, -3}, make([]float64, 2), make([]float64, 4)
+	f.Gradient(gradient, x)
+	cost.Hessian(hessian, f, x)
+	assert.Equal(t, -16.0, f.Value(x))
+	assert.Equal(t, []float64{-6, 1}, gradient)
+	assert.Equal(t, []float64{2, 3, 3, 4}, hessian)
+}
+
 func TestDifferencesStayInTheDomain(t *testing.T) {
 	gradient := make([]float64, 1)
 	cost.Func(func(x []float64) float64 { return math.Log(x[0]) }).Gradient(gradient, []float64{1e-6})

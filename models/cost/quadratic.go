@@ -29,7 +29,29 @@ func Quadratic(q mat.Matrix, b []float64, c float64) (Function, error) {
 		return nil, errors.New("a coefficient is not finite")
 	}
 	symmetrize(entries, n)
+	if n == 2 {
+		return &planar{entries[0], entries[1], entries[3], b[0], b[1], c}, nil
+	}
 	return &quadratic{entries, slices.Clone(b), c}, nil
+}
+
+// planar is a quadratic in two variables, where loops would cost more than the
+// arithmetic.
+type planar struct{ q00, q01, q11, b0, b1, c float64 }
+
+func (f *planar) Dimension() int    { return 2 }
+func (f *planar) IsQuadratic() bool { return true }
+
+func (f *planar) Value(x []float64) float64 {
+	return x[0]*(f.q00*x[0]/2+f.q01*x[1]+f.b0) + x[1]*(f.q11*x[1]/2+f.b1) + f.c
+}
+
+func (f *planar) Gradient(dst, x []float64) {
+	dst[0], dst[1] = f.q00*x[0]+f.q01*x[1]+f.b0, f.q01*x[0]+f.q11*x[1]+f.b1
+}
+
+func (f *planar) Hessian(dst, _ []float64) {
+	dst[0], dst[1], dst[2], dst[3] = f.q00, f.q01, f.q01, f.q11
 }
 
 type quadratic struct {

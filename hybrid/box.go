@@ -13,6 +13,7 @@ type box struct {
 	held    []int // the indices in bounds of the held components
 	leaving int   // how many have only just been released
 	batch   batching
+	dir     float64 // of time
 }
 
 type bound struct {
@@ -27,7 +28,7 @@ type bound struct {
 }
 
 func newBox(p *Problem, s *Settings) box {
-	var b box
+	b := box{dir: math.Copysign(1, p.T1-p.T0)}
 	if p.Lower == nil && p.Upper == nil {
 		return b
 	}
@@ -100,10 +101,9 @@ func (b *box) project(rate, y []float64) {
 	for _, k := range b.held {
 		c := &b.bounds[k]
 		out := float64(c.side)
-		if !b.batch.on || out*rate[c.index] > 0 && out*(y[c.index]-c.at()) >= 0 {
-			if !math.IsNaN(rate[c.index]) {
-				rate[c.index] = 0
-			}
+		pressed := !b.batch.on || out*b.dir*rate[c.index] > 0 && out*(y[c.index]-c.at()) >= 0
+		if pressed && !math.IsNaN(rate[c.index]) {
+			rate[c.index] = 0
 		}
 	}
 }
@@ -118,9 +118,9 @@ func (b *box) guards(dst, y, rate []float64) {
 		case b.batch.on || c.lo == c.hi:
 			dst[k] = 1
 		case c.held:
-			dst[k] = invariant(c.dead + float64(c.side)*rate[c.index])
+			dst[k] = invariant(c.dead + float64(c.side)*b.dir*rate[c.index])
 		default:
-			dst[k] = invariant(c.clearance(y[c.index], rate))
+			dst[k] = invariant(c.clearance(y[c.index], b.dir*rate[c.index]))
 		}
 	}
 }
@@ -130,13 +130,13 @@ func (b *box) guards(dst, y, rate []float64) {
 // One that has just been released leaves its bound at a tangent, where the error
 // of the interpolant could show it outside. It cannot truly be there while its
 // rate points inward, so that counts as inside too.
-func (c *bound) clearance(v float64, rate []float64) float64 {
+func (c *bound) clearance(v, rate float64) float64 {
 	above, below := v-c.lo, c.hi-v
 	switch c.side {
 	case -1:
-		above = max(above, rate[c.index])
+		above = max(above, rate)
 	case 1:
-		below = max(below, -rate[c.index])
+		below = max(below, -rate)
 	}
 	switch {
 	case math.IsInf(below, 1):
@@ -162,7 +162,7 @@ func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
 		default:
 			c.side = 0
 		}
-		outward := float64(c.side) * rate[c.index]
+		outward := float64(c.side) * b.dir * rate[c.index]
 		// Between dead/2 and dead, a release that was located is confirmed.
 		c.held = c.side != 0 && (outward >= 0 || c.lo == c.hi || wasHeld && was == c.side && outward >= -c.dead/2)
 		switch {

@@ -16,8 +16,9 @@ import (
 type flowRun struct {
 	*run
 	*modes
-	dir float64
-	in  *ode.Integrator
+	dir    float64
+	in     *ode.Integrator
+	breaks []float64 // ascending
 
 	guarded []int // the events that have a guard, in the order of the guards
 	timers  timers
@@ -47,6 +48,7 @@ func newFlowRun(r *run) (*flowRun, error) {
 	p := &r.problem
 	f := &flowRun{run: r, dir: math.Copysign(1, p.T1-p.T0), spare: make([]float64, len(p.Y0))}
 	f.modes = newModes(p, &r.settings)
+	f.breaks = instant.Ordered(p.Breaks, 1)
 	f.timers = newTimers(p, f.dir)
 	f.zeno = newZenoWatch(p, cmp.Or(r.settings.Solver.MaxSteps, ode.DefaultMaxSteps))
 
@@ -145,14 +147,25 @@ func (f *flowRun) advance() (err error) {
 			return err
 		}
 	}
-	limit := f.zeno.limit(f.now.T, f.timers.next)
-	if f.step, err = f.in.StepUntil(limit); err != nil {
+	due := f.timers.next
+	limit := due
+	if len(f.guarded) > 0 {
+		// A guard that only rounding puts after a timer belongs to its instant,
+		// so the integrator looks that much further.
+		if ahead := 0x1p-47 * math.Abs(due); 2*ahead < math.Abs(f.problem.T1-due) {
+			limit += f.dir * ahead
+		}
+	}
+	if f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, limit)); err != nil {
 		return f.explain(err)
 	}
-	f.arc = Arc{T0: f.step.T0, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
+	f.arc = Arc{T0: f.now.T, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
+	if f.dir*(f.arc.T1-due) > 0 {
+		f.arc.T1 = due
+	}
+	f.now.T = f.arc.T1
 	copy(f.now.Y, f.step.Y)
 	f.box.pin(f.now.Y)
-	f.now.T = f.step.T1
 	if f.checkConverged(); f.status == Converged {
 		f.locateConvergence()
 	}
@@ -206,8 +219,11 @@ func (f *flowRun) rateAt(dst []float64, t float64, y []float64) {
 
 // inside returns t, or a time beside it toward the other if t is a break.
 func (f *flowRun) inside(t, toward float64) float64 {
-	if slices.ContainsFunc(f.problem.Breaks, func(b float64) bool { return instant.Same(t, b, 0) }) {
-		return instant.Beside(t, toward)
+	i, _ := slices.BinarySearch(f.breaks, t)
+	for _, b := range f.breaks[max(i-1, 0):min(i+1, len(f.breaks))] {
+		if instant.Same(t, b, 0) {
+			return instant.Beside(b, toward)
+		}
 	}
 	return t
 }

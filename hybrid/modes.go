@@ -30,6 +30,7 @@ type modes struct {
 	clamped  []float64
 	violated bool // the latest sample of the guards found one negative
 	log      []modeSwitch
+	names    map[modeSwitch]string
 }
 
 type modeSwitch struct {
@@ -38,7 +39,7 @@ type modeSwitch struct {
 }
 
 func newModes(p *Problem, s *Settings) *modes {
-	m := &modes{source: p, box: newBox(p, s)}
+	m := &modes{source: p, box: newBox(p, s), names: map[modeSwitch]string{}}
 	if p.Surfaces != nil {
 		m.surfaces = newSurfaces(m, cmp.Or(s.Solver.AbsTol, ode.DefaultAbsTol))
 	}
@@ -150,6 +151,15 @@ func (m *modes) modeGuardName(k int) string {
 }
 
 func (m *modes) switchName(s modeSwitch) string {
+	name, ok := m.names[s]
+	if !ok {
+		name = m.describe(s)
+		m.names[s] = name
+	}
+	return name
+}
+
+func (m *modes) describe(s modeSwitch) string {
 	switch s.kind {
 	case HoldLower:
 		return m.source.name(s.index) + " held at min"

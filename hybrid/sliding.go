@@ -128,16 +128,23 @@ func (s *surfaces) balance(dst []float64, t float64, y []float64) (moved float64
 }
 
 // normalRates sets dst to the rates of the switching functions under the field
-// rate, once the box has acted on it.
+// rate, once the box has acted on it, in the direction of the run.
 func (s *surfaces) normalRates(dst []float64, t float64, y, rate []float64) {
 	v := s.velocity
 	copy(v, rate)
 	s.modes.box.project(v, y)
 	if s.Rates != nil {
 		s.Rates(dst, t, y, v)
-		return
+	} else {
+		s.differenceRates(dst, t, y, v)
 	}
-	// A central difference over a time in which nothing moves far.
+	for k := range dst {
+		dst[k] *= s.modes.box.dir
+	}
+}
+
+// differenceRates takes central differences over a time in which nothing moves far.
+func (s *surfaces) differenceRates(dst []float64, t float64, y, v []float64) {
 	p := s.modes.source
 	delta := 0x1p-17 * min(math.Abs(p.T1-p.T0), 1)
 	for i, speed := range v {

@@ -22,8 +22,8 @@ type zenoWatch struct {
 	sets             gaps
 	budget           float64
 
-	// While gaps shrink, steps are kept to a part of the last one until the time
-	// until. A method of low order would otherwise pass over the next.
+	// While gaps shrink, steps are kept to a part of the next one until the time
+	// until. A method of low order would otherwise pass over it.
 	stride, until float64
 }
 
@@ -56,8 +56,7 @@ func (z *zenoWatch) limit(t, end float64) float64 {
 func (f *flowRun) watch(g *gaps, name string) error {
 	t := f.now.T
 	if !g.fired {
-		g.fired, g.last = true, t
-		return nil
+		g.fired, g.last = true, f.problem.start().T
 	}
 	gap := math.Abs(t - g.last)
 	ratio := gap / g.gap
@@ -72,11 +71,11 @@ func (f *flowRun) watch(g *gaps, name string) error {
 	g.last, g.gap, g.ratio = t, gap, ratio
 
 	ahead := math.Abs(f.problem.T1 - t)
-	if left := gap * ratio / (1 - ratio); g.shrinking >= 2 && left < ahead {
-		if left <= max(zenoShare*math.Abs(t-g.since), 1e-12*math.Abs(t)) {
+	if left := gap * ratio / (1 - ratio); g.shrinking > 0 && left < ahead {
+		if g.shrinking > 1 && left <= max(zenoShare*math.Abs(t-g.since), 1e-12*math.Abs(t)) {
 			return &ZenoError{Name: name, T: t, Limit: t + f.dir*left}
 		}
-		f.zeno.stride, f.zeno.until = f.dir*gap*ratio/4, t+f.dir*gap
+		f.zeno.stride, f.zeno.until = f.dir*gap*ratio/4, t+2*f.dir*gap*ratio
 	}
 	if g.short++; 100*gap*f.zeno.budget >= ahead {
 		g.short = 0

@@ -28,7 +28,6 @@ type auto struct {
 	steps    int // accepted since the last change
 	votes    int // recent steps that spoke for a change
 	patience int // the votes that it takes to go implicit
-	failures int // rejections in a row
 
 	// What the explicit method achieved when it was left, and the work until then.
 	usedReach float64
@@ -78,13 +77,12 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 	}
 	accepted, factor := m.explicit.attempt(h, tEnd)
 	if !accepted {
-		// A stable step may be too short for time to resolve.
-		if m.failures++; m.failures >= 4 && math.Abs(h) < 1e4*minStep(m.t) && m.canGoImplicit() {
-			m.pending, m.usedReach = true, m.explicit.tableau.reach
+		if !m.inThinLayer(h) || !m.canGoImplicit() {
+			return false, factor
 		}
-		return false, factor
+		m.pending, m.usedReach = true, m.explicit.tableau.reach
+		return m.attempt(h, tEnd)
 	}
-	m.failures = 0
 	if m.steps++; m.votes > 0 || m.steps&7 == 0 {
 		m.watchExplicit(math.Abs(h))
 	}
@@ -97,15 +95,10 @@ func (m *auto) canGoImplicit() bool {
 
 func (m *auto) change() {
 	if m.implicit == nil {
-		lin, err := newLinearization(m.core)
-		if err != nil {
-			m.fatal = err
-			return
-		}
-		m.implicit = newRadau(m.core, lin)
+		m.implicit = newRadau(m.core, newLinearization(m.core, nil))
 	}
 	m.stats.MethodSwitches++
-	m.stiff, m.pending, m.steps, m.votes, m.failures, m.entry = !m.stiff, false, 0, 0, 0, m.stats
+	m.stiff, m.pending, m.steps, m.votes, m.entry = !m.stiff, false, 0, 0, m.stats
 	m.restart()
 }
 

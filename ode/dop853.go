@@ -30,10 +30,33 @@ func dop853Error(m *explicit, h, tEnd float64) float64 {
 	copy(e3[1:], dop853E3[5:])
 	sum5, sum3 := vec.ErrorSums(e5, e3, terms, m.y, m.yNew, &m.tol)
 	errSq := dop853Norm(m, h, sum5, sum3)
-	if (errSq <= 1 || m.fixed) && !m.evalEnd(tEnd) {
+	if !(errSq <= 1) && !m.fixed {
+		return errSq
+	}
+	m.eval(m.fNew, tEnd, m.yNew)
+	return dop853Stiffen(m, errSq, distanceSq(m.fNew, m.k[11]), distanceSq(m.yNew, m.stage))
+}
+
+// dop853Stiffen raises the error of a step near the edge of stability, where
+// the interpolant is up to 60 times less accurate than the step. The squared
+// distances df and dy, between the two stages at its end, estimate the dominant
+// eigenvalue. It returns NaN if fNew is not finite.
+func dop853Stiffen(m *explicit, errSq, df, dy float64) float64 {
+	const edge = 2.5 // of |hλ|, from which the interpolant suffers
+	df *= m.h * m.h / (edge * edge)
+	if df < dy/4 {
+		return errSq
+	}
+	if vec.FirstNonFinite(m.fNew) >= 0 {
 		return math.NaN()
 	}
-	return errSq
+	if z := df / dy; z < 6 {
+		return errSq * (1 + z*z*z*z)
+	}
+	if dy == 0 || !finite(dy) {
+		return errSq
+	}
+	return errSq * 1300
 }
 
 func dop853Interpolate(m *explicit, p *interpolant) {

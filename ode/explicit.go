@@ -145,18 +145,19 @@ func (c *core) errorScale(i int, a, b float64) float64 {
 // λ, from the two stages at the end of the step, and the same quotient along
 // the solution itself.
 func (m *explicit) rates() (dominant, solution float64) {
-	last := m.k[m.tableau.stages-1]
-	var df, dy, stepF, stepY float64
-	for i, y := range m.yNew {
-		f := m.fNew[i]
-		df += (f - last[i]) * (f - last[i])
-		dy += (y - m.stage[i]) * (y - m.stage[i])
-		stepF += (f - m.fy[i]) * (f - m.fy[i])
-		stepY += (y - m.y[i]) * (y - m.y[i])
-	}
+	df, dy := distanceSq(m.fNew, m.k[m.tableau.stages-1]), distanceSq(m.yNew, m.stage)
+	stepF, stepY := distanceSq(m.fNew, m.fy), distanceSq(m.yNew, m.y)
 	if dy == 0 || stepY == 0 {
 		return 0, 0
 	}
 	h := math.Abs(m.h)
 	return h * math.Sqrt(df/dy), h * math.Sqrt(stepF/stepY)
+}
+
+func distanceSq(a, b []float64) (sum float64) {
+	b = b[:len(a)]
+	for i, v := range a {
+		sum += (v - b[i]) * (v - b[i])
+	}
+	return sum
 }

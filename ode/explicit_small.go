@@ -1,7 +1,5 @@
 package ode
 
-import "math"
-
 // The steps of the explicit methods, unrolled for small systems. There the time
 // goes in the chain from one call of F to the next, so each stage adds its
 // newest term last. Tests compare them with stepLong.
@@ -121,14 +119,15 @@ func dop853Small(m *explicit, h, tEnd float64) float64 {
 		sum3 += v3 * v3
 	}
 	errSq := dop853Norm(m, h, sum5, sum3)
-	if errSq <= 1 || m.fixed {
-		m.eval(k[12][:n], tEnd, yNew)
-		for i := range n {
-			fNew[i] = k[12][i]
-			if !finite(fNew[i]) {
-				return math.NaN()
-			}
-		}
+	if !(errSq <= 1) && !m.fixed {
+		return errSq
 	}
-	return errSq
+	m.eval(k[12][:n], tEnd, yNew)
+	var df, dy float64
+	for i := range n {
+		fNew[i] = k[12][i]
+		df += (k[12][i] - k[11][i]) * (k[12][i] - k[11][i])
+		dy += (yNew[i] - z[i]) * (yNew[i] - z[i])
+	}
+	return dop853Stiffen(m, errSq, df, dy)
 }

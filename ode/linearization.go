@@ -25,29 +25,32 @@ type linearization struct {
 	shift   float64 // of the factors, or 0 when there are none
 }
 
-func newLinearization(c *core) (*linearization, error) {
-	n, p := len(c.y), &c.problem
-	if p.Jacobian == nil && p.Sparsity == nil && n > maxDense {
-		return nil, invalid("an implicit method needs a Jacobian or its Sparsity beyond %d components", maxDense)
-	}
-	l := &linearization{core: c, jac: linsolve.NewMatrix(n), wanted: true}
+func newLinearization(c *core, mass *linsolve.Matrix) *linearization {
+	n := len(c.y)
+	l := &linearization{core: c, jac: linsolve.NewMatrix(n), mass: mass, wanted: true}
 	allocate(n, &l.w, &l.spare)
-	if p.Jacobian == nil {
-		l.differ = newDifferencer(n, p.Sparsity)
+	if c.problem.Jacobian == nil {
+		l.differ = newDifferencer(n, c.problem.Sparsity)
 	}
-	if p.Mass != nil {
-		l.mass = linsolve.NewMatrix(n)
-		p.Mass((*Matrix)(l.mass))
-		if err := l.mass.Finish(); err != nil {
-			return nil, invalid("Mass: %v", err)
-		}
-		if i := l.mass.NonFiniteRow(); i >= 0 {
-			return nil, invalid("row %d of Mass is not finite", i)
-		}
-	}
-	l.linear = linsolve.NewSolver(l.jac, l.mass, solverKinds[c.settings.LinearSolver])
+	l.linear = linsolve.NewSolver(l.jac, mass, solverKinds[c.settings.LinearSolver])
 	l.linear.SetWeights(l.w)
-	return l, nil
+	return l
+}
+
+// massMatrix assembles M. It returns nil for the identity.
+func (p *Problem) massMatrix() (*linsolve.Matrix, error) {
+	if p.Mass == nil {
+		return nil, nil
+	}
+	mass := linsolve.NewMatrix(len(p.Y0))
+	p.Mass((*Matrix)(mass))
+	if err := mass.Finish(); err != nil {
+		return nil, invalid("Mass: %v", err)
+	}
+	if i := mass.NonFiniteRow(); i >= 0 {
+		return nil, invalid("row %d of Mass is not finite", i)
+	}
+	return mass, nil
 }
 
 // forget drops the values of J. Its pattern and the analysis of it stay.
@@ -149,13 +152,14 @@ func (l *linearization) steady(factor float64) float64 {
 // the distance from the slow manifold, so bounding it keeps the dense output
 // as accurate as the steps.
 func (l *linearization) denseError(r []float64, h, t float64, y, slope []float64) float64 {
-	if l.mass == nil && math.Abs(h) < 1000*minStep(l.t) {
-		return 0 // a layer too thin for time to resolve is stepped over
-	}
 	l.eval(r, t, y)
 	vec.Axpy(r, -1, l.timesMass(slope))
 	if !l.solve(r) {
 		return math.NaN()
 	}
-	return l.meanSquare(r, l.w)
+	errSq := l.meanSquare(r, l.w)
+	if finite(errSq) && l.mass == nil && l.inThinLayer(h) {
+		return 0
+	}
+	return errSq
 }

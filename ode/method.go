@@ -35,6 +35,7 @@ type core struct {
 
 	t          float64 // the start of the trial step
 	tField     float64 // the same as F is to see it: past a break, if t is one
+	tStart     float64 // when the method last started afresh
 	y, fy      []float64
 	yNew, fNew []float64
 
@@ -63,15 +64,20 @@ func newMethod(c *core) (method, error) {
 	case m == Auto:
 		return newAuto(c), nil
 	}
-	lin, err := newLinearization(c)
-	switch {
-	case err != nil:
+	if c.problem.Jacobian == nil && c.problem.Sparsity == nil && len(c.y) > maxDense {
+		return nil, invalid("an implicit method needs a Jacobian or its Sparsity beyond %d components", maxDense)
+	}
+	mass, err := c.problem.massMatrix()
+	if err != nil {
 		return nil, err
-	case m == ImplicitEuler:
+	}
+	lin := newLinearization(c, mass)
+	switch m {
+	case ImplicitEuler:
 		return newEuler(c, lin), nil
-	case m == Radau:
+	case Radau:
 		return newRadau(c, lin), nil
-	case m == Rosenbrock:
+	case Rosenbrock:
 		return newRosenbrock(c, lin), nil
 	}
 	return newBDF(c, lin), nil
@@ -90,6 +96,13 @@ func (c *core) evalEnd(tEnd float64) bool {
 
 // meanSquare returns the square of the error norm of x under the weights w.
 func (c *core) meanSquare(x, w []float64) float64 { return vec.WeightedSum(x, w) * c.invN }
+
+// inThinLayer reports whether a trial step of length h is at the limit of what
+// time resolves, right after a start. A state that starts off its slow manifold
+// may reach it faster than that, and an L-stable method can step over the layer.
+func (c *core) inThinLayer(h float64) bool {
+	return math.Abs(h)+math.Abs(c.t-c.tStart) < 1000*minStep(c.t)
+}
 
 // minStep is the shortest step that time can resolve at t.
 func minStep(t float64) float64 { return 8*eps*math.Abs(t) + 1e-290 }

@@ -17,7 +17,7 @@ const (
 	rodasStages = 8
 	rodasGamma  = 0.21193756319429014
 	// rodasProbe is where the interpolant's defect is measured.
-	rodasProbe = 0.3
+	rodasProbe = 0.5
 )
 
 var (

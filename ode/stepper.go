@@ -133,6 +133,7 @@ func (s *stepper) start(end float64) error {
 	if i := vec.FirstNonFinite(s.fy); i >= 0 {
 		return s.fail(ErrNotFinite, s.t, s.y, i, rateRemedy(s.fy[i]))
 	}
+	s.tStart = s.t
 	s.method.restart()
 	if s.fixed {
 		return nil

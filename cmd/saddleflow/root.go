@@ -31,6 +31,7 @@ usage; 3 a claim was violated.`,
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
 		newRunCommand(),
+		newVerifyCommand(),
 		newExamplesCommand(),
 		newExportCommand(),
 	)

@@ -1,0 +1,4 @@
+package scenario
+
+// publishedClaims lists the published claims that apply to the scenario's model.
+func (s *Scenario) publishedClaims(*verifyBlock) ([]claimSearch, error) { return nil, nil }

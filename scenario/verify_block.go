@@ -1,0 +1,234 @@
+package scenario
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+// verifyBlock is the verify block of a scenario, apart from its claims.
+type verifyBlock struct {
+	field
+	sim *Simulation
+
+	// published lists the published claims to check. Nil means all that apply.
+	published []string
+	// pinned asks for the stated case alone.
+	pinned  bool
+	values  map[string]float64
+	signals map[string]verify.Signal
+	starts  []startRange
+}
+
+// startRange is where one component of the state may start.
+type startRange struct {
+	name  string // of its block: a shared name makes equal starts likely
+	index int
+	verify.Range
+}
+
+// ownCase is one case of a scenario's own claims.
+type ownCase struct {
+	start   []float64
+	signals verify.Signals
+	end     float64
+}
+
+func readVerifyBlock(sim *Simulation) *verifyBlock {
+	f := sim.root.get("verify").only("starts", "claims", "signals", "values", "published", "pinned")
+	v := &verifyBlock{
+		field: f, sim: sim, pinned: f.get("pinned").boolean(false),
+		values: make(map[string]float64), signals: make(map[string]verify.Signal),
+	}
+	if ids := f.get("published"); ids.set() {
+		v.published = []string{}
+		for _, id := range ids.list() {
+			v.published = append(v.published, id.word(""))
+		}
+	}
+	for _, e := range f.get("values").entries() {
+		v.values[e.key] = e.finite(0)
+	}
+	for _, e := range f.get("signals").entries() {
+		if names := v.inputNames(); sim.system != nil && !slices.Contains(names, e.key) {
+			e.failf("there is no input %s%s", shorten(e.key), text.Hint(e.key, names))
+		}
+		v.signals[e.key] = readSignal(e, sim.Problem.T0)
+	}
+	for _, e := range f.get("starts").entries() {
+		v.readStart(e)
+	}
+	return v
+}
+
+func (v *verifyBlock) inputs() []input {
+	if v.sim.system == nil {
+		return nil
+	}
+	return v.sim.system.inputs
+}
+
+func (v *verifyBlock) inputNames() []string {
+	var names []string
+	for _, in := range v.inputs() {
+		names = append(names, in.name)
+	}
+	return names
+}
+
+// readStart reads the range of a state, a block or an element of one. A later
+// entry replaces an earlier one.
+func (v *verifyBlock) readStart(f field) {
+	var r verify.Range
+	if f.isList() || !f.set() {
+		r.Min, r.Max = f.interval()
+	} else {
+		r.Min = f.finite(0)
+		r.Max = r.Min
+	}
+	if math.IsInf(r.Max-r.Min, 0) {
+		f.failf("the range is too wide")
+	}
+	var names []string
+	for _, b := range v.sim.Model.Blocks() {
+		if b.Derive != nil {
+			continue
+		}
+		names = append(names, b.Name)
+		from, to := 0, b.Len()
+		if k, ok := element(b, f.key); ok {
+			from, to = k, k+1
+		} else if f.key != b.Name {
+			continue
+		}
+		v.starts = slices.DeleteFunc(v.starts, func(s startRange) bool { return b.Offset+from <= s.index && s.index < b.Offset+to })
+		for k := from; k < to; k++ {
+			v.starts = append(v.starts, startRange{b.Name, b.Offset + k, v.within(f, r, b.Offset+k)})
+		}
+		return
+	}
+	f.failf("there is no state %s%s", shorten(f.key), text.Hint(f.key, names))
+}
+
+// within cuts a range to the bounds of component i.
+func (v *verifyBlock) within(f field, r verify.Range, i int) verify.Range {
+	p := &v.sim.Problem
+	if p.Lower != nil {
+		r.Min = max(r.Min, p.Lower[i])
+	}
+	if p.Upper != nil {
+		r.Max = min(r.Max, p.Upper[i])
+	}
+	if r.Min > r.Max {
+		f.failf("the range lies outside the bounds of the state")
+	}
+	return r
+}
+
+// element returns the position within b of a name such as x_2_1. Last indices
+// that can only be 1 may be left out.
+func element(b models.Block, name string) (position int, ok bool) {
+	rest, ok := strings.CutPrefix(name, b.Name)
+	indices := strings.Split(rest, "_")
+	if !ok || indices[0] != "" || len(indices) > len(b.Shape)+1 {
+		return 0, false
+	}
+	for axis, size := range b.Shape {
+		i := 1
+		if axis+1 < len(indices) {
+			var err error
+			if i, err = strconv.Atoi(indices[axis+1]); err != nil {
+				return 0, false
+			}
+		} else if size != 1 {
+			return 0, false
+		}
+		if i < 1 || i > size {
+			return 0, false
+		}
+		position = position*size + i - 1
+	}
+	return position, true
+}
+
+func elementName(b models.Block, position int) string {
+	indices := ""
+	for _, size := range slices.Backward(b.Shape) {
+		indices, position = "_"+strconv.Itoa(position%size+1)+indices, position/size
+	}
+	return b.Name + indices
+}
+
+func readSignal(f field, start float64) verify.Signal {
+	if !f.isMap() {
+		return verify.Signal{Start: start, Level: f.finite(0)}
+	}
+	f.only("level", "switches", "amplitude", "frequency", "phase", "decay")
+	s := verify.Signal{
+		Start: start, Level: f.get("level").finite(0), Amplitude: f.get("amplitude").finite(0),
+		Frequency: f.get("frequency").finite(0), Phase: f.get("phase").finite(0), Decay: f.get("decay").nonNegative(0),
+	}
+	for k, item := range f.get("switches").list() {
+		pair := item.numbers()
+		if len(pair) != 2 || k > 0 && pair[0] < s.Switches[k-1].T {
+			item.failf("a pair [time, level] is needed, in order of time")
+			break
+		}
+		s.Switches = append(s.Switches, verify.Switch{T: pair[0], Level: pair[1]})
+	}
+	return s
+}
+
+// signalYAML is the inverse of readSignal.
+func signalYAML(s verify.Signal) string {
+	yaml := fmt.Sprintf("{level: %v", s.Level)
+	if s.Amplitude != 0 {
+		keys := [...]string{"amplitude", "frequency", "phase", "decay"}
+		for k, value := range [...]float64{s.Amplitude, s.Frequency, s.Phase, s.Decay} {
+			if value != 0 {
+				yaml += fmt.Sprintf(", %s: %v", keys[k], value)
+			}
+		}
+	}
+	if len(s.Switches) > 0 {
+		pairs := make([]string, len(s.Switches))
+		for k, w := range s.Switches {
+			pairs[k] = fmt.Sprintf("[%v, %v]", w.T, w.Level)
+		}
+		yaml += ", switches: [" + strings.Join(pairs, ", ") + "]"
+	}
+	return yaml + "}"
+}
+
+// stated returns the case that the file gives without any search.
+func (v *verifyBlock) stated() ownCase {
+	c := ownCase{start: slices.Clone(v.sim.Problem.Y0), end: v.sim.Problem.T1}
+	for _, s := range v.starts {
+		if s.Min == s.Max {
+			c.start[s.index] = s.Min
+		}
+	}
+	for _, in := range v.inputs() {
+		signal, ok := v.signals[in.name]
+		if !ok {
+			signal.Level = min(max(0, in.low), in.high)
+		}
+		c.signals = append(c.signals, signal)
+	}
+	return c
+}
+
+// problem returns the problem of a case, for a model that has its signals.
+func (v *verifyBlock) problem(sim *Simulation, model models.Model, c ownCase) hybrid.Problem {
+	p := sim.problem(model)
+	p.Y0, p.T1, p.Breaks = c.start, c.end, append(c.signals.Breaks(), p.Breaks...)
+	p.Converged = nil // a claim is about the whole span, and an input may yet come
+	return p
+}

@@ -1,0 +1,297 @@
+package scenario
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+// ownClaim is a claim that a scenario states. It never changes once it is read.
+type ownClaim struct {
+	block           *verifyBlock
+	source          field
+	name, statement string
+	// checkers makes the checkers for one trial.
+	checkers func(*evaluator) []verify.Checker
+
+	// The parameters of its expressions are the inputs of a system or the
+	// quantities of a network, then the size at the start and the sup of the input.
+	scope      *expr.Scope
+	quantities []quantity
+
+	statedStart bool // the starts are not searched
+	vanishing   bool // the inputs die out, and the run cannot be shortened
+}
+
+// A quantity is a metric of a network, or an element of a derived block.
+type quantity struct {
+	block int // or -1 for a metric
+	index int
+}
+
+var claimKinds = []struct {
+	key  string
+	read func(*ownClaim, field)
+}{
+	{"lyapunov", (*ownClaim).readLyapunov},
+	{"always", (*ownClaim).readAlways},
+	{"iss", (*ownClaim).readISS},
+	{"l2_gain", (*ownClaim).readL2Gain},
+	{"exponential", (*ownClaim).readExponential},
+	{"grows", (*ownClaim).readGrows},
+	{"converges", (*ownClaim).readConverges},
+}
+
+func (v *verifyBlock) claim(f field) *ownClaim {
+	var kinds []string
+	for _, kind := range claimKinds {
+		kinds = append(kinds, kind.key)
+	}
+	f.only(append([]string{"name", "derivative"}, kinds...)...)
+	c := &ownClaim{block: v, source: f, name: cmp.Or(f.get("name").word(""), "claim-"+f.key)}
+	if v.sim.system != nil {
+		c.scope = v.sim.system.scope
+	} else if f.isMap() {
+		c.nameNetwork()
+	}
+	count := 0
+	for _, kind := range claimKinds {
+		if body := f.get(kind.key); body.set() {
+			count++
+			kind.read(c, body)
+		}
+	}
+	if count != 1 {
+		f.failf("a claim needs exactly one of %s", strings.Join(kinds, ", "))
+	} else if !f.get("lyapunov").set() {
+		f.refuse("only a lyapunov claim has a derivative", "derivative")
+	}
+	return c
+}
+
+var identifier = regexp.MustCompile(`[\pL_][\pL\pN_]*`)
+
+// nameNetwork makes a scope of those metrics and elements of blocks that the
+// claim mentions, since a network can have millions.
+func (c *ownClaim) nameNetwork() {
+	f, model := c.source, c.block.sim.Model
+	c.scope = f.newScope()
+	c.scope.Names["t"] = f.graph.Time()
+	var mentioned []string
+	for _, e := range f.entries() {
+		if e.key != "name" && e.set() {
+			mentioned = append(mentioned, identifier.FindAllString(e.value.inline(), -1)...)
+		}
+	}
+	add := func(name string, q quantity) {
+		c.scope.Names[name] = f.graph.Param(len(c.quantities))
+		c.quantities = append(c.quantities, q)
+	}
+	for _, name := range mentioned {
+		if _, known := c.scope.Lookup(name); known {
+			continue
+		}
+		if k := slices.Index(model.Metrics(), name); k >= 0 {
+			add(name, quantity{-1, k})
+			continue
+		}
+		c.nameElement(name, add)
+	}
+}
+
+func (c *ownClaim) nameElement(name string, add func(string, quantity)) {
+	f, model := c.source, c.block.sim.Model
+	for i, b := range model.Blocks() {
+		switch k, ok := element(b, name); {
+		case ok && b.Derive != nil:
+			add(name, quantity{i, k})
+			return
+		case ok:
+			c.scope.Names[name] = f.graph.State(b.Offset + k)
+			return
+		case b.Len() > 0 && (name == b.Name || strings.HasPrefix(name, b.Name+"_")):
+			f.failf("there is no %s: the elements of %s are %s to %s", name, b.Name, elementName(b, 0), elementName(b, b.Len()-1))
+		}
+	}
+	if hint := text.Hint(name, model.Metrics()); hint != "" && len(name) > 5 {
+		f.failf("there is no metric %s%s", shorten(name), hint)
+	}
+}
+
+// variables returns the number of parameters that vary along a run.
+func (c *ownClaim) variables() int { return len(c.quantities) + len(c.block.inputs()) }
+
+// A claimFormula is a list of compiled expressions.
+type claimFormula struct {
+	program *expr.Program
+	outputs int
+	// varies tells whether it needs the inputs or the quantities.
+	varies bool
+}
+
+func (c *ownClaim) compile(nodes ...expr.Node) claimFormula {
+	_, parts := c.source.graph.Hoist(nodes)
+	return claimFormula{c.source.graph.Compile(nodes...), len(nodes), len(parts) > 0}
+}
+
+func (c *ownClaim) read(f field) claimFormula { return c.compile(f.expression(c.scope)) }
+
+func (c *ownClaim) readLyapunov(f field) {
+	g, limit := f.graph, c.source.get("derivative")
+	node := f.expression(c.scope)
+	value, bound := c.compile(node), c.read(limit)
+	c.statement = "(" + f.source() + ")' ≤ " + limit.source()
+	if value.varies && len(c.block.inputs()) > 0 {
+		f.failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
+	}
+	n := len(c.block.sim.Problem.Y0)
+	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, func(int) expr.Node { return expr.Zero }))...)
+	c.checkers = func(p *evaluator) []verify.Checker {
+		l := verify.Lyapunov{V: p.scalar(value), Bound: p.scalar(bound)}
+		if !value.varies { // a metric has no gradient
+			partials := p.vector(gradient)
+			l.Gradient = func(dst []float64, t float64, y []float64) float64 {
+				all := partials(t, y)
+				copy(dst, all)
+				return all[n]
+			}
+		}
+		return []verify.Checker{l}
+	}
+}
+
+func (c *ownClaim) readAlways(f field) {
+	var excesses []claimFormula
+	for _, node := range f.inequality(c.scope) {
+		excesses = append(excesses, c.compile(node))
+	}
+	c.statement = "always " + f.source()
+	c.checkers = func(p *evaluator) (checkers []verify.Checker) {
+		for _, excess := range excesses {
+			checkers = append(checkers, verify.Invariant{Low: p.scalar(excess)})
+		}
+		return checkers
+	}
+}
+
+func (c *ownClaim) readISS(f field) {
+	f.only("size", "transient", "gain")
+	size := c.read(f.need("size"))
+	scope := f.newScope()
+	f.reserve(scope, "sup", "the size of the input", f.graph.Param(c.variables()+1))
+	gain := c.compile(f.get("gain").expression(scope))
+	f.reserve(scope, "size0", "the size at the start", f.graph.Param(c.variables()))
+	scope.Names["t"] = f.graph.Time()
+	transient := c.compile(f.get("transient").expression(scope))
+	c.statement = f.get("size").source() + " ≤ " + f.get("transient").source() + " + " + f.get("gain").source()
+	c.checkers = func(p *evaluator) []verify.Checker {
+		params, t0 := make([]float64, c.variables()+2), c.block.sim.Problem.T0
+		params[c.variables()+1] = p.signals.Sup()
+		return []verify.Checker{verify.ISS{
+			Size: p.scalar(size), Gain: gain.program.Value(t0, nil, params),
+			Transient: func(size0, elapsed float64) float64 {
+				params[c.variables()] = size0
+				return transient.program.Value(t0+elapsed, nil, params)
+			},
+		}}
+	}
+}
+
+func (c *ownClaim) readL2Gain(f field) {
+	f.only("output", "below", "stored")
+	var nodes []expr.Node
+	var names []string
+	for _, item := range f.need("output").list() {
+		nodes, names = append(nodes, item.expression(c.scope)), append(names, item.source())
+	}
+	if len(nodes) == 0 || len(c.block.inputs()) == 0 {
+		f.failf("a gain needs an output, and a system with inputs")
+		return
+	}
+	outputs, below, stored := c.compile(nodes...), f.need("below").nonNegative(0), f.get("stored").nonNegative(0)
+	c.statement = "the L₂ gain to " + strings.Join(names, ", ") + " ≤ " + f.get("below").source()
+	c.statedStart = true
+	c.checkers = func(p *evaluator) []verify.Checker {
+		values := p.vector(outputs)
+		output := func(t float64, y []float64) (norm float64) {
+			for _, v := range values(t, y) {
+				norm = math.Hypot(norm, v)
+			}
+			return norm
+		}
+		return []verify.Checker{verify.L2Gain{Input: p.signals.Norm, Output: output, Below: below, Stored: stored}}
+	}
+}
+
+func (c *ownClaim) readExponential(f field) {
+	f.only("size", "rate", "overshoot")
+	size, rate, overshoot := c.read(f.need("size")), f.need("rate").finite(0), f.get("overshoot").positive(1)
+	c.statement = f.get("size").source() + " decays at the rate " + f.get("rate").source()
+	c.checkers = func(p *evaluator) []verify.Checker {
+		return []verify.Checker{verify.Exponential{Size: p.scalar(size), Rate: rate, Overshoot: overshoot}}
+	}
+}
+
+func (c *ownClaim) readGrows(f field) {
+	value := c.read(f)
+	c.statement = f.source() + " never falls"
+	c.checkers = func(p *evaluator) []verify.Checker { return []verify.Checker{verify.Grows{Value: p.scalar(value)}} }
+}
+
+func (c *ownClaim) readConverges(f field) {
+	f.only("distance", "within")
+	distance, within := c.read(f.need("distance")), f.get("within").positive(1e-6)
+	c.statement, c.vanishing = f.get("distance").source()+" tends to 0", true
+	c.checkers = func(p *evaluator) []verify.Checker {
+		return []verify.Checker{verify.Converges{Distance: p.scalar(distance), Within: within}}
+	}
+}
+
+// An evaluator evaluates the formulas of a claim during one trial.
+type evaluator struct {
+	claim   *ownClaim
+	model   models.Model
+	signals verify.Signals
+	scratch []float64
+}
+
+func (p *evaluator) vector(f claimFormula) func(t float64, y []float64) []float64 {
+	frame, values := f.program.NewFrame(), make([]float64, f.outputs)
+	frame.Params = make([]float64, p.claim.variables()+2)
+	return func(t float64, y []float64) []float64 {
+		if f.varies {
+			p.signals.At(frame.Params, t)
+			p.measure(frame.Params, t, y)
+		}
+		frame.Eval(values, t, y)
+		return values
+	}
+}
+
+func (p *evaluator) scalar(f claimFormula) verify.Scalar {
+	values := p.vector(f)
+	return func(t float64, y []float64) float64 { return values(t, y)[0] }
+}
+
+// measure sets dst to the quantities of the claim.
+func (p *evaluator) measure(dst []float64, t float64, y []float64) {
+	for i, q := range p.claim.quantities {
+		if i == 0 || q.block != p.claim.quantities[i-1].block {
+			size, compute := len(p.model.Metrics()), p.model.Measure
+			if q.block >= 0 {
+				b := p.model.Blocks()[q.block]
+				size, compute = b.Len(), b.Derive
+			}
+			p.scratch = slices.Grow(p.scratch[:0], size)[:size]
+			compute(p.scratch, t, y)
+		}
+		dst[i] = p.scratch[q.index]
+	}
+}

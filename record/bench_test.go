@@ -12,7 +12,7 @@ import (
 )
 
 // BenchmarkWrite reports the speed of writing a run as a fraction of the speed
-// of writing the same rows to a plain buffered file.
+// of writing the same rows to a plain buffered file, each at its best.
 func BenchmarkWrite(b *testing.B) {
 	for _, size := range []int{1, 100, 3_000_000} {
 		b.Run(fmt.Sprintf("row=%dB", 8*size), func(b *testing.B) {
@@ -27,13 +27,13 @@ func BenchmarkWrite(b *testing.B) {
 				require.NoError(b, os.Remove(path))
 				return elapsed
 			}
-			var ours, plain time.Duration
+			ours, plain := time.Hour, time.Hour
 			for b.Loop() {
-				ours += timed(func() error { return writeRepeated(path, h, row, rows) })
-				plain += timed(func() error { return writePlain(path, raw, rows) })
+				ours = min(ours, timed(func() error { return writeRepeated(path, h, row, rows) }))
+				plain = min(plain, timed(func() error { return writePlain(path, raw, rows) }))
 			}
 			b.ReportMetric(plain.Seconds()/ours.Seconds(), "×plain")
-			b.ReportMetric(float64(b.N*rows*len(raw))/1e6/ours.Seconds(), "MB/s")
+			b.ReportMetric(float64(rows*len(raw))/1e6/ours.Seconds(), "MB/s")
 		})
 	}
 }
@@ -55,7 +55,7 @@ func writePlain(path string, row []byte, rows int) error {
 		return err
 	}
 	defer closeQuietly(f)
-	w := bufio.NewWriter(f)
+	w := bufio.NewWriterSize(f, 256<<10)
 	for k := 0; k < rows && err == nil; k++ {
 		_, err = w.Write(row)
 	}

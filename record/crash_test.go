@@ -91,7 +91,7 @@ for path in sys.argv[1:]:
 `, cuts...))
 }
 
-// TestWriterProcess is the process that TestKill kills.
+// TestWriterProcess is the process that the next test kills.
 func TestWriterProcess(t *testing.T) {
 	path := os.Getenv("RECORD_TEST_OUTPUT")
 	if path == "" {
@@ -179,6 +179,23 @@ func TestFullDisk(t *testing.T) {
 		fmt.Fprintln(&want, rows)
 	}
 	assert.Equal(t, want.String(), h5py(t, "for p in sys.argv[1:]: print(check(h5py.File(p)))", paths...))
+}
+
+func TestHoldDefersCommits(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "run.h5")
+	w, err := Create(path, networkHeader(false))
+	require.NoError(t, err)
+	// First only the timer is due, then the volume too.
+	for _, end := range []int{2, 5000} {
+		before := w.Len()
+		w.Hold(true)
+		require.NoError(t, appendRows(w, end))
+		w.tick()
+		assert.Equal(t, before, mustOpen(t, path).Len())
+		w.Hold(false)
+		assert.Equal(t, end, checkRows(t, mustOpen(t, path)))
+	}
+	require.NoError(t, w.Close(Outcome{}))
 }
 
 func TestReaderKeepsItsSnapshotOfALiveRun(t *testing.T) {

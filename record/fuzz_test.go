@@ -31,7 +31,10 @@ func exercise(t testing.TB, data []byte) (opened bool) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	use := func(r *Reader) {
-		for range r.Rows() { //nolint:revive // Reading is the point.
+		for row, err := range r.Rows() {
+			if err == nil && len(row.Blocks) != len(r.Header.Blocks) {
+				t.Fatal("a row does not fit the header")
+			}
 		}
 		_ = r.WriteEventsCSV(io.Discard)
 		_ = hdf5.NewWriter(&output{}).Root().Copy("run", r.root)

@@ -158,7 +158,7 @@ func readOutcome(root, meta node, status Status) Outcome {
 		o.Warnings = meta.strings("warnings")
 	}
 	stats := root.group("stats")
-	for _, name := range stats.members(func(d *hdf5.Dataset) bool { return d.Type.IsInteger() && len(d.Shape) == 0 }) {
+	for _, name := range stats.members(func(d *hdf5.Dataset) bool { return d.Type.IsInteger() && d.Bytes() == d.Type.Size() }) {
 		o.Stats[name] = number[int64](stats, name)
 	}
 	results := root.group("result")

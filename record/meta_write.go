@@ -103,7 +103,7 @@ func (o *Outcome) write(root *hdf5.Group) error {
 			errs = append(errs, fmt.Errorf("counter: %w", err))
 			continue
 		}
-		hdf5.WriteNumbers(root.Group("stats"), name, nil, []int64{o.Stats[name]})
+		hdf5.WriteNumbers(root.Group("stats"), name, []int{1}, []int64{o.Stats[name]}, axes("value"))
 	}
 	for _, a := range o.Results {
 		errs = append(errs, a.write(root.Group("result")))

@@ -216,7 +216,7 @@ func TestCSV(t *testing.T) {
 
 func TestCSVText(t *testing.T) {
 	for text, want := range map[string]string{
-		"": "", "a-b": "a-b", "-1.5e3": "-1.5e3", "=1+1": "'=1+1", "-1+A1": "'-1+A1", " @a": "' @a",
+		"": "", "a-b": "a-b", "-1.5e3": "-1.5e3", "=1+1": "'=1+1", "-1+A1": "'-1+A1", "  @a": "'  @a",
 		"a;=1": "a;'=1", "\t=1": "'\t'=1", "a\n+1": "a\n'+1", "＝1": "'＝1",
 	} {
 		assert.Equal(t, want, CSVText(text))

@@ -56,7 +56,7 @@ func TestSweepRoundTrip(t *testing.T) {
 		_, err := s.Run(11)
 		require.ErrorContains(t, err, "/runs/11: not in the file")
 
-		// Merging copies from one sweep into another, here over the first.
+		// Merging copies from one sweep into another.
 		r, err := s.Run(10)
 		require.NoError(t, err)
 		merged := filepath.Join(t.TempDir(), "merged.h5")

@@ -25,7 +25,7 @@ assert f['state/x'].compression is None and packed['state/x'].compression == 'gz
 assert f['graph/edges'][:].tolist() == [[0, 1], [1, 2]] and f['graph/weights'][:].tolist() == [1, .5]
 assert [s.decode() for s in f['graph/labels']] == ['a', 'ß', 'ccc']
 assert f['events/names'][0] == b'never' and f['events/names'][f['events/index'][2]].decode() == 'ééé'
-assert f['stats/evals'][()] == 2**40 and f['meta/seed'][()] == 2**63 + 5
+assert f['stats/evals'][:].tolist() == [2**40] and f['meta/seed'][()] == 2**63 + 5
 assert f['result/optimum'][:].tolist() == [1, -1] and f['meta/sha256'][0] == b'ab' * 32
 assert packed['scenario'][()].decode() == 'λ' * 50000
 assert empty['events/t'].shape == empty['events/names'].shape == (0,)

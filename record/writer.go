@@ -38,6 +38,7 @@ type Writer struct {
 	committed, pending int64 // bytes of values
 	committedRows      int
 	timer              *time.Timer // runs while something is pending
+	held, overdue      bool        // overdue: the timer went off during a hold
 	closed             bool
 }
 
@@ -125,7 +126,11 @@ func (w *Writer) Append(r Row) error {
 	hdf5.AppendValue(w.t, r.T)
 	hdf5.AppendValue(w.j, int64(r.J))
 	for i, s := range w.blocks {
-		hdf5.AppendRow(s, r.Blocks[i])
+		if block := r.Blocks[i]; len(block) == 1 {
+			hdf5.AppendValue(s, block[0])
+		} else {
+			hdf5.AppendRow(s, block)
+		}
 	}
 	for i, s := range w.metrics {
 		hdf5.AppendValue(s, r.Metrics[i])
@@ -143,6 +148,18 @@ func (w *Writer) Event(t float64, name string) error {
 	}
 	w.events.add(t, name, w.t.Len())
 	return w.grew(eventBytes)
+}
+
+// Hold(true) keeps what is appended out of the file until Hold(false), Flush or
+// Close, so that a killed run has all of it or none. Hold around the rows of a
+// jump: a run resumed from the row before a jump would not make it.
+func (w *Writer) Hold(hold bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.held = hold
+	if !hold && !w.broken() && (w.overdue || w.grownEnough()) {
+		w.commit()
+	}
 }
 
 // SetScenario replaces the scenario's text, for a run that is resumed with
@@ -216,13 +233,17 @@ func (w *Writer) grew(n int64) error {
 	if w.timer == nil {
 		w.timer = time.AfterFunc(commitInterval, w.tick)
 	}
-	if w.pending += n; w.pending >= min(max(w.committed/2, minCommitBytes), maxCommitBytes) {
+	if w.pending += n; !w.held && w.grownEnough() {
 		w.commit()
 	}
 	if w.broken() {
 		return w.failure()
 	}
 	return nil
+}
+
+func (w *Writer) grownEnough() bool {
+	return w.pending >= min(max(w.committed/2, minCommitBytes), maxCommitBytes)
 }
 
 func (w *Writer) tick() {
@@ -232,7 +253,9 @@ func (w *Writer) tick() {
 	if w.broken() {
 		return
 	}
-	if w.pending > 0 {
+	if w.held {
+		w.overdue = true
+	} else if w.pending > 0 {
 		w.commit()
 	}
 	w.out.sync()
@@ -240,6 +263,7 @@ func (w *Writer) tick() {
 
 // commit leaves its error in w.file.
 func (w *Writer) commit() {
+	w.overdue = false
 	if w.file.Commit() == nil {
 		w.committed, w.pending, w.committedRows = w.committed+w.pending, 0, w.t.Len()
 	}

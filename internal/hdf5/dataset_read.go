@@ -148,7 +148,7 @@ func (d *Dataset) readBytes(dst []byte, offset int) error {
 	case d.data == undefined:
 		return at(d.path, unsupported(unwritten))
 	}
-	return at(d.path, d.f.readAt(dst, min(d.data, d.f.size)+uint64(offset)))
+	return at(d.path, d.f.readNearby(dst, min(d.data, d.f.size)+uint64(offset)))
 }
 
 // Read fills dst with the elements from first on, in row-major order, converted

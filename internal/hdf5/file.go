@@ -16,6 +16,7 @@ type File struct {
 	superblock [superblockSize]byte
 	root       *Object
 
+	pages    [8]page
 	strings  collection // the one last read
 	unpacker unpacker
 }
@@ -92,6 +93,33 @@ func (f *File) readAt(dst []byte, addr uint64) error {
 	return nil
 }
 
+const pageSize = 8 << 10
+
+// A page is a stretch of the file that was lately read.
+type page struct {
+	addr uint64
+	data []byte
+}
+
+// readNearby is readAt for structures and small datasets, which come in
+// hundreds and lie together, so that one call of the system serves many.
+func (f *File) readNearby(dst []byte, addr uint64) error {
+	offset := addr % pageSize
+	if len(dst) == 0 || offset+uint64(len(dst)) > pageSize || !f.holds(addr, uint64(len(dst))) {
+		return f.readAt(dst, addr)
+	}
+	p := &f.pages[addr/pageSize%uint64(len(f.pages))]
+	if start := addr - offset; len(p.data) == 0 || p.addr != start {
+		p.addr, p.data = start, resized(p.data, int(min(pageSize, f.size-start)))
+		if err := f.readAt(p.data, start); err != nil {
+			p.data = nil
+			return err
+		}
+	}
+	copy(dst, p.data[offset:])
+	return nil
+}
+
 // read returns a cursor over n bytes at addr, past the signature that they
 // must start with.
 func (f *File) read(addr, n uint64, magic, what string) (*cursor, error) {
@@ -99,7 +127,7 @@ func (f *File) read(addr, n uint64, magic, what string) (*cursor, error) {
 		return nil, damaged(what)
 	}
 	c := &cursor{b: make([]byte, n)}
-	if err := f.readAt(c.b, addr); err != nil {
+	if err := f.readNearby(c.b, addr); err != nil {
 		return nil, err
 	}
 	if string(c.bytes(len(magic))) != magic {

@@ -3,6 +3,7 @@ package hdf5
 import (
 	"fmt"
 	"slices"
+	"unsafe"
 )
 
 // A Layout says how a series is stored.
@@ -63,13 +64,11 @@ func AppendRow[T Number](s *Series, row []T) { s.appendRow(bytesOf(row)) }
 
 // AppendValue appends one row to a series of scalars whose type is that of T.
 func AppendValue[T Number](s *Series, v T) {
-	row := [1]T{v}
-	b := bytesOf(row[:])
 	if s.rowBytes != 8 {
 		s.refuseRow(8)
 		return
 	}
-	s.tail = le.AppendUint64(s.tail, le.Uint64(b))
+	s.tail = le.AppendUint64(s.tail, *(*uint64)(unsafe.Pointer(&v)))
 	s.rows++
 	if len(s.tail) == s.chunkBytes {
 		s.finishChunk(s.tail)

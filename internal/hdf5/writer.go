@@ -2,8 +2,10 @@ package hdf5
 
 import "io"
 
-// bufferSize is how much appended data is gathered into one write.
-const bufferSize = 256 << 10
+const (
+	bufferSize = 256 << 10 // how much appended data is gathered into one write
+	directSize = 64 << 10  // from here on, copying costs more than a write of its own
+)
 
 // A Writer builds a file. Nothing shows in the file before Commit.
 //
@@ -66,7 +68,7 @@ func (w *Writer) flush() {
 // append puts b at the end of the file and returns its address.
 func (w *Writer) append(b []byte) uint64 {
 	addr := w.end
-	if len(b) >= bufferSize/4 {
+	if len(b) >= directSize {
 		w.flush()
 		w.writeThrough(b, addr)
 	} else {

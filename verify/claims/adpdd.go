@@ -1,0 +1,175 @@
+package claims
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/models/adpdd"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+func adpddClaims() []Claim {
+	var (
+		general     = family{costs: convexCosts, constrained: true}
+		quadratics  = family{constrained: true}
+		isADPDD     = provided("the model adpdd", func(k *Case) bool { return k.ADPDD != nil })
+		anyGain     = []hypothesis{isADPDD, connected}
+		adapting    = provided("a positive gain", func(k *Case) bool { return k.ADPDD.Gain > 0 })
+		frozen      = provided("fixed weights (gain 0)", func(k *Case) bool { return k.ADPDD.Gain == 0 })
+		unaugmented = provided("(15)-(17) as printed: augment 0 and no svm", func(k *Case) bool { return k.ADPDD.Augment == 0 && k.SVM == nil })
+		problem     = []hypothesis{isADPDD, connected, small, unaugmented, stronglyConvex, convexConstraints}
+		aStar       = provided("a_star > 1", func(k *Case) bool { return k.aStar() > 1 })
+		machine     = func(printed bool, what string) []hypothesis {
+			return []hypothesis{isADPDD, provided(what, func(k *Case) bool {
+				return k.SVM != nil && k.SVM.Printed == printed && (k.ADPDD.Augment == 0) == printed
+			})}
+		}
+	)
+	return []Claim{{
+		ID: "adpdd.weights-monotone", Statement: "no weight ever falls (14)", Documented: held,
+		trials: 100, draw: general.adaptive, needs: anyGain, check: weightsMonotone,
+	}, {
+		ID: "adpdd.lambda2-growth", Statement: "λ₂(L(t)) never falls", Documented: held,
+		trials: 100, draw: general.adaptive, needs: anyGain, check: lambda2Growth,
+	}, {
+		ID: "adpdd.lambda2-strict", Statement: "λ₂(L(t)) > λ₂(L₀) for all t > 0 (43)", Documented: violated,
+		trials: 200, draw: general.adaptive, needs: and(anyGain, adapting), check: lambda2Strict,
+	}, {
+		ID: "adpdd.lambda2-ratio", Statement: "λ₂/λ₂⁰ ≤ λₙ/λₙ⁰ (52)", Documented: violated,
+		trials: 400, draw: family{topology: unweighted, costs: convexCosts, least: 2, most: 8}.adaptive,
+		needs: and(anyGain, small), check: lambda2Ratio,
+	}, {
+		ID: "adpdd.lambda2-ratio-weights", Statement: "λ₂/λ₂⁰ ≤ the largest a/a⁰ of an edge", Documented: held,
+		trials: 60, draw: general.adaptive, needs: and(anyGain, small), check: lambda2RatioWeights,
+	}, {
+		ID: "adpdd.lyapunov", Statement: "V of (34) falls for any a* > 1, also at switches", Documented: violated,
+		trials: 200, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: lyapunov,
+	}, {
+		ID: "adpdd.lyapunov-large", Statement: "V of (34) falls for an a* that is large enough for the run", Documented: held,
+		trials: 100, draw: general.adaptive, needs: and(problem, adapting), check: lyapunovLarge,
+	}, {
+		ID: "adpdd.lyapunov-switches", Statement: "V of (34) does not rise at a switch", Documented: held,
+		trials: 200, draw: general.adaptive, needs: and(problem, constrained), check: lyapunovSwitches,
+	}, {
+		ID: "adpdd.passivity", Statement: "H₁, H₂ and H₃ satisfy (23), (26) and (33) for any a* > 1", Documented: violated,
+		trials: 200, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: passivity(true),
+	}, {
+		ID: "adpdd.passivity-dual", Statement: "H₂ and H₃ satisfy (26) and (33)", Documented: held,
+		trials: 60, draw: general.adaptive, needs: problem, check: passivity(false),
+	}, {
+		ID: "adpdd.bounded", Statement: "V̄ of (37) falls for any a* > 1", Documented: violated,
+		trials: 200, probes: 2000, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: bounded,
+	}, {
+		ID: "adpdd.bounded-fixed", Statement: "with fixed weights, V̄ of (37) falls", Documented: held,
+		trials: 100, probes: 1000, draw: general.fixed, needs: and(problem, frozen), check: bounded,
+	}, {
+		ID: "adpdd.kkt", Statement: "the limit satisfies the KKT conditions (5)", Documented: held,
+		trials: 100, draw: general.adaptive, needs: []hypothesis{isADPDD, connected, noSVM, small, convex, stronglyConvexSum, convexConstraints}, check: kkt,
+	}, {
+		ID: "adpdd.rate", Statement: "½|x'|² of (57) decays at the rate 2(λ_min(H) + λ₂) (61)", Documented: violated,
+		trials: 200, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(printedRate),
+	}, {
+		ID: "adpdd.rate-min", Statement: "½|x'|² of (57) decays at the rate 2λ_min(H + L)", Documented: held,
+		trials: 200, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(trueRate),
+	}, {
+		ID: "adpdd.l2-gain", Statement: "the L₂ gain from u' to x' is at most 1/(λ_min(H) + a*λ₂) (66)", Documented: violated,
+		trials: 200, draw: quadratics.adaptive, complete: drawWaves, needs: and(problem, quadratic), check: l2Gain(printedRate),
+	}, {
+		ID: "adpdd.l2-gain-min", Statement: "with fixed weights, the L₂ gain from u' to x' is at most 1/λ_min(H + L)", Documented: held,
+		trials: 100, draw: quadratics.fixed, complete: drawWaves, needs: and(problem, frozen, quadratic), check: l2Gain(trueRate),
+	}, {
+		ID: "adpdd.acceleration", Statement: "Example 2 settles sooner than with fixed weights", Documented: held, Example: true,
+		trials: 12, draw: drawExample2, needs: and(problem, adapting), check: acceleration,
+	}, {
+		ID: "adpdd.acceleration-always", Statement: "every problem settles no later than with fixed weights (Remark 5)", Documented: violated,
+		trials: 200, draw: family{costs: convexCosts}.adaptive, needs: and(problem, adapting), check: acceleration,
+	}, {
+		ID: "adpdd.svm", Statement: "(80)-(82) reach the solution of the SVM", Documented: violated,
+		trials: 100, draw: drawSVM(true), needs: machine(true, "the svm as printed, with augment 0"), check: svm,
+	}, {
+		ID: "adpdd.svm-working", Statement: "without μ, and augmented, (80)-(82) reach the solution of the SVM", Documented: held,
+		trials: 40, draw: drawSVM(false), needs: machine(false, "the svm without μ, with a positive augment"), check: svm,
+	}, {
+		ID: "adpdd.example1", Statement: "the optimum of Example 1 is (1.4099, 0.8966)", Documented: violated, Example: true,
+		trials: 1, draw: adpddExample1, needs: []hypothesis{isADPDD, sameAs(adpdd.Example1())}, check: printedOptimum(1.4099, 0.8966),
+	}}
+}
+
+func and(needs []hypothesis, more ...hypothesis) []hypothesis { return slices.Concat(needs, more) }
+
+func noSVM(k *Case) error {
+	return provided("costs and constraints, not the svm", func(k *Case) bool { return k.SVM == nil })(k)
+}
+
+func constrained(k *Case) error {
+	for _, a := range k.Network.Agents {
+		if len(a.Constraints) > 0 {
+			return nil
+		}
+	}
+	return skip("the claim needs a constraint")
+}
+
+func (f family) fixed(s *verify.Source) Case {
+	return Case{Network: f.draw(s), ADPDD: &adpdd.Params{Ceiling: 1e3}, T1: s.Horizon(10)}
+}
+
+func (f family) adaptive(s *verify.Source) Case {
+	k := f.fixed(s)
+	k.ADPDD.Gain = s.LogFloat("gain", 0.003, 1)
+	return k
+}
+
+func drawAStar(s *verify.Source, k *Case) { k.choose("a_star", s.LogFloat, 1.1, 100) }
+
+func (k *Case) aStar() float64 { return k.value("a_star", 2) }
+
+// primalDual is a case of adpdd, ready to run.
+type primalDual struct {
+	*adpdd.Model
+	problem hybrid.Problem
+}
+
+// newPrimalDual builds the dynamics with the given parameters. The papers' law has
+// no ceiling, so the run fails with errCeiling where a weight passes it.
+func newPrimalDual(k Case, params adpdd.Params) (primalDual, error) {
+	var d primalDual
+	var err error
+	ceiling := params.Ceiling
+	if params.Ceiling = math.Inf(1); k.SVM != nil {
+		d.Model, err = adpdd.NewSVM(*k.SVM, &params)
+	} else {
+		d.Model, err = adpdd.New(k.Network, &params)
+	}
+	if err != nil {
+		return d, err
+	}
+	d.problem = k.problem(d.Model)
+	if runaway := d.problem.Check; runaway != nil {
+		d.problem.Check = func(t float64, y []float64) error {
+			if largest(d.View(y).Weights) > ceiling || runaway(t, y) != nil {
+				return errCeiling
+			}
+			return nil
+		}
+	}
+	return d, nil
+}
+
+var errCeiling = skip("the weights run away, to the ceiling")
+
+// along runs the checkers until the end, or until the weights have run away.
+func (d primalDual) along(t *verify.Trial, checkers ...verify.Checker) (hybrid.Result, error) {
+	res, err := t.Run(d.problem, checkers...)
+	if errors.Is(err, errCeiling) || errors.Is(err, adpdd.ErrRunaway) {
+		err = nil
+	}
+	return res, err
+}
+
+func (d primalDual) startWeights() []float64 { return d.View(d.problem.Y0).Weights }
+
+// gain returns the d of (14).
+func (d primalDual) gain() float64 { return d.Params().Gain * d.Params().TimeScale }

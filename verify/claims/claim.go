@@ -1,0 +1,190 @@
+package claims
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+// Claim is a published claim, or a weaker one beside a published claim that is
+// false. Claims come from [All] and [Lookup].
+type Claim struct {
+	ID, Statement string
+	// Documented is the verdict that the manual gives. No search depends on it.
+	Documented verify.Verdict
+	// Example marks a claim about one example or table of its paper.
+	Example bool
+
+	// trials is the length of a round, and probes the number of probes in it.
+	trials, probes int
+	draw           func(*verify.Source) Case
+	// complete draws the values and inputs that a case leaves open. It may be nil.
+	complete func(*verify.Source, *Case)
+	needs    []hypothesis
+	check    func(*verify.Trial, Case) error
+}
+
+// All returns the claims, paper by paper.
+func All() []Claim { return slices.Concat(adpddClaims(), flowClaims(), admmClaims()) }
+
+// Lookup returns the claim with the given id. Its error matches [ode.ErrInvalid].
+func Lookup(id string) (Claim, error) {
+	var ids []string
+	for _, c := range All() {
+		if c.ID == id {
+			return c, nil
+		}
+		ids = append(ids, c.ID)
+	}
+	return Claim{}, invalid("there is no claim %q%s", id, text.Hint(id, ids))
+}
+
+// Trials returns the default number of trials of a search.
+func (c Claim) Trials() int { return c.trials }
+
+// Applies returns nil if the case meets the hypotheses of the claim, and otherwise
+// says which it fails, with an error that matches [verify.ErrSkip]. Convexity is
+// exact for quadratics, and sampled for other functions.
+func (c Claim) Applies(k Case) error {
+	if err := k.Network.Validate(); err != nil {
+		return err
+	}
+	for _, need := range c.needs {
+		if err := need(&k); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Check tests the claim on one case, which fails to meet its hypotheses if the
+// verdict is inconclusive for that reason. It calls the costs from one goroutine.
+func (c Claim) Check(ctx context.Context, k Case) (verify.Report[Case], error) {
+	return verify.Search(ctx, c.over(nil).On(k), &verify.Settings{Workers: 1})
+}
+
+// SearchOn is [Claim.Check], but searches over the values and the inputs that the
+// claim quantifies over and the case leaves open.
+func (c Claim) SearchOn(ctx context.Context, k Case, settings verify.Settings) (verify.Report[Case], error) {
+	settings.Trials, settings.Shrinks = cmp.Or(settings.Trials, 12), cmp.Or(settings.Shrinks, 24)
+	settings.Probes, settings.Workers = -1, 1
+	return verify.Search(ctx, c.over(func(*verify.Source) Case { return k }), &settings)
+}
+
+func (c Claim) over(draw func(*verify.Source) Case) verify.Claim[Case] {
+	if c.check == nil {
+		return verify.Claim[Case]{}
+	}
+	return verify.Claim[Case]{
+		Draw: func(s *verify.Source) Case {
+			k := draw(s)
+			if c.complete != nil {
+				c.complete(s, &k)
+			}
+			return k
+		},
+		Check: func(t *verify.Trial, k Case) error {
+			if err := c.Applies(k); err != nil {
+				return err
+			}
+			return c.check(t, k)
+		},
+	}
+}
+
+// Search looks for a counterexample among generated cases. Zero fields of the
+// settings mean the claim's own defaults.
+func (c Claim) Search(ctx context.Context, settings verify.Settings) (verify.Report[Case], error) {
+	return c.SearchRange(ctx, settings, 0, cmp.Or(settings.Trials, c.trials))
+}
+
+// SearchRange runs a part of the search that the settings describe. A search is a
+// series of independent rounds of about [Claim.Trials] trials, and this runs
+// those whose first trial has a number from from up to, but not including, to.
+// However the trials are divided into ranges, [Merge] makes of their outcomes
+// exactly that of [Claim.Search].
+func (c Claim) SearchRange(ctx context.Context, settings verify.Settings, from, to int) (verify.Report[Case], error) {
+	var report verify.Report[Case]
+	total := cmp.Or(settings.Trials, c.trials)
+	if c.check == nil || total < 0 || from < 0 || to < from {
+		return report, invalid("a search needs a claim from All or Lookup, and counts of trials that are not negative")
+	}
+	rounds := max(1, total/c.trials)
+	if c.trials == 1 {
+		rounds = 1 // there is only one case
+	}
+	for k := min(rounds, (from-1+c.trials)/c.trials); k < rounds && k*c.trials < to && report.Verdict != verify.Violated; k++ {
+		first, round := k*c.trials, settings
+		if round.Trials = c.trials; k == rounds-1 {
+			round.Trials = total - first
+		}
+		round.Seed += uint64(k) * 0x9e3779b97f4a7c15
+		round.Probes = cmp.Or(settings.Probes, c.probes*round.Trials/c.trials, -1)
+		if settings.Progress != nil {
+			round.Progress = func(done, _ int) { settings.Progress(first+done, total) }
+		}
+		next, err := verify.Search(ctx, c.over(c.draw), &round)
+		if err != nil {
+			return next, err
+		}
+		var decisive int
+		if report.Outcome, decisive = Merge(report.Outcome, next.Outcome); decisive == 1 {
+			report.Case = next.Case
+		}
+	}
+	return report, nil
+}
+
+// Merge joins the outcomes of consecutive ranges of one search, given in order.
+// It also returns the index of the one whose case belongs to the result, or -1 if
+// all the ranges were empty. Those after the first violation do not count.
+func Merge(parts ...verify.Outcome) (merged verify.Outcome, decisive int) {
+	decisive = -1
+	for i, p := range parts {
+		if p.Trials+p.Skipped+p.Failed == 0 {
+			continue
+		}
+		if decisive < 0 || p.Verdict == verify.Violated || merged.Verdict == verify.Held {
+			merged.Verdict, merged.Reason = p.Verdict, p.Reason
+		}
+		closer := p.Worst.What != "" && (merged.Worst.What == "" || p.Worst.Normalized < merged.Worst.Normalized)
+		if decisive < 0 || p.Verdict == verify.Violated || closer {
+			merged.Worst, merged.Choices, decisive = p.Worst, p.Choices, i
+		}
+		merged.Trials, merged.Skipped = merged.Trials+p.Trials, merged.Skipped+p.Skipped
+		merged.Failed, merged.Probes = merged.Failed+p.Failed, merged.Probes+p.Probes
+		for name, r := range p.Notes {
+			if old, ok := merged.Notes[name]; ok {
+				r = verify.Range{Min: min(r.Min, old.Min), Max: max(r.Max, old.Max)}
+			} else if merged.Notes == nil {
+				merged.Notes = make(map[string]verify.Range)
+			}
+			merged.Notes[name] = r
+		}
+		if p.Verdict == verify.Violated {
+			break
+		}
+	}
+	return merged, decisive
+}
+
+// marked is an error that matches another without repeating its words.
+type marked struct {
+	error
+	mark error
+}
+
+func (e marked) Unwrap() []error { return []error{e.error, e.mark} }
+
+func invalid(format string, args ...any) error {
+	return marked{fmt.Errorf(format, args...), ode.ErrInvalid}
+}
+
+func skip(format string, args ...any) error {
+	return marked{fmt.Errorf(format, args...), verify.ErrSkip}
+}

@@ -1,0 +1,262 @@
+package claims
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/adaptiveflow"
+	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+func flowClaims() []Claim {
+	var (
+		costs      = func(c convexity) family { return family{topology: directed, costs: c, reach: 5} }
+		digraphs   = family{topology: directed, least: 2, most: 12}
+		isFlow     = provided("the model adaptiveflow", func(k *Case) bool { return k.Flow != nil })
+		network    = []hypothesis{isFlow, connected, small}
+		estimating = provided("agents that estimate ξ, not the baseline", func(k *Case) bool { return !k.Flow.Baseline })
+		example    = []hypothesis{isFlow, sameAs(adaptiveflow.Example1())}
+	)
+	unperturbed := func(s *verify.Source) Case {
+		k := costs(quadraticCosts).flow(s)
+		k.Flow.Baseline = true
+		return k
+	}
+	return []Claim{{
+		ID: "flow.eigenvector", Statement: "Wᵢᵢ > 0, and W tends to 1ξᵀ (5), (6)", Documented: held,
+		trials: 200, draw: digraphs.flow, needs: and(network, estimating), check: eigenvector,
+	}, {
+		ID: "flow.lemma1", Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held,
+		trials: 3000, draw: digraphs.flow, complete: drawZeta, needs: network, check: lemma1,
+	}, {
+		ID: "flow.gains", Statement: "every σᵢ rises to a finite limit", Documented: held,
+		trials: 60, draw: costs(anyCosts).flow, needs: and(network, smooth), check: gains,
+	}, {
+		ID: "flow.lyapunov", Statement: "V of (13) satisfies (24) on the unperturbed system, with the paper's σ₀", Documented: violated,
+		trials: 200, probes: 3000, draw: unperturbed, needs: and(network, quadratic, stronglyConvexSum), check: flowLyapunov(false),
+	}, {
+		ID: "flow.iss", Statement: "V' ≤ −κ|χ|² + ϱ|u|², with the paper's constants", Documented: violated,
+		trials: 200, probes: 3000, draw: costs(quadraticCosts).flow,
+		needs: and(network, estimating, quadratic, stronglyConvexSum), check: flowLyapunov(true),
+	}, {
+		ID: "flow.iss-behaviour", Statement: "with strongly convex costs, a bounded input gives a bounded χ, and a vanishing one a vanishing χ", Documented: held,
+		trials: 24, draw: costs(convexCosts).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
+	}, {
+		ID: "flow.converges", Statement: "with a strongly convex sum, x tends to the minimiser (Theorem 1)", Documented: held,
+		trials: 60, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
+	}, {
+		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated,
+		trials: 200, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
+	}, {
+		ID: "flow.example1", Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
+		trials: 1, draw: flowExample1, needs: example, check: printedOptimum(1.4136, 2.53658),
+	}, {
+		ID: "flow.example1-convex", Statement: "the sum of the costs of Example 1 is convex", Documented: violated, Example: true,
+		trials: 400, draw: flowExample1, complete: drawPoint, needs: example, check: convexAtPoint,
+	}}
+}
+
+// flow draws a case of adaptiveflow. Theorem 1 allows any start of v.
+func (f family) flow(s *verify.Source) Case {
+	k := Case{Network: f.draw(s), Flow: &adaptiveflow.Params{Sigma: s.LogFloat("sigma", 0.3, 3)}, T1: s.Horizon(20)}
+	if agents := len(k.Network.Agents); s.Bool("v starts elsewhere") {
+		s.List("v", agents, agents, func(s *verify.Source, _ int) {
+			k.Flow.StartV = append(k.Flow.StartV, vector(s, "v", k.Network.Dimension, 2))
+		})
+	}
+	if f.costs >= convexSum {
+		k.T1 = 20 // a claim about the limit has no shorter form
+	}
+	return k
+}
+
+// adaptive is a case of adaptiveflow, ready to run.
+type adaptive struct {
+	*adaptiveflow.Model
+	problem hybrid.Problem
+	xi      []float64
+}
+
+func newAdaptive(k Case, params adaptiveflow.Params) (adaptive, error) {
+	m, err := adaptiveflow.New(k.Network, &params)
+	if err != nil {
+		return adaptive{}, err
+	}
+	xi, err := m.Xi()
+	return adaptive{m, k.problem(m), xi}, err
+}
+
+// flowSpan is how long a flow is given to reach its limit.
+const flowSpan = 1e6
+
+func eigenvector(t *verify.Trial, k Case) error {
+	const reached, doublings = 1e-9, 50
+	a, err := newAdaptive(k, *k.Flow)
+	if err != nil {
+		return err
+	}
+	diagonal, distance := make([]float64, len(a.xi)), math.Inf(1)
+	elapsed := 0.01 / mat.Norm(k.Network.Graph.Dense(nil), math.Inf(1))
+	for n := 0; n < doublings && distance > reached/100; n, elapsed = n+1, 2*elapsed {
+		w, err := a.W(k.T0 + elapsed)
+		if err == nil {
+			err = a.Diagonal(diagonal, k.T0+elapsed)
+		}
+		if err != nil {
+			return err
+		}
+		t.AtMost("the sign of Wᵢᵢ", math.SmallestNonzeroFloat64, slices.Min(diagonal), 0)
+		t.Note("Wᵢᵢ/ξᵢ", slices.Min(floats.DivTo(diagonal, diagonal, a.xi)))
+		distance = 0
+		for i := range a.xi {
+			distance = max(distance, floats.Distance(w.RawRowView(i), a.xi, math.Inf(1)))
+		}
+	}
+	t.AtMost("the distance of W to its limit", distance, reached, 0)
+	return nil
+}
+
+func zetaName(i int) string { return "zeta" + strconv.Itoa(i+1) }
+
+func drawZeta(s *verify.Source, k *Case) {
+	for i := range k.Network.Agents {
+		k.choose(zetaName(i), s.LogFloat, 1e-3, 1e3)
+	}
+}
+
+// symmetrized returns L̄ = RL + LᵀR.
+func symmetrized(l *mat.Dense, xi []float64) *mat.Dense {
+	var rl, both mat.Dense
+	rl.Mul(mat.NewDiagDense(len(xi), xi), l)
+	both.Add(&rl, rl.T())
+	return &both
+}
+
+// lemma1 finds the minimum as an eigenvalue of L̄ between two projections along ζ.
+func lemma1(t *verify.Trial, k Case) error {
+	g := k.Network.Graph
+	xi, err := g.LeftNullVector(t.Context())
+	if err != nil {
+		return err
+	}
+	n := len(xi)
+	zeta := mat.NewVecDense(n, nil)
+	for i := range n {
+		zeta.SetVec(i, k.value(zetaName(i), xi[i]))
+	}
+	if !(mat.Min(zeta) > 0) {
+		return skip("the claim needs a positive ζ")
+	}
+	var projection, projected mat.Dense
+	projection.RankOne(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)), -1/mat.Dot(zeta, zeta), zeta, zeta)
+	l := symmetrized(g.Dense(nil), xi)
+	projected.Product(&projection, l, &projection)
+	least, all := eigenvalues(projected.RawMatrix().Data, n)[1], eigenvalues(l.RawMatrix().Data, n)
+	t.AtMost("the bound on the quadratic form", all[1]/float64(n), least, rounding*all[n-1])
+	return nil
+}
+
+// gains measures tσ', the growth of σ while the time grows e-fold.
+func gains(t *verify.Trial, k Case) error {
+	a, err := newAdaptive(k, *k.Flow)
+	if err != nil {
+		return err
+	}
+	if _, err := optimum(t, a.Optimum); err != nil {
+		return err
+	}
+	rate := make([]float64, len(a.problem.Y0))
+	rates := func(t float64, y []float64) []float64 {
+		a.problem.F(rate, t, y)
+		return a.View(rate).Sigma
+	}
+	return converge(t, a.problem, flowSpan,
+		func(t float64, y []float64) float64 { return (1 + t - k.T0) * largest(rates(t, y)) },
+		verify.Invariant{High: func(t float64, y []float64) float64 { return slices.Min(rates(t, y)) }},
+		verify.Observer{End: func(p hybrid.Point) error {
+			t.Note("largest final σ", largest(a.View(p.Y).Sigma))
+			return nil
+		}})
+}
+
+func flowConverges(t *verify.Trial, k Case) error {
+	a, err := newAdaptive(k, *k.Flow)
+	if err != nil {
+		return err
+	}
+	o, err := optimum(t, a.Optimum)
+	if err != nil {
+		return err
+	}
+	return converge(t, a.problem, flowSpan, func(_ float64, y []float64) float64 { return a.View(y).X.Distance(o.X) })
+}
+
+// flowConvergesGlobally measures by how much the sum at the agents' mean exceeds
+// the least that a search from many starts finds. A search that missed the global
+// minimum could only hide a violation.
+func flowConvergesGlobally(t *verify.Trial, k Case) error {
+	a, err := newAdaptive(k, *k.Flow)
+	if err != nil {
+		return err
+	}
+	f := total(k.Network)
+	var minima []cost.Optimum
+	for _, start := range samples(k.Network, 24, 1) {
+		if o, err := cost.Minimize(t.Context(), cost.Problem{Cost: f, Start: start}); err == nil {
+			minima = append(minima, o)
+		}
+	}
+	if len(minima) == 0 {
+		return skip("the claim needs a minimiser, and none was found")
+	}
+	best := slices.MinFunc(minima, func(a, b cost.Optimum) int { return int(math.Copysign(1, a.Value-b.Value)) })
+	if best.Flat || slices.ContainsFunc(minima, func(o cost.Optimum) bool {
+		return o.Value < best.Value+within && squaredDistance(o.X, best.X) > within
+	}) {
+		return skip("the claim needs a unique global minimiser")
+	}
+	meter, mean := models.NewMeter(k.Network), make([]float64, k.Network.Dimension)
+	return converge(t, a.problem, flowSpan, func(_ float64, y []float64) float64 {
+		x := a.View(y).X
+		x.Mean(mean)
+		return meter.Consensus(x) + max(0, f.Value(mean)-best.Value-rounding*math.Abs(best.Value))
+	})
+}
+
+func flowExample1(*verify.Source) Case {
+	n := adaptiveflow.Example1()
+	for i, text := range [...]string{
+		"5*sin(norm(x1 + 4, x2 + 5))",
+		"10*cos(log(norm(x1 + 8, x2 + 10)))",
+		"4*norm(x1 + 2, x2 + 3)^(4/3)",
+		"2*((x1 - 3)^2 + (x2 - 5)^2)",
+		"((x1 + 1)^2 + (x2 + 2)^2)/sqrt((x1 + 1)^2 + (x2 + 2)^2 + 2)",
+	} {
+		n.Agents[i].Cost = printed{n.Agents[i].Cost, text}
+	}
+	return Case{Network: n, Flow: adaptiveflow.DefaultParams(), T1: 50}
+}
+
+func drawPoint(s *verify.Source, k *Case) {
+	k.choose("s1", s.Float, -20, 20)
+	k.choose("s2", s.Float, -20, 20)
+}
+
+func convexAtPoint(t *verify.Trial, k Case) error {
+	point := []float64{k.value("s1", 0), k.value("s2", 0)}
+	for _, a := range k.Network.Agents {
+		if r := curvature(a.Cost, point); !(r.Max-r.Min < 1e6) {
+			return skip("the point is at the centre of a cost, where it has no Hessian")
+		}
+	}
+	r := curvature(total(k.Network), point)
+	t.AtMost("the sign of the least curvature", r.Max-r.Min, r.Max, 1e-9)
+	return nil
+}

@@ -9,7 +9,7 @@ import (
 func BenchmarkSolver(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	state := func(g network, dim int) func() *Matrix {
-		return flow{network: g, dim: dim, least: 1, most: 1000, disagreement: 0.01}.jacobian
+		return flow{network: g, dim: dim, least: 1, most: 1000, disagreement: 0.01, pace: 0.1}.jacobian
 	}
 	for _, c := range []struct {
 		name string

@@ -76,7 +76,8 @@ type flow struct {
 	dim          int
 	least, most  float64 // the weights are spread between these, evenly in the logarithm
 	disagreement float64
-	constrained  bool // every third agent has an active constraint
+	pace         float64 // the relative rate at which the disagreement changes
+	constrained  bool    // every third agent has an active constraint
 }
 
 // jacobian has the blocks x, α, weights and θ. Every fifth weight is held.
@@ -115,7 +116,7 @@ func (f flow) jacobian() *Matrix {
 			for side, sign := range []float64{0.2, -0.2} {
 				i := ends[side]*f.dim + c
 				for k, j := range rates.row(i) {
-					m.Add(2*size+e, int(j), sign*gaps[e*f.dim+c]*values[int(rates.ptr[i])+k])
+					m.Add(2*size+e, int(j), sign*f.pace*gaps[e*f.dim+c]*values[int(rates.ptr[i])+k])
 				}
 			}
 		}

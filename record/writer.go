@@ -150,9 +150,9 @@ func (w *Writer) Event(t float64, name string) error {
 	return w.grew(eventBytes)
 }
 
-// Hold(true) keeps what is appended out of the file until Hold(false), Flush or
-// Close, so that a killed run has all of it or none. Hold around the rows of a
-// jump: a run resumed from the row before a jump would not make it.
+// Hold keeps what is appended after Hold(true) out of the file until
+// Hold(false), Flush or Close, so that a killed run has all of it or none. Hold
+// around the rows of a jump: a run resumed from the row before it would miss it.
 func (w *Writer) Hold(hold bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()

@@ -11,7 +11,7 @@ import (
 type box struct {
 	bounds  []bound
 	held    []int // the indices in bounds of the held components
-	leaving int   // how many have only just been released
+	watched int   // how many guards need the rate
 	batch   batching
 	dir     float64 // of time
 }
@@ -23,8 +23,8 @@ type bound struct {
 	// not move it by its tolerance in the whole run, and may be only rounding.
 	dead float64
 	// side is -1 at the lower bound, 1 at the upper one, and 0 between them.
-	side int8
-	held bool
+	side         int8
+	held, oneWay bool
 }
 
 func newBox(p *Problem, s *Settings) box {
@@ -50,7 +50,9 @@ func newBox(p *Problem, s *Settings) box {
 			abs = s.Solver.AbsTols[i]
 		}
 		lo, hi := p.bounds(i)
-		b.bounds = append(b.bounds, bound{index: i, lo: lo, hi: hi, dead: min(abs/math.Abs(p.T1-p.T0), abs)})
+		b.bounds = append(b.bounds, bound{
+			index: i, lo: lo, hi: hi, dead: min(abs/math.Abs(p.T1-p.T0), abs), oneWay: p.OneWay != nil && p.OneWay(i),
+		})
 	}
 	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil
 	return b
@@ -108,14 +110,14 @@ func (b *box) project(rate, y []float64) {
 	}
 }
 
-func (b *box) needsRate() bool { return len(b.held)+b.leaving > 0 && !b.batch.on }
+func (b *box) needsRate() bool { return b.watched > 0 && !b.batch.on }
 
 // guards sets one invariant for each bounded component.
 func (b *box) guards(dst, y, rate []float64) {
 	for k := range b.bounds {
 		c := &b.bounds[k]
 		switch {
-		case b.batch.on || c.lo == c.hi:
+		case b.batch.on || c.lo == c.hi || c.held && c.oneWay:
 			dst[k] = 1
 		case c.held:
 			dst[k] = invariant(c.dead + float64(c.side)*b.dir*rate[c.index])
@@ -150,7 +152,7 @@ func (c *bound) clearance(v, rate float64) float64 {
 // settle decides the mode of each component of y, which is in the box, and
 // appends the switches to log.
 func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
-	b.held, b.leaving = b.held[:0], 0
+	b.held, b.watched = b.held[:0], 0
 	for k := range b.bounds {
 		c := &b.bounds[k]
 		was, wasHeld := c.side, c.held
@@ -165,11 +167,11 @@ func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
 		outward := float64(c.side) * b.dir * rate[c.index]
 		// Between dead/2 and dead, a release that was located is confirmed.
 		c.held = c.side != 0 && (outward >= 0 || c.lo == c.hi || wasHeld && was == c.side && outward >= -c.dead/2)
-		switch {
-		case c.held:
+		if c.held {
 			b.held = append(b.held, k)
-		case c.side != 0:
-			b.leaving++
+		}
+		if c.side != 0 && !(c.held && c.oneWay) {
+			b.watched++
 		}
 		switch {
 		case c.held && (!wasHeld || was != c.side):

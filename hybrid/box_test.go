@@ -131,3 +131,13 @@ func TestManySwitchesAreBatched(t *testing.T) {
 	assert.Greater(t, steps, 2000)
 	assert.Less(t, worst, 1e-5)
 }
+
+func TestOneWayComponentIsNotWatched(t *testing.T) {
+	p := scalar(func(t, _ float64) float64 { return math.Pow(math.Sin(t), 2) }, 100, 0)
+	p.Upper = []float64{1}
+	watched := solve(t, p, hybrid.Settings{}, hybrid.Grid{})
+	p.OneWay = func(int) bool { return true }
+	tr := solve(t, p, hybrid.Settings{}, hybrid.Grid{})
+	assert.Equal(t, watched.times, tr.times)
+	assert.Less(t, 3*tr.Stats.Evals, watched.Stats.Evals)
+}

@@ -21,13 +21,19 @@ func still(t1 float64) hybrid.Problem { return scalar(func(_, _ float64) float64
 
 func TestZeno(t *testing.T) {
 	for _, m := range methods {
+		// The others integrate a parabola exactly. BDF starts each flight at order 1,
+		// with an error of the tolerance that the last, low flights cannot afford.
+		tolerance := 1e-9
+		if m == ode.BDF {
+			tolerance = 1e-3
+		}
 		for _, floor := range []float64{0, 1} {
 			for _, e := range []float64{0.02, 0.3, 0.6, 0.95} {
 				tr := attempt(t, ball(floor, e, 50), hybrid.Settings{Solver: ode.Settings{Method: m}}, hybrid.Grid{Steps: true})
 				var zeno *hybrid.ZenoError
 				require.ErrorAs(t, tr.err, &zeno, "%v, floor %g, restitution %g", m, floor, e)
 				assert.Equal(t, hybrid.Zeno, tr.Status)
-				assert.InEpsilon(t, (1+e)/(1-e), zeno.Limit, 1e-4)
+				assert.InEpsilon(t, (1+e)/(1-e), zeno.Limit, tolerance, "%v, floor %g, restitution %g", m, floor, e)
 				for _, row := range tr.rows {
 					require.Greater(t, row.Y[0], floor-1e-9)
 				}

@@ -37,6 +37,9 @@ type Problem struct {
 	// that an observer or a result shows lies outside the box. A reset that
 	// leaves the box is projected back.
 	Lower, Upper []float64
+	// OneWay, if set, tells whether the rate of component i never changes sign.
+	// Such a component is not watched for its release, which saves evaluations.
+	OneWay func(i int) bool
 
 	// Events fire at zero crossings and at set times. Those of one instant all
 	// fire, in the order listed.

@@ -108,8 +108,8 @@ func (m *auto) watchExplicit(h float64) {
 	dominant, solution := m.explicit.rates()
 	// At tight tolerances a fast mode limits the step well inside the stability
 	// region. It shows as a rate far above the solution's own.
-	if stiff := dominant > 0.8*reach || dominant > 0.1*reach && dominant > 30*solution; !stiff {
-		m.votes = m.votes * 3 / 4
+	if stiff := dominant > m.explicit.tableau.limited || dominant > 0.1*reach && dominant > 30*solution; !stiff {
+		m.votes = max(m.votes-1, 0)
 		return
 	}
 	// The first Jacobian and its analysis cost more steps the larger the system.

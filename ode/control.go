@@ -22,7 +22,8 @@ type controller struct {
 	// growth is log₂ of the largest factor.
 	growth float64
 
-	prev     float64
+	prev     float64 // log₂ e² of the last accepted step
+	prevH    float64 // its length, or 0 if there is none
 	rejected bool
 }
 
@@ -30,17 +31,19 @@ type controller struct {
 // positive damping is the proportional gain of a PI controller.
 func newController(order int, damping, maxGrowth float64) controller {
 	return controller{
-		safety: log2(0.89),
+		// The next step aims at a half to a seventh of the tolerance: rejections cost more at a high order.
+		safety: -max(0.17, 0.042*float64(order)),
 		now:    (1/float64(order) - 0.75*damping) / 2,
 		past:   damping / 2,
 		growth: log2(maxGrowth),
 	}
 }
 
-func (c *controller) restart() { c.prev, c.rejected = 0, false }
+func (c *controller) restart() { c.prev, c.prevH, c.rejected = 0, 0, false }
 
 // judge accepts a step whose squared error norm is at most 1.
-func (c *controller) judge(errSq float64) (accepted bool, factor float64) {
+func (c *controller) judge(errSq, h float64) (accepted bool, factor float64) {
+	const floor = -13 // smaller errors say little about the next
 	l := log2(errSq)
 	x := c.safety - c.now*l
 	if !(errSq <= 1) {
@@ -50,17 +53,24 @@ func (c *controller) judge(errSq float64) (accepted bool, factor float64) {
 		}
 		return false, max(exp2(x), 0.1)
 	}
-	x += c.past * c.prev
+	if l < -26 {
+		l = -26
+	}
+	if c.past > 0 {
+		x += c.past * c.prev
+	} else if c.prevH != 0 && l > floor {
+		// Gustafsson's prediction: an error that has grown faster than the step will do so again.
+		if trend := log2(h/c.prevH) + c.now*(max(c.prev, floor)-l); trend < 0 {
+			x += max(trend, -2)
+		}
+	}
 	if x > c.growth {
 		x = c.growth
 	}
 	if c.rejected && x > 0 {
 		x = 0
 	}
-	if l < -26 {
-		l = -26
-	}
-	c.prev, c.rejected = l, false
+	c.prev, c.prevH, c.rejected = l, h, false
 	return true, exp2(x)
 }
 

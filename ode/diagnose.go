@@ -39,7 +39,7 @@ func (c *core) fastest() int {
 func (s *stepper) diagnose(h, tEnd float64) error {
 	for i, y := range s.y {
 		// At this pace it would double within a million of the shortest steps.
-		racing := math.Abs(y) < 1e6*minStep(s.t)*math.Abs(s.fy[i]) && math.Abs(y) > 1e3*math.Abs(s.problem.Y0[i])
+		racing := math.Abs(y) < 1e6*minStep(s.t)*math.Abs(s.fy[i]) && !s.inThinLayer(h)
 		if s.dir*y*s.fy[i] > 0 && (racing && math.Abs(y) > 1e3 || math.Abs(y) > 1e150) {
 			return s.fail(ErrBlowUp, s.t, s.y, i, fmt.Sprintf("it has reached %.3g; end the run earlier, or check the signs in its rate", y))
 		}

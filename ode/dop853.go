@@ -10,7 +10,7 @@ import (
 // the interpolant of order 7 that Hairer, Nørsett and Wanner give it.
 var dop853 = tableau{
 	order: 8, stages: 12, c: &dop853C, a: &dop853A,
-	errOrder: 8, damping: 0, reach: 6.3,
+	errOrder: 8, damping: 0, reach: 6.3, limited: 3.2,
 	stepSmall: dop853Small, errorLong: dop853Error, interpolate: dop853Interpolate,
 }
 

@@ -39,7 +39,7 @@ func (m *euler) attempt(h, tEnd float64) (bool, float64) {
 	}
 	accepted, factor := true, 1.0
 	if !m.fixed {
-		accepted, factor = m.control.judge(m.estimate(h))
+		accepted, factor = m.control.judge(m.estimate(h), h)
 	}
 	if !accepted {
 		return false, factor

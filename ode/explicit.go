@@ -26,7 +26,8 @@ type tableau struct {
 	errOrder int
 	damping  float64
 	// reach is the extent of the stability region along the negative real axis.
-	reach float64
+	// A step with |hλ| beyond limited is held back by stability.
+	reach, limited float64
 
 	// stepSmall does the work of stepLong for at most smallSystem components.
 	stepSmall func(m *explicit, h, tEnd float64) float64
@@ -85,7 +86,7 @@ func (m *explicit) attempt(h, tEnd float64) (bool, float64) {
 	if m.fixed {
 		return finite(errSq), 1
 	}
-	return m.control.judge(errSq)
+	return m.control.judge(errSq, h)
 }
 
 func (m *explicit) interpolate(p *interpolant) { m.tableau.interpolate(m, p) }

@@ -47,10 +47,9 @@ type radau struct {
 	r     [3][]float64 // F at the stages, then the Newton corrections
 	stage []float64
 
-	past    [3][]float64 // z of the last accepted step
-	pastH   float64      // its length, or 0 when there is none
-	pastErr float64      // log₂ of its squared error norm
-	coef    [maxTerms]float64
+	past  [3][]float64 // z of the last accepted step
+	pastH float64      // its length, or 0 when there is none
+	coef  [maxTerms]float64
 }
 
 func newRadau(c *core, lin *linearization) *radau {
@@ -85,10 +84,12 @@ func (m *radau) attempt(h, tEnd float64) (bool, float64) {
 	factor := 1.0
 	if !m.fixed {
 		var accepted bool
-		if accepted, factor = m.control.judge(m.estimate(h)); !accepted {
+		if accepted, factor = m.control.judge(m.estimate(h), h); !accepted {
 			return false, factor
 		}
-		factor = m.anticipate(h, factor)
+		if m.newton.iter > 3 {
+			factor *= 17 / float64(14+m.newton.iter) // a longer step would make Newton work harder still
+		}
 	}
 	if !m.evalEnd(tEnd) {
 		return m.control.reject(shrinkNotFinite)
@@ -96,23 +97,6 @@ func (m *radau) attempt(h, tEnd float64) (bool, float64) {
 	m.z, m.past, m.pastH = m.past, m.z, h
 	m.moved(m.newton.slow(m.linearization))
 	return true, m.steady(factor)
-}
-
-// anticipate shortens the next step when the error is on the rise (Gustafsson's
-// predictive control) or Newton had to work hard.
-func (m *radau) anticipate(h, factor float64) float64 {
-	now := max(m.control.prev, -13)
-	if m.pastH != 0 {
-		trend := h / m.pastH * exp2(m.control.now*(m.pastErr-now))
-		if now > m.pastErr && trend < 1 {
-			factor *= max(trend, 0.2)
-		}
-	}
-	m.pastErr = now
-	if m.newton.iter > 3 {
-		factor *= 17 / float64(14+m.newton.iter)
-	}
-	return factor
 }
 
 // guess extrapolates the last step's polynomial to the stages of this one.

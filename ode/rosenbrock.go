@@ -101,7 +101,7 @@ func (m *rosenbrock) attempt(h, tEnd float64) (bool, float64) {
 	factor := 1.0
 	if !m.fixed {
 		var accepted bool
-		if accepted, factor = m.control.judge(m.estimate(h)); !accepted {
+		if accepted, factor = m.control.judge(m.estimate(h), h); !accepted {
 			return false, factor
 		}
 	}

@@ -84,7 +84,11 @@ func (f *field) agentRates(lo, hi int) {
 	if f.first != nil {
 		f.constrain(lo, hi)
 	}
-	f.couple(lo, hi)
+	if x.Dim == 1 {
+		f.coupleScalars(lo, hi)
+	} else {
+		f.couple(lo, hi)
+	}
 }
 
 // constrain adds Σ θ ∇g to the gradients in x', and sets θ'.
@@ -149,6 +153,24 @@ func (f *field) couple(lo, hi int) {
 	}
 }
 
+// coupleScalars is couple for dimension 1.
+func (f *field) coupleScalars(lo, hi int) {
+	graph, x, a := f.network.Graph, f.state.X.Data, f.state.Weights
+	alpha, dx, dalpha := f.state.Alpha.Data[:len(x)], f.rate.X.Data[:len(x)], f.rate.Alpha.Data[:len(x)]
+	for i := lo; i < hi; i++ {
+		neighbors, edges := graph.Neighbors(i)
+		edges = edges[:len(neighbors)]
+		xi, alphai := x[i], alpha[i]
+		var lx, lalpha float64
+		for n, q := range neighbors {
+			weight := a[edges[n]]
+			lx += weight * (xi - x[q])
+			lalpha += weight * (alphai - alpha[q])
+		}
+		dx[i], dalpha[i] = -dx[i]-lx-lalpha, lx
+	}
+}
+
 // augmented returns what stands for θ where the constraint has the given value.
 func (m *Model) augmented(theta, value float64) float64 {
 	if m.params.Augment == 0 {
@@ -161,6 +183,14 @@ func (m *Model) augmented(theta, value float64) float64 {
 func (f *field) weightRates(lo, hi int) {
 	graph, dim, gain := f.network.Graph, f.network.Dimension, f.params.TimeScale*f.params.Gain
 	x, dx, da := f.state.X.Data, f.rate.X.Data[:len(f.state.X.Data)], f.rate.Weights
+	if dim == 1 {
+		for n := lo; n < hi; n++ {
+			edge := graph.Edge(n)
+			e, de := x[edge.From]-x[edge.To], dx[edge.From]-dx[edge.To]
+			da[n] = gain * (e*e + de*de)
+		}
+		return
+	}
 	for n := lo; n < hi; n++ {
 		edge, sum := graph.Edge(n), 0.0
 		for k := range dim {

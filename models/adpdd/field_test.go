@@ -100,8 +100,14 @@ func rates(m *adpdd.Model, y []float64) []float64 {
 
 // The equations with dense matrices, and with all three inputs of (63).
 func TestFieldIsTheEquations(t *testing.T) {
+	for dim := 1; dim <= 3; dim++ {
+		testEquations(t, dim)
+	}
+}
+
+func testEquations(t *testing.T, dim int) {
 	r := rand.New(rand.NewPCG(1, 1))
-	const agents, dim, gain, epsilon = 6, 3, 0.3, 0.25
+	const agents, gain, epsilon = 6, 0.3, 0.25
 	network := randomNetwork(r, must(laplacian.ErdosRenyi(agents, 0.5, 1)), dim)
 	u1, u2, u3 := normals(r, agents*dim), normals(r, agents*dim), normals(r, agents*dim)
 	var m *adpdd.Model

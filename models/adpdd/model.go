@@ -188,6 +188,10 @@ func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
 		for e := range ceilings {
 			ceilings[e] = m.params.Ceiling
 		}
+		if m.params.Disturbance == nil {
+			// Only a disturbance can pull a weight off the ceiling.
+			p.OneWay = func(c int) bool { return m.at.weights <= c && c < m.at.slack }
+		}
 	}
 	return p
 }

@@ -166,6 +166,47 @@ func TestCeilingHoldsTheWeights(t *testing.T) {
 	assert.Contains(t, m.Warnings(30, y)[0], "ceiling")
 }
 
+func TestDisturbanceReleasesAWeight(t *testing.T) {
+	var m *adpdd.Model
+	p := params(1, 2)
+	p.Disturbance = func(u []float64, t float64) {
+		if t > 100 {
+			m.View(u).Weights[0] = -1
+		}
+	}
+	m = must(adpdd.New(adpdd.Example1(), p))
+	problem := m.Problem(0, 100.125)
+	problem.Breaks = []float64{100}
+	assert.InDeltaSlice(t, []float64{1.875, 2}, m.View(must(hybrid.Solve(t.Context(), problem, nil)).Y).Weights, 0.01)
+}
+
+// The paper's sizes for (72) and (76), on a ring of four.
+func TestLeastSquaresOfThePaper(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 9))
+	for _, c := range []struct {
+		rows, dim   int
+		gain, bound float64
+	}{{100, 80, 0.1, math.Inf(1)}, {20, 4, 2, 0.1}} {
+		a, b := mat.NewDense(c.rows, c.dim, normals(r, c.rows*c.dim)), normals(r, c.rows)
+		box := must(cost.Box(slices.Repeat([]float64{-c.bound}, c.dim), slices.Repeat([]float64{c.bound}, c.dim)))
+		network := models.Network{Graph: must(laplacian.Ring(4)), Dimension: c.dim}
+		for lo, each := 0, c.rows/4; lo < c.rows; lo += each {
+			f := must(cost.LeastSquares(a.Slice(lo, lo+each, 0, c.dim), b[lo:lo+each]))
+			network.Agents = append(network.Agents, models.Agent{Cost: f, Constraints: box})
+		}
+		m := must(adpdd.New(network, params(c.gain, 1e6)))
+		best := must(m.Optimum(t.Context()))
+		assert.Less(t, m.View(solve(t, m, 1e4, nil).Y).X.Distance(best.X), 1e-5)
+		if len(box) > 0 {
+			assert.InDelta(t, c.bound, floats.Norm(best.X, math.Inf(1)), 1e-12)
+			continue
+		}
+		var want mat.VecDense
+		require.NoError(t, want.SolveVec(a, mat.NewVecDense(c.rows, b)))
+		assert.InDeltaSlice(t, want.RawVector().Data, best.X, 1e-11)
+	}
+}
+
 func TestRunawayFailsPromptly(t *testing.T) {
 	for _, gain := range []float64{1, 10} {
 		result, err := hybrid.Solve(t.Context(), must(adpdd.New(adpdd.Example1(), params(gain, math.Inf(1)))).Problem(0, 30), nil)

@@ -84,8 +84,8 @@ func TestMinimizeKnownAnswers(t *testing.T) {
 		"domain":      {p: cost.Problem{Cost: scalar(func(x float64) float64 { return x - math.Log(x) }), Start: []float64{50}}, x: []float64{1}},
 		"quartic": {p: cost.Problem{Cost: cost.Funcs{
 			F:    func(x []float64) float64 { return math.Pow(x[0]-2, 4) },
-			Grad: func(dst, x []float64) { dst[0] = 4 * math.Pow(x[0]-2, 3) },
-			Hess: func(dst, x []float64) { dst[0] = 12 * math.Pow(x[0]-2, 2) },
+			Grad: func(dst, x []float64) { dst[0] = 4 * (x[0] - 2) * (x[0] - 2) * (x[0] - 2) },
+			Hess: func(dst, x []float64) { dst[0] = 12 * (x[0] - 2) * (x[0] - 2) },
 		}, Start: []float64{0}}, x: []float64{2}},
 		"distant huber": {p: cost.Problem{Cost: must(cost.Huber(mat.NewDense(4, 1, []float64{1e4, 1e4 + 0.1, 1e4 + 0.2, 2e4}), 0.6))}, x: []float64{1e4 + 0.3}},
 		"linear cost":   {p: cost.Problem{Cost: cost.Affine([]float64{2, -4}, 0), Constraints: unitBox}, x: []float64{-1, 1}, theta: []float64{1, 2}},

@@ -183,7 +183,8 @@ func (lu *frontalLU[T]) addIndices(s *shape, children []int, cols bool) {
 func (lu *frontalLU[T]) store(pivots int) {
 	f := &lu.front
 	height := len(f.rows)
-	factors, stack := append(lu.factors, f.a[:pivots*height]...), lu.stack
+	factors, stack := lu.factors, lu.stack
+	factors = append(factors, f.a[:pivots*height]...)
 	for j := pivots; j < len(f.cols); j++ {
 		column := f.a[j*height:][:height]
 		factors = append(factors, column[:pivots]...)

@@ -142,3 +142,11 @@ func maxAbsPlain(x []float64) (largest float64) {
 	}
 	return largest
 }
+
+// sparseDotPlain returns Σ vals[k]·x[cols[k]].
+func sparseDotPlain[T scalar](cols []int32, vals []float64, x []T) (sum T) {
+	for k, v := range vals[:len(cols)] {
+		sum += times(v, x[cols[k]])
+	}
+	return sum
+}

@@ -55,6 +55,24 @@ func maxAbs(x []float64) float64 {
 	return maxAbsPlain(x)
 }
 
+// sparseDot trusts cols, which come from a pattern of the order of x.
+func sparseDot[T scalar](cols []int32, vals []float64, x []T) T {
+	if !useAVX2 || len(cols) == 0 {
+		return sparseDotPlain(cols, vals, x)
+	}
+	_ = vals[len(cols)-1]
+	if isComplex[T]() {
+		return as[T](complex(sparseDotComplexAVX2(&cols[0], &vals[0], unsafe.Pointer(&x[0]), len(cols))))
+	}
+	return as[T](sparseDotAVX2(&cols[0], &vals[0], unsafe.Pointer(&x[0]), len(cols)))
+}
+
+//go:noescape
+func sparseDotAVX2(cols *int32, vals *float64, x unsafe.Pointer, n int) float64
+
+//go:noescape
+func sparseDotComplexAVX2(cols *int32, vals *float64, x unsafe.Pointer, n int) (re, im float64)
+
 // Strides are in bytes below.
 
 //go:noescape

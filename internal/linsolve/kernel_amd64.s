@@ -353,3 +353,57 @@ by4:
 	VMOVSD    X0, ret+16(FP)
 	VZEROUPPER
 	RET
+
+// SPARSE_DOT adds the CX terms into X0. SI is cols, DX is vals and DI is x.
+#define SPARSE_DOT(term) \
+	ZERO2(X0, X1); \
+	ZERO2(X2, X3); \
+by4: \
+	CMPQ CX, $4; \
+	JLT  by1; \
+	PREFETCHT0 1024(DX); \
+	PREFETCHT0 512(SI); \
+	term(0, 0, X0); \
+	term(4, 8, X1); \
+	term(8, 16, X2); \
+	term(12, 24, X3); \
+	ADDQ $16, SI; \
+	ADDQ $32, DX; \
+	SUBQ $4, CX; \
+	JMP  by4; \
+by1: \
+	TESTQ CX, CX; \
+	JZ    done; \
+	term(0, 0, X0); \
+	ADDQ $4, SI; \
+	ADDQ $8, DX; \
+	DECQ CX; \
+	JMP  by1; \
+done: \
+	VADDPD X3, X2, X2; \
+	VADDPD X1, X0, X0; \
+	VADDPD X2, X0, X0
+
+#define REAL_TERM(col, val, sum) MOVL col(SI), AX; VMOVSD val(DX), X4; VFMADD231SD (DI)(AX*8), X4, sum
+#define COMPLEX_TERM(col, val, sum) MOVL col(SI), AX; ADDQ AX, AX; VMOVDDUP val(DX), X4; VFMADD231PD (DI)(AX*8), X4, sum
+
+// func sparseDotAVX2(cols *int32, vals *float64, x unsafe.Pointer, n int) float64
+TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-40
+	MOVQ cols+0(FP), SI
+	MOVQ vals+8(FP), DX
+	MOVQ x+16(FP), DI
+	MOVQ n+24(FP), CX
+	SPARSE_DOT(REAL_TERM)
+	VMOVSD X0, ret+32(FP)
+	RET
+
+// func sparseDotComplexAVX2(cols *int32, vals *float64, x unsafe.Pointer, n int) (re, im float64)
+TEXT ·sparseDotComplexAVX2(SB), NOSPLIT, $0-48
+	MOVQ cols+0(FP), SI
+	MOVQ vals+8(FP), DX
+	MOVQ x+16(FP), DI
+	MOVQ n+24(FP), CX
+	SPARSE_DOT(COMPLEX_TERM)
+	VMOVSD  X0, re+32(FP)
+	VMOVHPD X0, im+40(FP)
+	RET

@@ -13,3 +13,5 @@ func eliminateColumn[T scalar](a []T, stride, below, beside int) {
 }
 
 func maxAbs(x []float64) float64 { return maxAbsPlain(x) }
+
+func sparseDot[T scalar](cols []int32, vals []float64, x []T) T { return sparseDotPlain(cols, vals, x) }

@@ -28,9 +28,12 @@ func testKernels[T scalar](t *testing.T) {
 		require.True(t, floats.EqualApprox(view[float64](want), view[float64](got), 1e-13))
 	}
 	var p product[T]
+	var cols []int32
 	for height := range stride - 1 {
 		x := view[float64](a)[height:][:height]
 		require.Equal(t, maxAbsPlain(x), maxAbs(x))
+		require.Less(t, magnitude(sparseDotPlain(cols, x, b)-sparseDot(cols, x, b)), 1e-13)
+		cols = append(cols, rng.Int32N(stride))
 		for width := 1; width < 10; width++ {
 			compare(
 				func(c []T) { subMatVecPlain(c[:height], a, stride, b[:width]) },

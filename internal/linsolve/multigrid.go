@@ -121,14 +121,13 @@ func (m *multigrid[T]) relax(l *level, s *stage[T], k block, x, b []T) {
 
 // residual returns row i of b − (shift·mass − jac)·x.
 func residual[T scalar](l *level, shift T, i int32, x, b []T) T {
-	return b[i] + rowProduct(&l.jac, i, x) - shift*rowProduct(&l.mass, i, x)
-}
-
-func rowProduct[T scalar](a *sparse, i int32, x []T) (sum T) {
-	lo, hi := a.ptr[i], a.ptr[i+1]
-	val := a.val[lo:hi]
-	for k, j := range a.col[lo:hi] {
-		sum += times(val[k], x[j])
+	cols, vals := l.mass.rowValues(i)
+	var mass T
+	if len(cols) == 1 {
+		mass = times(vals[0], x[cols[0]])
+	} else {
+		mass = sparseDot(cols, vals, x)
 	}
-	return sum
+	cols, vals = l.jac.rowValues(i)
+	return b[i] - shift*mass + sparseDot(cols, vals, x)
 }

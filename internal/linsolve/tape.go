@@ -29,7 +29,8 @@ type tapeStep struct{ pivot, forward, updates int32 }
 // members yields the set bits.
 func members(set uint64) func(yield func(int) bool) {
 	return func(yield func(int) bool) {
-		for ; set != 0 && yield(bits.TrailingZeros64(set)); set &= set - 1 {
+		for set != 0 && yield(bits.TrailingZeros64(set)) {
+			set &= set - 1
 		}
 	}
 }

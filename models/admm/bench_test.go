@@ -133,7 +133,8 @@ func BenchmarkTableI(b *testing.B) {
 					y, count := iterate(b, m, limit, func(k int, y []float64) bool {
 						m.Measure(metrics, float64(k), y)
 						failed = check(float64(k), y) != nil
-						return failed || metrics[5] < 1e-4
+						// (7b) makes the first z equal to x, which meets the rule at once.
+						return failed || k > 1 && metrics[5] < 1e-4
 					})
 					if failed {
 						diverged++

@@ -44,14 +44,6 @@ func (m *Model) iterate(dst []float64, k int, t float64, y []float64) error {
 	return nil
 }
 
-// space returns the workspace of the chunk that begins with agent lo.
-func (m *Model) space(lo int) *workspace {
-	if lo == 0 {
-		return &m.spaces[0] // spares a small network the division
-	}
-	return &m.spaces[lo/m.grain]
-}
-
 // updateX adapts the gains and takes the x step, which has the gradient
 //
 //	∇fᵢ(x) + Σⱼ (λᵢⱼ + dᵢⱼ(x − zᵢⱼ)) = ∇fᵢ(x) + Dᵢx − cᵢ                  (6a), (7a)
@@ -108,6 +100,7 @@ func (m *Model) solveRows(lo, hi int) {
 	if exact {
 		copies = m.offers
 	}
+	m.prefetch(copies, m.slots.mirror, lo, hi)
 	for i := lo; i < hi; i++ {
 		from, to := m.coupling.rows(i)
 		nu, w := m.nu[from:to], m.next.W[i]
@@ -130,6 +123,7 @@ func (m *Model) solveRows(lo, hi int) {
 //	λᵢⱼ += dᵢⱼ(xᵢ − zᵢⱼ), which makes it Aⱼᵢᵀνⱼ                          (6d)
 func (m *Model) updateZ(lo, hi int) {
 	old, next, dim := &m.old, &m.next, m.network.Dimension
+	m.prefetchMultipliers(m.nu, lo, hi)
 	for i := lo; i < hi; i++ {
 		from, to := m.slots.of(i)
 		x, z := next.X.Row(i), next.Z.Data[from*dim:to*dim]

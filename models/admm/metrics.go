@@ -50,6 +50,8 @@ func (m *Model) residuals(y []float64) (all residuals) {
 
 func (m *Model) residualsOf(lo, hi int) {
 	state, space, dim := &m.old, m.space(lo), m.network.Dimension
+	m.prefetch(state.Z, m.slots.mirror, lo, hi)
+	m.prefetchMultipliers(state.Mu, lo, hi)
 	var r residuals
 	for i := lo; i < hi; i++ {
 		from, to := m.slots.of(i)

@@ -149,45 +149,6 @@ func (m *Model) layOut() {
 
 func (m *Model) size() int { return m.ends[len(m.ends)-1] }
 
-// workspace is the scratch space and the findings of one chunk of agents.
-type workspace struct {
-	gradient, other []float64 // of the dimension
-	pulls           []float64 // for the slots of any one agent
-	rows            []float64 // for the rows of any one agent
-	newton          *newton   // nil until needed
-
-	err       error
-	residuals residuals
-	_         [64]byte // keeps chunks on separate cache lines
-}
-
-func (m *Model) allocate() {
-	agents, dim, slots := len(m.network.Agents), m.network.Dimension, len(m.slots.neighbor)
-	m.offers = models.Rows{Data: make([]float64, slots*(dim+1)), Dim: dim + 1}
-	m.nu = make([]float64, m.blocks[3].Len())
-	if m.params.Disturbance != nil {
-		m.u = make([]float64, m.size())
-	}
-	m.grain = max(2048/dim, 1024)
-	for lo := 0; lo < agents; lo += m.grain {
-		mostSlots, mostRows := 0, 0
-		for i := lo; i < min(lo+m.grain, agents); i++ {
-			first, end := m.slots.of(i)
-			mostSlots = max(mostSlots, end-first)
-			first, end = m.coupling.rows(i)
-			mostRows = max(mostRows, end-first)
-		}
-		const padding = 16
-		space := make([]float64, (2+mostSlots)*dim+mostRows+padding)
-		m.spaces = append(m.spaces, workspace{
-			gradient: space[:dim:dim], other: space[dim:][:dim:dim],
-			pulls: space[2*dim:][:mostSlots*dim], rows: space[(2+mostSlots)*dim:][:mostRows],
-		})
-	}
-	m.bodies.x, m.bodies.rows, m.bodies.z, m.bodies.mu = m.updateX, m.solveRows, m.updateZ, m.updateMu
-	m.bodies.residuals = m.residualsOf
-}
-
 // startScale returns the size of the starts and of the first moves from them.
 func (m *Model) startScale() float64 {
 	scale, x, gradient := 1.0, m.spaces[0].other, m.spaces[0].gradient

@@ -190,7 +190,7 @@ func (c *ownClaim) readISS(f field) {
 	f.reserve(scope, "size0", "the size at the start", f.graph.Param(c.variables()))
 	scope.Names["t"] = f.graph.Time()
 	transient := c.compile(f.get("transient").expression(scope))
-	c.statement = f.get("size").source() + " ≤ " + f.get("transient").source() + " + " + f.get("gain").source()
+	c.statement = f.get("size").source() + " ≤ " + strings.TrimPrefix(f.get("transient").source()+" + "+f.get("gain").source(), "0 + ")
 	c.checkers = func(p *evaluator) []verify.Checker {
 		params, t0 := make([]float64, c.variables()+2), c.block.sim.Problem.T0
 		params[c.variables()+1] = p.signals.Sup()

@@ -25,6 +25,9 @@ func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Findin
 	}
 	report, err := verify.Search(ctx, claim, &settings)
 	finding := Finding{ID: c.name, Statement: c.statement, Outcome: report.Outcome}
+	if c.block.sim.system == nil {
+		finding.Choices = "" // they do not tell the elements of a block apart
+	}
 	if err == nil && report.Verdict == verify.Violated {
 		finding.Counterexample, err = c.pin(report.Case)
 	}

@@ -29,7 +29,8 @@ func (g L2Gain) watch(r *run) (hybrid.Observer, error) {
 	if r.precision == probing {
 		return hybrid.Observer{}, nil
 	}
-	w := &gainWatch{L2Gain: g, run: r}
+	w := &gainWatch{L2Gain: g, run: r, gain: math.NaN()}
+	r.finishers = append(r.finishers, func(hybrid.Result) error { r.Note("gain", w.gain); return nil })
 	return hybrid.Observer{
 		Flow: func(a *hybrid.Arc) error {
 			from := a.T0
@@ -60,6 +61,7 @@ type gainWatch struct {
 	// error that the state passes on to the output.
 	sum, quadrature energies
 	noise           float64
+	gain            float64 // the largest so far, or NaN
 }
 
 // integrate adds the energies between two times of an arc. The arc resolves the
@@ -104,8 +106,8 @@ func (w *gainWatch) compare(t float64, y []float64, length float64) {
 	err := math.Sqrt(w.noise) + rounding*float64(1+w.steps)*(bound+out) +
 		(math.Sqrt(allowed+w.Below*w.Below*w.quadrature[0]) - bound) + (math.Sqrt(w.sum[1]+w.quadrature[1]) - out)
 	w.record(Measurement{What: "the bound on the L₂ gain", Margin: bound - out, Error: err, T: t, J: w.j, Y: y}, bound)
-	if w.sum[0] > 0 && out > 100*err {
-		w.Note("gain", out/math.Sqrt(w.sum[0]))
+	if gain := out / math.Sqrt(w.sum[0]); w.sum[0] > 0 && out > 100*err && !(gain <= w.gain) {
+		w.gain = gain
 	}
 }
 

@@ -75,9 +75,10 @@ func (l Lyapunov) observer(r *run, what string) hybrid.Observer {
 	rate, scratch := make([]float64, len(r.y)), make([]float64, len(r.y))
 	flow := func(t float64, y []float64) reading {
 		arc.Rate(rate, t, y)
+		r.keepSpeeds(rate)
 		d := derivative{value: math.NaN()}
 		if l.Gradient != nil {
-			d = chain(l.Gradient(scratch, t, y), scratch, rate)
+			d = r.chain(l.Gradient(scratch, t, y), scratch, rate)
 		}
 		if math.IsNaN(d.value) { // also at the tip of a cone such as |y|
 			d = r.difference(l.V, scratch, t, y, rate)
@@ -183,15 +184,29 @@ func (d derivative) below(bound, reference float64) reading {
 }
 
 // chain returns partial + gradient·rate.
-func chain(partial float64, gradient, rate []float64) derivative {
+func (r *run) chain(partial float64, gradient, rate []float64) derivative {
 	d := derivative{value: partial, terms: math.Abs(partial)}
 	for i, f := range rate {
 		if f != 0 { // the gradient may be infinite at a bound
 			d.value += gradient[i] * f
 			d.terms += math.Abs(gradient[i] * f)
 		}
+		// A rate far below its typical size may be what is left of large terms,
+		// such as two inputs, and have their rounding error.
+		if len(r.typical) == len(rate) && finite(gradient[i]) {
+			d.err += 16 * epsilon * r.typical[i] * math.Abs(gradient[i])
+		}
 	}
 	return d
+}
+
+// keepSpeeds records the first field of the trial.
+func (r *run) keepSpeeds(rate []float64) {
+	if r.speeds == nil && r.precision == searching && finite(floats.Sum(rate)) {
+		for _, f := range rate {
+			r.speeds = append(r.speeds, math.Abs(f))
+		}
+	}
 }
 
 // difference returns the derivative of v along the rate, from central

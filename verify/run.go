@@ -72,19 +72,18 @@ func (r *run) observer() hybrid.Observer {
 		Start: func(p hybrid.Point) error {
 			r.j = p.J
 			copy(r.last, p.Y)
-			r.advance(p.Y, 0)
+			r.advance(p.Y)
 			return nil
 		},
 		Flow: func(a *hybrid.Arc) error {
 			r.steps++
-			// A short arc, cut off by an event, says little about the speed.
-			r.advance(a.Y, (a.T1-r.t0)/max(a.T1-a.T0, 1e-14*r.span))
+			r.advance(a.Y)
 			return r.err
 		},
 		Fire: func(f *hybrid.Firing) error {
 			if f.Kind == hybrid.Iteration {
 				r.steps++
-				r.advance(f.After.Y, 0)
+				r.advance(f.After.Y)
 			}
 			r.j = f.After.J
 			copy(r.last, f.After.Y)
@@ -93,10 +92,9 @@ func (r *run) observer() hybrid.Observer {
 	}
 }
 
-// advance estimates the error of a state that has moved on to y: the errors of
-// all steps added up, and a drift in time of the relative tolerance. The time
-// so far is the given multiple of this step's.
-func (r *run) advance(y []float64, multiple float64) {
+// advance estimates the error of a state that has moved on to y, as the errors
+// of all steps added up.
+func (r *run) advance(y []float64) {
 	s := &r.solver
 	for i := range y {
 		rel, abs := s.RelTol, s.AbsTol
@@ -110,7 +108,7 @@ func (r *run) advance(y []float64, multiple float64) {
 			rel, abs = rounding, abs*rounding/s.RelTol
 		}
 		size := max(math.Abs(y[i]), math.Abs(r.last[i]))
-		r.stateError[i] = float64(10+r.steps)*(abs+rel*size) + 10*rel*multiple*math.Abs(y[i]-r.last[i])
+		r.stateError[i] = float64(10+r.steps) * (abs + rel*size)
 	}
 	copy(r.last, y)
 }
@@ -127,29 +125,45 @@ func (r *run) measure(what string, q inequality, t float64, y []float64, at read
 	r.record(m, at.reference)
 }
 
-// errorOf estimates the error of a reading by moving the state by its own error:
-// one component at a time, or in a few patterns of signs if there are many.
+// patterns is the most ways in which a state is moved to see the effect of its error.
+const patterns = 6
+
+// errorOf estimates the error of a reading. The dearer parts are added only while
+// the reading still looks like a violation.
 func (r *run) errorOf(q inequality, t float64, y []float64, at reading) float64 {
-	const patterns = 6
-	// The start is exact, but for rounding.
+	// The start is exact, but for rounding, unless it counts as on a surface.
 	share := 1.0
-	if t <= math.Nextafter(r.t0, math.Inf(1)) && r.problem.Map == nil {
+	if t <= math.Nextafter(r.t0, math.Inf(1)) && r.problem.F != nil {
 		share = min(1, 4*rounding/r.solver.RelTol)
 	}
-	total := at.floor()
+	total, forth := at.floor(), r.sensitivity(q, t, y, at, share, 1)
+	if r.problem.Map == nil {
+		// The run may be early or late, by its relative tolerance.
+		if change := math.Abs(q(t-10*r.solver.RelTol*(t-r.t0), y).margin - at.margin); !math.IsNaN(change) {
+			total += change
+		}
+	}
+	if at.margin+total+forth >= 0 || r.precision <= searching && len(y) > patterns && -at.margin > 1e-3*at.terms {
+		return total + forth
+	}
+	// At a kink the error shows on one side only.
+	return total + max(forth, r.sensitivity(q, t, y, at, share, -1)) + rounding*r.cancellation(q, t, y, at)
+}
+
+// sensitivity returns how much a reading changes as the state moves by a share of
+// its error: one component at a time, or in patterns of signs if there are many.
+func (r *run) sensitivity(q inequality, t float64, y []float64, at reading, share, direction float64) float64 {
+	total := 0.0
 	for k := range min(len(y), patterns) {
 		copy(r.moved, y)
 		for i := range y {
 			if len(y) > patterns || i == k {
-				r.moved[i] = r.displace(i, y[i], (share*r.stateError[i]+r.Uncertainty)*sign(i, k))
+				r.moved[i] = r.displace(i, y[i], (share*r.stateError[i]+r.Uncertainty)*direction*sign(i, k))
 			}
 		}
 		if change := math.Abs(q(t, r.moved).margin - at.margin); !math.IsNaN(change) {
 			total += change
 		}
-	}
-	if at.margin+total < 0 && -at.margin < 1e-3*at.terms {
-		total += rounding * r.cancellation(q, t, y, at)
 	}
 	return total
 }

@@ -82,7 +82,9 @@ type search struct {
 	// leaders and doubtful are the trials with the least normalized margin, and
 	// with the least ratio of margin to error.
 	leaders, doubtful []*attempt
-	found             *attempt // a confirmed violation
+	found             *attempt    // a confirmed violation
+	speeds            [][]float64 // of the first few trials
+	typical           []float64
 	unsettled         int
 	thin              string // why the sample says too little, if it does
 	pointwise         bool
@@ -116,7 +118,7 @@ func (a *attempt) failed() bool { return a.err != nil && !a.skipped() }
 // simplest if c is nil.
 func (s *search) try(script []choice, c *chooser, p precision, focus Measurement) *attempt {
 	source := Source{chooser: cmp.Or(c, &chooser{}), script: slices.Clone(script)}
-	a := &attempt{Trial: newTrial(s.ctx, p, focus), err: s.ctx.Err()}
+	a := &attempt{Trial: newTrial(s.ctx, p, focus, s.typical), err: s.ctx.Err()}
 	if a.err == nil {
 		if a.err = s.check(&source, a.Trial); errors.Is(a.err, errProbed) {
 			a.err = nil
@@ -266,7 +268,8 @@ func (s *search) sample(from, to int) {
 
 // take counts a batch of trials, and confirms the violations that they suggest.
 func (s *search) take(batch []*attempt) {
-	var suspects, sound []*attempt
+	s.calibrate(batch)
+	var suspects, sound, cutShort []*attempt
 	for _, a := range batch {
 		s.pointwise = s.pointwise || a.pointwise
 		switch {
@@ -282,6 +285,7 @@ func (s *search) take(batch []*attempt) {
 			}
 		case a.failed():
 			s.outcome.Failed++
+			cutShort = append(cutShort, a)
 			s.failure = cmp.Or(s.failure, a.explain())
 		default:
 			s.outcome.Skipped++
@@ -292,8 +296,34 @@ func (s *search) take(batch []*attempt) {
 		}
 	}
 	s.leaders = least(append(s.leaders, sound...), 6, (*attempt).score)
-	s.doubtful = least(append(s.doubtful, sound...), 2, func(a *attempt) float64 { return a.doubt })
+	s.doubtful = least(slices.Concat(s.doubtful, sound, cutShort), 2, func(a *attempt) float64 { return a.doubt })
 	s.confirm(suspects)
+}
+
+// calibrate learns the typical size of the field from the first trials, as the
+// upper quartile of each component.
+func (s *search) calibrate(batch []*attempt) {
+	for _, a := range batch {
+		if len(s.speeds) >= 32 {
+			return
+		}
+		if a.speeds == nil {
+			continue
+		}
+		s.speeds = append(s.speeds, a.speeds)
+		s.typical = make([]float64, len(a.speeds))
+		var column []float64
+		for i := range s.typical {
+			column = column[:0]
+			for _, speeds := range s.speeds {
+				if len(speeds) == len(s.typical) {
+					column = append(column, speeds[i])
+				}
+			}
+			slices.Sort(column)
+			s.typical[i] = column[len(column)*3/4]
+		}
+	}
 }
 
 func (s *search) keepNotes(a *attempt) {

@@ -63,15 +63,18 @@ type Trial struct {
 	doubt float64
 	// focus is where an earlier trial of this case was worst, and echo how
 	// closely this one reproduced that margin.
-	focus     Measurement
-	echo      float64
-	notes     map[string]Range
-	pointwise bool  // a checker would learn something from a probe
-	err       error // from a measurement
+	focus Measurement
+	echo  float64
+	// speeds are the sizes of the components of the field at the start, and
+	// typical is what they are in other cases of the search.
+	speeds, typical []float64
+	notes           map[string]Range
+	pointwise       bool  // a checker would learn something from a probe
+	err             error // from a measurement
 }
 
-func newTrial(ctx context.Context, p precision, focus Measurement) *Trial {
-	return &Trial{ctx: ctx, precision: p, focus: focus, echo: math.Inf(1), worst: Measurement{Normalized: math.Inf(1)}}
+func newTrial(ctx context.Context, p precision, focus Measurement, typical []float64) *Trial {
+	return &Trial{ctx: ctx, precision: p, focus: focus, typical: typical, echo: math.Inf(1), worst: Measurement{Normalized: math.Inf(1)}}
 }
 
 // Context returns the context of the search.
@@ -111,6 +114,9 @@ func (t *Trial) record(m Measurement, reference float64) {
 			t.err = fmt.Errorf("at t = %.10g, in %s: %w", m.T, m.What, ode.ErrNotFinite)
 		}
 		return
+	}
+	if m.Margin == 0 {
+		m.Margin = math.Abs(m.Margin) // not -0
 	}
 	if m.Margin < t.doubt*m.Error {
 		t.doubt = m.Margin / m.Error

@@ -32,35 +32,35 @@ func admmClaims() []Claim {
 	)
 	return []Claim{{
 		ID: "admm.converges", Statement: "(6) converges under the laws fixed and balance (Lemma 1)", Documented: held,
-		trials: 200, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Fixed, admm.Balance),
+		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Fixed, admm.Balance),
 		needs: and(problem, exact, law("fixed or balance", admm.Fixed, admm.Balance)), check: admmConverges,
 	}, {
 		ID: "admm.converges-paper", Statement: "(6) converges under the law (9) (Lemma 1)", Documented: violated,
-		trials: 400, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper),
+		trials: 1000, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper),
 		needs: and(problem, exact, paper), check: admmConverges,
 	}, {
 		ID: "admm.row-stochastic", Statement: "the law (9) keeps the gains row-stochastic (5)", Documented: held,
-		trials: 200, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
+		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
 		needs: []hypothesis{isADMM, connected, paper}, check: rowStochastic,
 	}, {
 		ID: "admm.lyapunov-fixed", Statement: "with fixed gains, V of (23) falls by as much as (24) says", Documented: held,
-		trials: 200, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Fixed),
+		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Fixed),
 		needs: and(problem, exact, fixed), check: admmLyapunov(true),
 	}, {
 		ID: "admm.lyapunov-adaptive", Statement: "under the law (9), V of (23) falls", Documented: violated,
-		trials: 200, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
+		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
 		needs: and(problem, exact, paper), check: admmLyapunov(false),
 	}, {
 		ID: "admm.iteration", Statement: "(7) converges", Documented: violated,
-		trials: 200, draw: general.admm(admm.GradientX, admm.PaperZ, toLimit, admm.Fixed, admm.Paper),
+		trials: 600, draw: general.admm(admm.GradientX, admm.PaperZ, toLimit, admm.Fixed, admm.Paper),
 		needs: and(problem, seventh, law("fixed or paper", admm.Fixed, admm.Paper)), check: admmConverges,
 	}, {
 		ID: "admm.iteration-exact-z", Statement: "with fixed gains, a short step and (6b) in place of (7b), (7) converges", Documented: held,
-		trials: 100, draw: family{topology: unweighted}.admm(admm.GradientX, admm.ExactZ, toLimit, admm.Fixed),
+		trials: 400, draw: family{topology: unweighted}.admm(admm.GradientX, admm.ExactZ, toLimit, admm.Fixed),
 		needs: and(problem, steps(admm.GradientX, admm.ExactZ), fixed, quadratic, shortStep), check: admmConverges,
 	}, {
 		ID: "admm.theorem1", Statement: "adapting by (9) makes the next Eᵢ of (8) smaller than not adapting (Theorem 1)", Documented: violated,
-		trials: 200, draw: drawStable(general.admm(admm.GradientX, admm.PaperZ, briefly, admm.Paper)),
+		trials: 600, draw: drawStable(general.admm(admm.GradientX, admm.PaperZ, briefly, admm.Paper)),
 		needs: and(problem, seventh, paper), check: theorem1,
 	}, {
 		ID: "admm.speedup", Statement: "the speed-up of Table I, 1.6 or more, carries over to quadratic costs", Documented: violated, Example: true,
@@ -82,7 +82,7 @@ func (f family) admm(x admm.XStep, z admm.ZStep, span float64, laws ...admm.Law)
 		k := Case{Network: f.draw(s), ADMM: admm.DefaultParams(), T1: span}
 		p := k.ADMM
 		if p.XStep, p.ZStep, p.Law = x, z, laws[s.Int("law", 0, len(laws)-1)]; p.Law == admm.Paper {
-			p.Gamma = s.Float("gamma", 0.1, 0.9)
+			p.Gamma = s.Float("gamma", 0.1, 0.5)
 		}
 		if span == briefly {
 			k.T1 = math.Ceil(s.Horizon(span))
@@ -162,7 +162,40 @@ func admmConverges(t *verify.Trial, k Case) error {
 	}
 	distance := func(_ float64, y []float64) float64 { return floats.Distance(it.View(y).X.Data, x, math.Inf(1)) }
 	it.problem.Converged = func(t float64, y []float64) bool { return distance(t, y) < within/10 && it.Residual(t, y) < within/10 }
-	return converge(t, it.problem, admmSpan, distance)
+	if k.ADMM.Law != admm.Paper {
+		return converge(t, it.problem, admmSpan, distance)
+	}
+	span, err := it.reliableSpan(t)
+	if err != nil {
+		return err
+	}
+	it.problem.T1 = k.T0
+	return converge(t, it.problem, span, distance)
+}
+
+// reliableSpan returns the iterations over which to judge the law (9). It can take
+// a gain so low that dividing by it magnifies rounding beyond all else. A run that
+// then fails to converge counts only if it had stalled before.
+func (it iteration) reliableSpan(t *verify.Trial) (float64, error) {
+	const leastGain, leastSpan = 1e-10, 60
+	p := it.problem
+	p.T1 = max(p.T1, p.T0+admmSpan)
+	span := p.T1 - p.T0
+	res, err := t.Run(p, verify.Observer{Fire: func(f *hybrid.Firing) error {
+		if slices.Min(it.View(f.After.Y).Gains) < leastGain {
+			span = min(span, f.Before.T-p.T0)
+		}
+		return nil
+	}})
+	switch {
+	case res.Status == hybrid.Converged:
+		return p.T1 - p.T0, nil
+	case res.Status == hybrid.Interrupted || span == p.T1-p.T0 && !errors.Is(err, admm.ErrDiverged):
+		return span, err
+	case span < leastSpan:
+		return 0, skip("a gain falls below %g within %g iterations, and rounding then decides the run", leastGain, span+1)
+	}
+	return span, nil
 }
 
 func rowStochastic(t *verify.Trial, k Case) error {

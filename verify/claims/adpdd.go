@@ -29,68 +29,68 @@ func adpddClaims() []Claim {
 	)
 	return []Claim{{
 		ID: "adpdd.weights-monotone", Statement: "no weight ever falls (14)", Documented: held,
-		trials: 100, draw: general.adaptive, needs: anyGain, check: weightsMonotone,
+		trials: 400, draw: general.adaptive, needs: anyGain, check: weightsMonotone,
 	}, {
 		ID: "adpdd.lambda2-growth", Statement: "λ₂(L(t)) never falls", Documented: held,
-		trials: 100, draw: general.adaptive, needs: anyGain, check: lambda2Growth,
+		trials: 400, draw: general.adaptive, needs: anyGain, check: lambda2Growth,
 	}, {
 		ID: "adpdd.lambda2-strict", Statement: "λ₂(L(t)) > λ₂(L₀) for all t > 0 (43)", Documented: violated,
-		trials: 200, draw: general.adaptive, needs: and(anyGain, adapting), check: lambda2Strict,
+		trials: 600, draw: general.adaptive, needs: and(anyGain, adapting), check: lambda2Strict,
 	}, {
 		ID: "adpdd.lambda2-ratio", Statement: "λ₂/λ₂⁰ ≤ λₙ/λₙ⁰ (52)", Documented: violated,
-		trials: 400, draw: family{topology: unweighted, costs: convexCosts, least: 2, most: 8}.adaptive,
+		trials: 1000, draw: family{topology: unweighted, costs: convexCosts, least: 2, most: 8}.adaptive,
 		needs: and(anyGain, small), check: lambda2Ratio,
 	}, {
 		ID: "adpdd.lambda2-ratio-weights", Statement: "λ₂/λ₂⁰ ≤ the largest a/a⁰ of an edge", Documented: held,
-		trials: 60, draw: general.adaptive, needs: and(anyGain, small), check: lambda2RatioWeights,
+		trials: 300, draw: general.adaptive, needs: and(anyGain, small), check: lambda2RatioWeights,
 	}, {
 		ID: "adpdd.lyapunov", Statement: "V of (34) falls for any a* > 1, also at switches", Documented: violated,
-		trials: 200, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: lyapunov,
+		trials: 600, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: lyapunov,
 	}, {
 		ID: "adpdd.lyapunov-large", Statement: "V of (34) falls for an a* that is large enough for the run", Documented: held,
-		trials: 100, draw: general.adaptive, needs: and(problem, adapting), check: lyapunovLarge,
+		trials: 400, draw: general.adaptive, needs: and(problem, adapting), check: lyapunovLarge,
 	}, {
 		ID: "adpdd.lyapunov-switches", Statement: "V of (34) does not rise at a switch", Documented: held,
-		trials: 200, draw: general.adaptive, needs: and(problem, constrained), check: lyapunovSwitches,
+		trials: 600, draw: general.adaptive, needs: and(problem, constrained), check: lyapunovSwitches,
 	}, {
 		ID: "adpdd.passivity", Statement: "H₁, H₂ and H₃ satisfy (23), (26) and (33) for any a* > 1", Documented: violated,
-		trials: 200, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: passivity(true),
+		trials: 600, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: passivity(true),
 	}, {
 		ID: "adpdd.passivity-dual", Statement: "H₂ and H₃ satisfy (26) and (33)", Documented: held,
-		trials: 60, draw: general.adaptive, needs: problem, check: passivity(false),
+		trials: 300, draw: general.adaptive, needs: problem, check: passivity(false),
 	}, {
 		ID: "adpdd.bounded", Statement: "V̄ of (37) falls for any a* > 1", Documented: violated,
-		trials: 200, probes: 2000, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: bounded,
+		trials: 600, probes: 2000, draw: general.adaptive, complete: drawAStar, needs: and(problem, adapting, aStar), check: bounded,
 	}, {
 		ID: "adpdd.bounded-fixed", Statement: "with fixed weights, V̄ of (37) falls", Documented: held,
-		trials: 100, probes: 1000, draw: general.fixed, needs: and(problem, frozen), check: bounded,
+		trials: 400, probes: 1000, draw: general.fixed, needs: and(problem, frozen), check: bounded,
 	}, {
 		ID: "adpdd.kkt", Statement: "the limit satisfies the KKT conditions (5)", Documented: held,
-		trials: 100, draw: general.adaptive, needs: []hypothesis{isADPDD, connected, noSVM, small, convex, stronglyConvexSum, convexConstraints}, check: kkt,
+		trials: 400, draw: general.settling, needs: []hypothesis{isADPDD, connected, noSVM, small, convex, stronglyConvexSum, convexConstraints}, check: kkt,
 	}, {
 		ID: "adpdd.rate", Statement: "½|x'|² of (57) decays at the rate 2(λ_min(H) + λ₂) (61)", Documented: violated,
-		trials: 200, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(printedRate),
+		trials: 600, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(printedRate),
 	}, {
 		ID: "adpdd.rate-min", Statement: "½|x'|² of (57) decays at the rate 2λ_min(H + L)", Documented: held,
-		trials: 200, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(trueRate),
+		trials: 600, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(trueRate),
 	}, {
 		ID: "adpdd.l2-gain", Statement: "the L₂ gain from u' to x' is at most 1/(λ_min(H) + a*λ₂) (66)", Documented: violated,
-		trials: 200, draw: quadratics.adaptive, complete: drawWaves, needs: and(problem, quadratic), check: l2Gain(printedRate),
+		trials: 600, draw: quadratics.adaptive, complete: drawWaves, needs: and(problem, quadratic), check: l2Gain(printedRate),
 	}, {
 		ID: "adpdd.l2-gain-min", Statement: "with fixed weights, the L₂ gain from u' to x' is at most 1/λ_min(H + L)", Documented: held,
-		trials: 100, draw: quadratics.fixed, complete: drawWaves, needs: and(problem, frozen, quadratic), check: l2Gain(trueRate),
+		trials: 400, draw: quadratics.fixed, complete: drawWaves, needs: and(problem, frozen, quadratic), check: l2Gain(trueRate),
 	}, {
 		ID: "adpdd.acceleration", Statement: "Example 2 settles sooner than with fixed weights", Documented: held, Example: true,
-		trials: 12, draw: drawExample2, needs: and(problem, adapting), check: acceleration,
+		trials: 30, draw: drawExample2, needs: and(problem, adapting), check: acceleration,
 	}, {
 		ID: "adpdd.acceleration-always", Statement: "every problem settles no later than with fixed weights (Remark 5)", Documented: violated,
-		trials: 200, draw: family{costs: convexCosts}.adaptive, needs: and(problem, adapting), check: acceleration,
+		trials: 600, draw: family{costs: convexCosts}.settling, needs: and(problem, adapting), check: acceleration,
 	}, {
 		ID: "adpdd.svm", Statement: "(80)-(82) reach the solution of the SVM", Documented: violated,
-		trials: 100, draw: drawSVM(true), needs: machine(true, "the svm as printed, with augment 0"), check: svm,
+		trials: 400, draw: drawSVM(true), needs: machine(true, "the svm as printed, with augment 0"), check: svm,
 	}, {
 		ID: "adpdd.svm-working", Statement: "without μ, and augmented, (80)-(82) reach the solution of the SVM", Documented: held,
-		trials: 40, draw: drawSVM(false), needs: machine(false, "the svm without μ, with a positive augment"), check: svm,
+		trials: 200, draw: drawSVM(false), needs: machine(false, "the svm without μ, with a positive augment"), check: svm,
 	}, {
 		ID: "adpdd.example1", Statement: "the optimum of Example 1 is (1.4099, 0.8966)", Documented: violated, Example: true,
 		trials: 1, draw: adpddExample1, needs: []hypothesis{isADPDD, sameAs(adpdd.Example1())}, check: printedOptimum(1.4099, 0.8966),
@@ -119,6 +119,13 @@ func (f family) fixed(s *verify.Source) Case {
 func (f family) adaptive(s *verify.Source) Case {
 	k := f.fixed(s)
 	k.ADPDD.Gain = s.LogFloat("gain", 0.003, 1)
+	return k
+}
+
+// settling is adaptive for a claim about the limit, whose span does not shrink.
+func (f family) settling(s *verify.Source) Case {
+	k := f.adaptive(s)
+	k.T1 = 100
 	return k
 }
 

@@ -31,7 +31,7 @@ func kkt(t *verify.Trial, k Case) error {
 // drawSVM gives each agent one sample of each class.
 func drawSVM(printed bool) func(*verify.Source) Case {
 	return func(s *verify.Source) Case {
-		n := family{topology: unweighted, least: 2, most: 4}.draw(s)
+		n := family{topology: unweighted, least: 2, most: 4}.draw(s) // for its graph and dimension
 		machine := adpdd.SVM{Graph: n.Graph, C: s.LogFloat("c", 0.1, 5), Printed: printed}
 		s.List("samples", len(n.Agents), len(n.Agents), func(s *verify.Source, _ int) {
 			rows := append(vector(s, "negative", n.Dimension, 2), vector(s, "positive", n.Dimension, 2)...)

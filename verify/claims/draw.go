@@ -25,7 +25,8 @@ type topology int
 const (
 	weighted   topology = iota // a tree with chords, and weights from 1 to 3
 	unweighted                 // the same, with all weights 1
-	directed                   // a cycle with chords, and weights from 1/3 to 3
+	directed                   // a cycle with chords, and whole weights up to 4
+	lopsided                   // the same, with weights from 0.1 to 10
 	ring                       // a ring with chords, and all weights 1
 )
 
@@ -76,21 +77,22 @@ func (f family) draw(s *verify.Source) models.Network {
 			edges = append(edges, f.edge(s, parent, i))
 		}
 	})
+	oneWay := f.topology == directed || f.topology == lopsided
 	link := func(e laplacian.Edge) {
 		if !slices.ContainsFunc(edges, func(o laplacian.Edge) bool {
-			return o.From == e.From && o.To == e.To || f.topology != directed && o.From == e.To && o.To == e.From
+			return o.From == e.From && o.To == e.To || !oneWay && o.From == e.To && o.To == e.From
 		}) {
 			edges = append(edges, e)
 		}
 	}
-	if f.topology == directed || f.topology == ring {
+	if oneWay || f.topology == ring {
 		link(f.edge(s, agents-1, 0))
 	}
 	s.List("chords", 0, 3, func(s *verify.Source, _ int) {
 		link(f.edge(s, s.Int("from", 0, agents-1), s.Int("to", 0, agents-1)))
 	})
 	build := laplacian.New
-	if f.topology == directed {
+	if oneWay {
 		build = laplacian.NewDirected
 	}
 	n.Graph, _ = build(agents, edges) // without a graph the network is refused
@@ -103,7 +105,9 @@ func (f family) edge(s *verify.Source, from, to int) laplacian.Edge {
 	case weighted:
 		e.Weight = s.LogFloat("weight", 1, 3)
 	case directed:
-		e.Weight = s.LogFloat("weight", 1.0/3, 3)
+		e.Weight = float64(s.Int("weight", 1, 4))
+	case lopsided:
+		e.Weight = s.LogFloat("weight", 0.1, 10)
 	default:
 	}
 	return e

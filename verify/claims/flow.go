@@ -18,7 +18,7 @@ import (
 func flowClaims() []Claim {
 	var (
 		costs      = func(c convexity) family { return family{topology: directed, costs: c, reach: 5} }
-		digraphs   = family{topology: directed, least: 2, most: 12}
+		digraphs   = family{topology: lopsided, least: 2, most: 12}
 		isFlow     = provided("the model adaptiveflow", func(k *Case) bool { return k.Flow != nil })
 		network    = []hypothesis{isFlow, connected, small}
 		estimating = provided("agents that estimate ξ, not the baseline", func(k *Case) bool { return !k.Flow.Baseline })
@@ -31,48 +31,48 @@ func flowClaims() []Claim {
 	}
 	return []Claim{{
 		ID: "flow.eigenvector", Statement: "Wᵢᵢ > 0, and W tends to 1ξᵀ (5), (6)", Documented: held,
-		trials: 200, draw: digraphs.flow, needs: and(network, estimating), check: eigenvector,
+		trials: 600, draw: digraphs.flow, needs: and(network, estimating), check: eigenvector,
 	}, {
 		ID: "flow.lemma1", Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held,
 		trials: 3000, draw: digraphs.flow, complete: drawZeta, needs: network, check: lemma1,
 	}, {
 		ID: "flow.gains", Statement: "every σᵢ rises to a finite limit", Documented: held,
-		trials: 60, draw: costs(anyCosts).flow, needs: and(network, smooth), check: gains,
+		trials: 300, draw: costs(anyCosts).flow, needs: and(network, smooth), check: gains,
 	}, {
 		ID: "flow.lyapunov", Statement: "V of (13) satisfies (24) on the unperturbed system, with the paper's σ₀", Documented: violated,
-		trials: 200, probes: 3000, draw: unperturbed, needs: and(network, quadratic, stronglyConvexSum), check: flowLyapunov(false),
+		trials: 600, probes: 3000, draw: unperturbed, needs: and(network, quadratic, stronglyConvexSum), check: flowLyapunov(false),
 	}, {
 		ID: "flow.iss", Statement: "V' ≤ −κ|χ|² + ϱ|u|², with the paper's constants", Documented: violated,
-		trials: 200, probes: 3000, draw: costs(quadraticCosts).flow,
+		trials: 600, probes: 3000, draw: costs(quadraticCosts).flow,
 		needs: and(network, estimating, quadratic, stronglyConvexSum), check: flowLyapunov(true),
 	}, {
 		ID: "flow.iss-behaviour", Statement: "with strongly convex costs, a bounded input gives a bounded χ, and a vanishing one a vanishing χ", Documented: held,
-		trials: 24, draw: costs(convexCosts).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
+		trials: 100, draw: costs(convexCosts).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
 	}, {
 		ID: "flow.converges", Statement: "with a strongly convex sum, x tends to the minimiser (Theorem 1)", Documented: held,
-		trials: 60, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
+		trials: 300, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
 	}, {
 		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated,
-		trials: 200, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
+		trials: 600, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
 	}, {
 		ID: "flow.example1", Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
 		trials: 1, draw: flowExample1, needs: example, check: printedOptimum(1.4136, 2.53658),
 	}, {
 		ID: "flow.example1-convex", Statement: "the sum of the costs of Example 1 is convex", Documented: violated, Example: true,
-		trials: 400, draw: flowExample1, complete: drawPoint, needs: example, check: convexAtPoint,
+		trials: 1000, draw: flowExample1, complete: drawPoint, needs: example, check: convexAtPoint,
 	}}
 }
 
 // flow draws a case of adaptiveflow. Theorem 1 allows any start of v.
 func (f family) flow(s *verify.Source) Case {
-	k := Case{Network: f.draw(s), Flow: &adaptiveflow.Params{Sigma: s.LogFloat("sigma", 0.3, 3)}, T1: s.Horizon(20)}
+	k := Case{Network: f.draw(s), Flow: &adaptiveflow.Params{Sigma: s.LogFloat("sigma", 0.3, 3)}, T1: 20}
 	if agents := len(k.Network.Agents); s.Bool("v starts elsewhere") {
 		s.List("v", agents, agents, func(s *verify.Source, _ int) {
 			k.Flow.StartV = append(k.Flow.StartV, vector(s, "v", k.Network.Dimension, 2))
 		})
 	}
-	if f.costs >= convexSum {
-		k.T1 = 20 // a claim about the limit has no shorter form
+	if f.costs == quadraticCosts {
+		k.T1 = s.Horizon(k.T1) // the other classes serve claims about the limit
 	}
 	return k
 }

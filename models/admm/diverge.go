@@ -53,7 +53,7 @@ func (m *Model) explain(err error) error {
 }
 
 // Warnings reports estimates that are on their way to divergence, and gains that
-// the law Paper has all but removed.
+// a law has driven to extremes.
 func (m *Model) Warnings(_ float64, y []float64) (warnings []string) {
 	state := m.View(y)
 	if size := maxAbs(0, state.X.Data); size > suspectGrowth*m.scale && m.Residual(0, y) > m.scale {
@@ -62,6 +62,10 @@ func (m *Model) Warnings(_ float64, y []float64) (warnings []string) {
 	if least := slices.Min(state.Gains); m.params.Law == Paper && least < 1e-6*m.params.Penalty {
 		warnings = append(warnings, fmt.Sprintf("the law paper has driven the %s to %.2g, which all but cuts that link; set a floor",
 			m.name(m.ends[3]+slices.Index(state.Gains, least)), least))
+	}
+	if m.params.Law == Critical && slices.Max(state.Gains) > 1e7*m.params.Penalty && m.Residual(0, y) > 1e-6*m.scale {
+		warnings = append(warnings, "the law critical has raised the gains more than 1e7 times without converging; "+
+			"if a cost has a kink, use another law")
 	}
 	return warnings
 }

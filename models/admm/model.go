@@ -242,7 +242,7 @@ func (m *Model) name(c int) string {
 		return fmt.Sprintf("%s of agent %d", name, index+1)
 	case "slot":
 		s := m.slots
-		return fmt.Sprintf("%s between agents %d and %d", name, s.neighbor[s.mirror[index]]+1, s.neighbor[index]+1)
+		return fmt.Sprintf("%s of the pair (%d, %d)", name, s.neighbor[s.mirror[index]]+1, s.neighbor[index]+1)
 	}
 	return fmt.Sprintf("%s %d of %s", b.Axes[0], index+1, name)
 }

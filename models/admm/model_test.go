@@ -298,6 +298,20 @@ func TestFailuresAreNamed(t *testing.T) {
 	assert.Regexp(t, "seems to diverge", printed.Warnings(8, solve(t, printed, 8, 0).Y))
 }
 
+func TestExtremeGainsAreReported(t *testing.T) {
+	m := build(t, referenceRing(), admm.Paper)
+	y := m.Problem(0, 1).Y0
+	assert.Empty(t, m.Warnings(0, y))
+	m.View(y).Gains[m.Slot(1, 2)] = 1e-9
+	assert.Regexp(t, `\(2, 3\).*floor`, m.Warnings(0, y))
+
+	m = build(t, referenceRing(), admm.Critical)
+	y = m.Problem(0, 1).Y0
+	assert.Empty(t, m.Warnings(0, y))
+	m.View(y).Gains[0] = 1e8
+	assert.Regexp(t, "kink", m.Warnings(0, y))
+}
+
 func TestRefusals(t *testing.T) {
 	constrained := referenceRing()
 	constrained.Agents[2].Constraints = []cost.Function{cost.Affine([]float64{1, 0}, 0)}
@@ -339,5 +353,5 @@ func TestNames(t *testing.T) {
 	m := build(t, referenceRing(), admm.Balance)
 	name := m.Problem(0, 1).Name
 	assert.Equal(t, "x2 of agent 1", name(1))
-	assert.Equal(t, "z1 between agents 1 and 5", name(m.Blocks()[1].Offset+2*m.Slot(0, 4)))
+	assert.Equal(t, "z1 of the pair (1, 5)", name(m.Blocks()[1].Offset+2*m.Slot(0, 4)))
 }

@@ -24,7 +24,8 @@ const (
 	// Paper is (9)-(11): it moves gain between two of an agent's neighbours.
 	Paper
 	// Critical estimates the curvature and the frequency of the slowest mode, and
-	// steers the gains to those that damp it critically. It needs [ExactZ].
+	// steers the gains to those that damp it critically. It needs [ExactZ], and
+	// costs that are smooth and convex.
 	Critical
 )
 

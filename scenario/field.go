@@ -107,10 +107,17 @@ func (f field) entries() []field {
 	return entries
 }
 
+// mayBeEmpty lists the sections whose entries can all be commented out. Any other
+// key without a value is a slip, and must not pass for its default.
+var mayBeEmpty = []string{"constants", "solver", "stop", "sweep", "verify", "params", "disturbance", "events", "inputs", "define", "metrics", "constraints"}
+
 // only refuses any key but the known ones.
 func (f field) only(known ...string) field {
 	for _, e := range f.entries() {
 		if slices.Contains(known, e.key) {
+			if !e.set() && !slices.Contains(mayBeEmpty, e.key) {
+				e.failf("it has no value; give one, or leave the key out")
+			}
 			continue
 		}
 		hint := text.Hint(e.key, known)

@@ -21,6 +21,7 @@ type recorder struct {
 	reference []float64 // the central optimum, or nil
 
 	writer *record.Writer // nil without a file
+	held   bool
 	row    record.Row
 	own    int       // how many of the metrics are the model's
 	first  []float64 // the metrics of the first row
@@ -47,6 +48,15 @@ func (r *recorder) measure(p hybrid.Point) {
 	default:
 		x := models.Rows{Data: r.blocks[0].Of(p.Y), Dim: len(r.reference)}
 		r.row.Metrics[r.own] = x.Distance(r.reference)
+	}
+}
+
+// hold keeps the jumps of one instant together, since a run that is resumed from
+// a row among them would miss the rest.
+func (r *recorder) hold(hold bool) {
+	if r.writer != nil && r.held != hold {
+		r.held = hold
+		r.writer.Hold(hold)
 	}
 }
 

@@ -155,6 +155,7 @@ func (r *run) start(p hybrid.Point) error {
 		r.writer, r.refusal = record.Create(r.settings.Output, r.header)
 		r.header = record.Header{} // a large graph need not be kept twice
 	}
+	r.hold(len(r.Problem.Events) > 0) // timers can be due at the start
 	r.started = r.refusal == nil
 	return r.refusal
 }
@@ -166,6 +167,7 @@ func (r *run) progress(t float64) {
 }
 
 func (r *run) flow(a *hybrid.Arc) error {
+	r.hold(false)
 	r.progress(a.T1)
 	return nil
 }
@@ -179,6 +181,7 @@ func (r *run) fire(f *hybrid.Firing) error {
 		r.events++
 	}
 	if f.After.J != f.Before.J {
+		r.hold(true)
 		if err := r.save(f.Before); err != nil {
 			return err
 		}

@@ -16,10 +16,11 @@ const commaHint = "a comma inside {...} or [...] ends a value, so put the whole 
 
 // decoder turns YAML into values.
 type decoder struct {
-	file    string
-	anchors map[string]anchor
-	aliases int
-	size    extent // so far, with aliases expanded
+	file     string
+	anchors  map[string]anchor
+	aliases  int
+	brackets int    // open around the node
+	size     extent // so far, with aliases expanded
 }
 
 type extent struct{ values, bytes int }
@@ -170,6 +171,7 @@ func (d *decoder) decode(node ast.Node, depth int) (*value, error) {
 	case *ast.MappingKeyNode:
 		return d.decode(n.Value, depth+1)
 	case *ast.MappingNode:
+		defer d.enter(n.IsFlowStyle)()
 		return d.mapping(v, n.Values, depth)
 	case *ast.MappingValueNode:
 		return d.mapping(v, []*ast.MappingValueNode{n}, depth)
@@ -186,6 +188,15 @@ func (d *decoder) decode(node ast.Node, depth int) (*value, error) {
 		v.text = at.Value
 	}
 	return v, d.grow(at, extent{1, len(v.text)})
+}
+
+// enter notes the start of a list or a mapping, and returns what notes its end.
+func (d *decoder) enter(bracketed bool) (leave func()) {
+	before := d.brackets
+	if bracketed {
+		d.brackets++
+	}
+	return func() { d.brackets = before }
 }
 
 func (d *decoder) anchor(n *ast.AnchorNode, depth int) (*value, error) {
@@ -208,6 +219,17 @@ func (d *decoder) alias(n *ast.AliasNode) (*value, error) {
 }
 
 func (d *decoder) sequence(v *value, n *ast.SequenceNode, depth int) (*value, error) {
+	if !n.IsFlowStyle && d.brackets > 0 && len(n.Values) == 1 {
+		// Within brackets "- x" is minus x, though the parser sees a list.
+		if item, err := d.decode(n.Values[0], depth+1); err != nil || item.kind == scalar {
+			if err == nil {
+				v.text = "-" + item.text
+			}
+			return v, err
+		}
+		return nil, d.errorf(n.Start, `not valid YAML: a list with "-" inside brackets`)
+	}
+	defer d.enter(n.IsFlowStyle)()
 	v.kind, v.items = list, make([]*value, len(n.Values))
 	for k, item := range n.Values {
 		var err error

@@ -17,4 +17,4 @@ agents:
   - cost: 353*(x1 - normal(0, 1))^2/2
   - cost: 294*(x1 - normal(0, 1))^2/2
 params: {gain: 0.01}
-time: {end: 200}
+time: {end: 5000}

@@ -3,6 +3,10 @@ package adpdd
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/ode"
 )
@@ -16,7 +20,7 @@ const (
 	// start, or 1, when there is no ceiling. x' carries the rounding error of x times
 	// the weight, and a' the square of that, so further on the growth cannot be trusted.
 	runawayGrowth = 1e9
-	// suspectGrowth is the factor from which a failure is put down to the weights.
+	// suspectGrowth is the factor from which a failure is put down to what has grown.
 	suspectGrowth = 1e7
 )
 
@@ -27,7 +31,7 @@ func (m *Model) runaway(t float64, y []float64, factor float64) error {
 		return nil
 	}
 	return &ode.Error{
-		Cause: ErrRunaway, T: t, Y: append([]float64(nil), y...), Index: m.at.weights + e, Name: m.weightName(e),
+		Cause: ErrRunaway, T: t, Y: slices.Clone(y), Index: m.at.weights + e, Name: m.weightName(e),
 		Remedy: fmt.Sprintf("this one has reached %.3g; lower the gain (%g) or the ceiling (%g)", weight, m.params.Gain, m.params.Ceiling),
 	}
 }
@@ -54,7 +58,25 @@ func (m *Model) explain(failure *ode.Error) error {
 		restated.Cause = fmt.Errorf("%w, and %w", ErrRunaway, failure.Cause)
 		return restated
 	}
-	return nil
+	return m.diverged(failure)
+}
+
+// diverged blames the estimates if they have gone very far. The integrator would
+// blame whatever they drag along.
+func (m *Model) diverged(failure *ode.Error) error {
+	x, start := m.View(failure.Y).X.Data, 1.0
+	for _, a := range m.network.Agents {
+		start = max(start, floats.Norm(a.Start, math.Inf(1)))
+	}
+	far := floats.Norm(x, math.Inf(1))
+	if !(far > suspectGrowth*start) {
+		return nil
+	}
+	restated := *failure
+	restated.Index = slices.IndexFunc(x, func(v float64) bool { return math.Abs(v) == far })
+	restated.Name = m.name(restated.Index)
+	restated.Remedy = fmt.Sprintf("it has reached %.3g; check that the costs are convex and that their sum has a minimum", x[restated.Index])
+	return &restated
 }
 
 // Warnings reports weights that have reached the ceiling, a Jacobian that was not

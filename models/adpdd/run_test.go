@@ -233,6 +233,14 @@ func TestGradientThatIsNotFiniteIsNamed(t *testing.T) {
 	}
 }
 
+func TestCostWithoutMinimumIsNamed(t *testing.T) {
+	network := scalarNetwork(must(laplacian.Path(3)))
+	network.Agents[0].Cost = cost.SquaredDistance(-9, 1)
+	_, err := hybrid.Solve(t.Context(), must(adpdd.New(network, nil)).Problem(0, 1000), nil)
+	require.ErrorContains(t, err, "x1 of agent")
+	assert.ErrorContains(t, err, "their sum has a minimum")
+}
+
 func TestPrintedSVMMissesTheOptimum(t *testing.T) {
 	distance := func(printed bool) float64 {
 		m := must(adpdd.NewSVM(adpdd.SVM{

@@ -32,6 +32,7 @@ usage; 3 a claim was violated.`,
 	root.AddCommand(
 		newRunCommand(),
 		newVerifyCommand(),
+		newClaimsCommand(),
 		newExamplesCommand(),
 		newExportCommand(),
 	)

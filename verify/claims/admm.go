@@ -35,8 +35,13 @@ func admmClaims() []Claim {
 		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Fixed, admm.Balance),
 		needs: and(problem, exact, law("fixed or balance", admm.Fixed, admm.Balance)), check: admmConverges,
 	}, {
+		ID: "admm.converges-critical", Statement: "(6) converges under the law critical", Documented: held,
+		trials: 300, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Critical),
+		needs: and(problem, exact, law("critical", admm.Critical)), check: admmConverges,
+	}, {
 		ID: "admm.converges-paper", Statement: "(6) converges under the law (9) (Lemma 1)", Documented: violated,
-		trials: 1000, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper),
+		trials: 1000, shrinks: 100,
+		draw:  family{topology: unweighted, scalar: true, least: 2, most: 4}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper),
 		needs: and(problem, exact, paper), check: admmConverges,
 	}, {
 		ID: "admm.row-stochastic", Statement: "the law (9) keeps the gains row-stochastic (5)", Documented: held,
@@ -64,7 +69,7 @@ func admmClaims() []Claim {
 		needs: and(problem, seventh, paper), check: theorem1,
 	}, {
 		ID: "admm.speedup", Statement: "the speed-up of Table I, 1.6 or more, carries over to quadratic costs", Documented: violated, Example: true,
-		trials: 40, draw: drawTable, needs: and(problem, paper), check: speedup,
+		trials: 40, shrinks: 100, draw: drawTable, needs: and(problem, paper), check: speedup,
 	}}
 }
 
@@ -82,7 +87,7 @@ func (f family) admm(x admm.XStep, z admm.ZStep, span float64, laws ...admm.Law)
 		k := Case{Network: f.draw(s), ADMM: admm.DefaultParams(), T1: span}
 		p := k.ADMM
 		if p.XStep, p.ZStep, p.Law = x, z, laws[s.Int("law", 0, len(laws)-1)]; p.Law == admm.Paper {
-			p.Gamma = s.Float("gamma", 0.1, 0.5)
+			p.Gamma = s.Float("gamma", 0.1, 0.9)
 		}
 		if span == briefly {
 			k.T1 = math.Ceil(s.Horizon(span))
@@ -162,40 +167,27 @@ func admmConverges(t *verify.Trial, k Case) error {
 	}
 	distance := func(_ float64, y []float64) float64 { return floats.Distance(it.View(y).X.Data, x, math.Inf(1)) }
 	it.problem.Converged = func(t float64, y []float64) bool { return distance(t, y) < within/10 && it.Residual(t, y) < within/10 }
-	if k.ADMM.Law != admm.Paper {
-		return converge(t, it.problem, admmSpan, distance)
+	if k.ADMM.Law == admm.Paper && k.ADMM.ZStep == admm.ExactZ {
+		if lost, err := it.lostToRounding(t); err != nil {
+			return err
+		} else if lost {
+			return it.checkPrecisely(t, x)
+		}
 	}
-	span, err := it.reliableSpan(t)
-	if err != nil {
-		return err
-	}
-	it.problem.T1 = k.T0
-	return converge(t, it.problem, span, distance)
+	return converge(t, it.problem, admmSpan, distance)
 }
 
-// reliableSpan returns the iterations over which to judge the law (9). It can take
-// a gain so low that dividing by it magnifies rounding beyond all else. A run that
-// then fails to converge counts only if it had stalled before.
-func (it iteration) reliableSpan(t *verify.Trial) (float64, error) {
-	const leastGain, leastSpan = 1e-10, 60
-	p := it.problem
+// lostToRounding reports whether the run fails to converge after a gain has become
+// so small that dividing by it magnifies rounding beyond all else.
+func (it iteration) lostToRounding(t *verify.Trial) (bool, error) {
+	p, least := it.problem, slices.Min(it.View(it.problem.Y0).Gains)
 	p.T1 = max(p.T1, p.T0+admmSpan)
-	span := p.T1 - p.T0
-	res, err := t.Run(p, verify.Observer{Fire: func(f *hybrid.Firing) error {
-		if slices.Min(it.View(f.After.Y).Gains) < leastGain {
-			span = min(span, f.Before.T-p.T0)
-		}
+	res, _ := t.Run(p, verify.Observer{Fire: func(f *hybrid.Firing) error {
+		least = min(least, slices.Min(it.View(f.After.Y).Gains))
 		return nil
-	}})
-	switch {
-	case res.Status == hybrid.Converged:
-		return p.T1 - p.T0, nil
-	case res.Status == hybrid.Interrupted || span == p.T1-p.T0 && !errors.Is(err, admm.ErrDiverged):
-		return span, err
-	case span < leastSpan:
-		return 0, skip("a gain falls below %g within %g iterations, and rounding then decides the run", leastGain, span+1)
-	}
-	return span, nil
+	}}) // the run proper reports a failure
+	t.Note("least gain", least)
+	return res.Status != hybrid.Converged && least < 1e-9, t.Context().Err()
 }
 
 func rowStochastic(t *verify.Trial, k Case) error {

@@ -29,13 +29,23 @@ type Case struct {
 	// Y0, if set, replaces the start of the model's whole state.
 	Y0 []float64
 
-	// Values holds what else a claim quantifies over, such as "a_star".
+	// Values holds what else a claim quantifies over: see [Case.ValueNames].
 	Values map[string]float64
 	// Inputs is nil, or has a signal for each component of each agent's x.
 	Inputs verify.Signals
 
 	// fault lets a test damage the dynamics.
 	fault func(*hybrid.Problem)
+}
+
+// ValueNames lists what Values can hold: the a* of adpdd (2 if absent), a point of
+// the plane for flow.example1-convex, and the ζ of flow.lemma1 (ξ if absent).
+func (k *Case) ValueNames() []string {
+	names := []string{"a_star", "s1", "s2"}
+	for i := range k.Network.Agents {
+		names = append(names, zetaName(i))
+	}
+	return names
 }
 
 func (k *Case) size() int { return len(k.Network.Agents) * k.Network.Dimension }

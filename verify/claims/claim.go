@@ -21,8 +21,9 @@ type Claim struct {
 	Example bool
 
 	// trials is the length of a round, and probes the number of probes in it.
-	trials, probes int
-	draw           func(*verify.Source) Case
+	// Zero shrinks are the default of package verify.
+	trials, probes, shrinks int
+	draw                    func(*verify.Source) Case
 	// complete draws the values and inputs that a case leaves open. It may be nil.
 	complete func(*verify.Source, *Case)
 	needs    []hypothesis
@@ -62,18 +63,19 @@ func (c Claim) Applies(k Case) error {
 	return nil
 }
 
-// Check tests the claim on one case, which fails to meet its hypotheses if the
-// verdict is inconclusive for that reason. It calls the costs from one goroutine.
+// Check tests the claim on one case. The verdict is inconclusive if the case does
+// not meet the hypotheses. The costs are called from one goroutine.
 func (c Claim) Check(ctx context.Context, k Case) (verify.Report[Case], error) {
 	return verify.Search(ctx, c.over(nil).On(k), &verify.Settings{Workers: 1})
 }
 
-// SearchOn is [Claim.Check], but searches over the values and the inputs that the
-// claim quantifies over and the case leaves open.
-func (c Claim) SearchOn(ctx context.Context, k Case, settings verify.Settings) (verify.Report[Case], error) {
-	settings.Trials, settings.Shrinks = cmp.Or(settings.Trials, 12), cmp.Or(settings.Shrinks, 24)
-	settings.Probes, settings.Workers = -1, 1
-	return verify.Search(ctx, c.over(func(*verify.Source) Case { return k }), &settings)
+// SearchOn searches over cases of your own, such as one network from many starts,
+// and over the values and the inputs that they leave open. By default it runs 24
+// trials, on one goroutine so that the cases can share their costs.
+func (c Claim) SearchOn(ctx context.Context, draw func(*verify.Source) Case, settings verify.Settings) (verify.Report[Case], error) {
+	settings.Trials, settings.Shrinks = cmp.Or(settings.Trials, 24), cmp.Or(settings.Shrinks, 40)
+	settings.Probes, settings.Workers = cmp.Or(settings.Probes, -1), cmp.Or(settings.Workers, 1)
+	return verify.Search(ctx, c.over(draw), &settings)
 }
 
 func (c Claim) over(draw func(*verify.Source) Case) verify.Claim[Case] {
@@ -125,6 +127,7 @@ func (c Claim) SearchRange(ctx context.Context, settings verify.Settings, from, 
 		}
 		round.Seed += uint64(k) * 0x9e3779b97f4a7c15
 		round.Probes = cmp.Or(settings.Probes, c.probes*round.Trials/c.trials, -1)
+		round.Shrinks = cmp.Or(settings.Shrinks, c.shrinks)
 		if settings.Progress != nil {
 			round.Progress = func(done, _ int) { settings.Progress(first+done, total) }
 		}

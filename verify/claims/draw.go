@@ -35,6 +35,7 @@ type family struct {
 	topology    topology
 	costs       convexity
 	constrained bool
+	scalar      bool // x has one coordinate, not one or two
 	// least and most bound the number of agents. Zero means 2 and 6.
 	least, most int
 	// reach bounds the starts and the centres of the costs. Zero means 2.
@@ -52,7 +53,10 @@ func (f family) draw(s *verify.Source) models.Network {
 	if f.most == 0 {
 		f.least, f.most = 2, 6
 	}
-	n := models.Network{Dimension: s.Int("dimension", 1, 2)}
+	n := models.Network{Dimension: 1}
+	if !f.scalar {
+		n.Dimension = s.Int("dimension", 1, 2)
+	}
 	identical, consensus := s.Int("unlike costs", 0, 3) == 0, s.Int("unlike starts", 0, 2) == 0
 	var edges []laplacian.Edge
 	var previous formula

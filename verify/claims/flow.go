@@ -53,7 +53,7 @@ func flowClaims() []Claim {
 		trials: 300, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
 	}, {
 		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated,
-		trials: 600, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
+		trials: 600, shrinks: 150, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
 	}, {
 		ID: "flow.example1", Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
 		trials: 1, draw: flowExample1, needs: example, check: printedOptimum(1.4136, 2.53658),

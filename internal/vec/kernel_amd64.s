@@ -19,6 +19,9 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $32
 #define LOAD_TERM MOVQ (DX), R11; VBROADCASTSD (R8)(BX*8), Y4
 #define NEXT_TERM(loop) ADDQ $24, DX; INCQ BX; CMPQ BX, R10; JLT loop
 
+// One instruction loads every term, which hides the streams from the processor's prefetcher.
+#define PREFETCH_TERM PREFETCHT0 1024(R11)(AX*8); PREFETCHT0 1088(R11)(AX*8)
+
 // MASK sets the first min(CX, 4) lanes of Y9.
 #define MASK VMOVQ CX, X9; VPBROADCASTQ X9, Y9; VPCMPGTQ lanes<>(SB), Y9, Y9
 
@@ -46,6 +49,7 @@ by16:
 
 term16:
 	LOAD_TERM
+	PREFETCH_TERM
 	VFMADD231PD (R11)(AX*8), Y4, Y0
 	VFMADD231PD 32(R11)(AX*8), Y4, Y1
 	VFMADD231PD 64(R11)(AX*8), Y4, Y2
@@ -191,6 +195,7 @@ by16:
 
 term16:
 	LOAD_TERM
+	PREFETCH_TERM
 	VFMADD231PD (R11)(AX*8), Y4, Y0
 	VFMADD231PD 32(R11)(AX*8), Y4, Y1
 	VFMADD231PD 64(R11)(AX*8), Y4, Y2
@@ -254,6 +259,7 @@ by8:
 
 term8:
 	LOAD_TERM
+	PREFETCHT0   1024(R11)(AX*8)
 	VBROADCASTSD (R14)(BX*8), Y7
 	VMOVUPD      (R11)(AX*8), Y5
 	VMOVUPD      32(R11)(AX*8), Y6

@@ -34,6 +34,8 @@ usage; 3 a claim was violated.`,
 		newVerifyCommand(),
 		newClaimsCommand(),
 		newExamplesCommand(),
+		newPlotCommand(),
+		newReportCommand(),
 		newExportCommand(),
 	)
 	return root

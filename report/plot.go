@@ -1,0 +1,269 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/record"
+)
+
+// errInapplicable is the cause for a kind of figure that these results do not have.
+var errInapplicable = errors.New("no such figure")
+
+// builder is the state of one call of Plot.
+type builder struct {
+	*Figure
+	ctx      context.Context
+	settings Settings
+	runs     []Run
+	time     axis
+}
+
+// Plot makes a figure. Several runs are overlaid, and told apart by colour and dashes.
+func (r *Results) Plot(ctx context.Context, settings *Settings) (*Figure, error) {
+	b := &builder{Figure: new(Figure), ctx: ctx, settings: *cmp.Or(settings, &Settings{}), runs: r.runs}
+	if err := b.settings.check(); err != nil {
+		return nil, err
+	}
+	if b.settings.Kind == "" && b.settings.Key != "" {
+		b.settings.Kind = Final
+	}
+	b.settings.Kind = cmp.Or(b.settings.Kind, Overview)
+	var err error
+	if r.sweep != nil {
+		err = b.plotSweep(r.sweep)
+	} else {
+		err = b.plotRuns()
+	}
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	if len(b.panels) > mostPanels {
+		return nil, fmt.Errorf("a figure has at most %d panels, not %d", mostPanels, len(b.panels))
+	}
+	if err := b.finish(&b.settings); err != nil {
+		return nil, err
+	}
+	return b.Figure, nil
+}
+
+func (b *builder) plotRuns() error {
+	if b.settings.Kind == Final || b.settings.Key != "" {
+		return fmt.Errorf("%w: only a sweep has final values against a key", errInapplicable)
+	}
+	if err := b.noteEndings(); err != nil {
+		return err
+	}
+	if b.settings.Kind == Graph {
+		return b.plotGraphs()
+	}
+	var times timeline
+	for i, run := range b.runs {
+		if err := times.add(run.Reader); err != nil {
+			return err
+		}
+		if b.overlaid() {
+			b.legend = append(b.legend, entry{literal(run.Label), distinct(i)})
+		}
+	}
+	var err error
+	if b.time, err = times.axis(&b.settings); err != nil {
+		return err
+	}
+	if b.settings.Kind == Phase {
+		return b.plotPhases()
+	}
+	readers := make([]*record.Reader, len(b.runs))
+	for i, run := range b.runs {
+		readers[i] = run.Reader
+	}
+	lists, err := b.contents(readers, b.overlaid())
+	if err != nil {
+		return err
+	}
+	return b.plotTimes(lists)
+}
+
+// progress reports that so many of all the panels are done.
+func (b *builder) progress(panels int) {
+	if b.settings.Progress != nil {
+		b.settings.Progress(float64(len(b.panels)) / float64(panels))
+	}
+}
+
+func (b *builder) overlaid() bool { return len(b.runs) > 1 }
+
+// bins is how finely time is divided: to a quarter point, or a pixel at 300 dpi.
+func (b *builder) bins() int { return 4 * int(cmp.Or(b.settings.Width, 300)) }
+
+func (b *builder) noteEndings() error {
+	for _, run := range b.runs {
+		name := "The run"
+		if b.overlaid() {
+			name = literal(run.Label)
+		}
+		if run.Len() == 0 {
+			b.note("%s has no rows.", name)
+		} else if !sound(run.Outcome.Status) {
+			c := newCursor(run.T())
+			b.note("%s ends at %s = %s: %s.", name, timeLabel(run.Reader), number(c.at(run.Len()-1), 6), literal(statusText(run.Outcome.Status)))
+			if c.err != nil {
+				return c.err
+			}
+		}
+	}
+	return nil
+}
+
+// contents lists the series of each panel. Where colours are taken by runs, each
+// series has a panel of its own.
+func (b *builder) contents(runs []*record.Reader, compared bool) ([][]string, error) {
+	var lists [][]string
+	for _, list := range b.settings.Series {
+		if lookUp(runs[0], list).Series != nil {
+			lists = append(lists, []string{list})
+		} else {
+			lists = append(lists, splitList(list))
+		}
+	}
+	if lists == nil {
+		if isNetwork(runs[0]) {
+			lists = networkContents(b.settings.Kind, runs, compared)
+		} else {
+			lists = b.systemContents(runs[0], compared)
+		}
+		if lists = slices.DeleteFunc(lists, func(l []string) bool { return len(l) == 0 }); len(lists) == 0 {
+			return nil, fmt.Errorf("%w: this run of the model %s has no %s", errInapplicable, runs[0].Header.Model, b.settings.Kind)
+		}
+	}
+	if compared {
+		return slices.Collect(slices.Chunk(slices.Concat(lists...), 1)), nil
+	}
+	return lists, nil
+}
+
+func networkContents(kind Kind, runs []*record.Reader, compared bool) [][]string {
+	// some returns the first n of the series that all runs have.
+	some := func(n int, names ...string) []string {
+		names = slices.DeleteFunc(names, func(name string) bool {
+			return slices.ContainsFunc(runs, func(run *record.Reader) bool {
+				s := lookUp(run, name)
+				return s.Series == nil || s.Size() == 0
+			})
+		})
+		return names[:min(n, len(names))]
+	}
+	switch {
+	case kind == States && !compared:
+		return slices.Collect(slices.Chunk(some(4, "x", "alpha", "theta", "slack", "v", "z", "lambda"), 1))
+	case kind == States:
+		return [][]string{some(1, "x")}
+	case kind == Errors && compared:
+		return [][]string{some(2, "error", "residual", "consensus")}
+	case kind == Errors:
+		return [][]string{some(5, "error", "residual", "consensus", "primal", "dual")}
+	case kind == Spectrum:
+		return [][]string{some(2, "lambda2", "lambda_n")}
+	case kind == Gains:
+		return [][]string{some(1, "weights", "sigma", "gains")}
+	case compared:
+		return [][]string{some(1, "error", "residual"), some(1, "lambda2", "max_sigma", "consensus")}
+	}
+	last := some(2, "lambda2", "lambda_n")
+	if len(last) == 0 {
+		last = some(1, "objective")
+	}
+	return [][]string{some(1, "x"), some(3, "error", "residual", "consensus"), some(1, "theta", "weights", "sigma", "gains"), last}
+}
+
+// systemContents gives each of a few states a panel, since their units differ.
+func (b *builder) systemContents(run *record.Reader, compared bool) [][]string {
+	const mostApart, mostTogether = 6, 2 * len(palette)
+	if b.settings.Kind != Overview && b.settings.Kind != States {
+		return nil
+	}
+	states, most := blockNames(run), mostTogether
+	if compared {
+		most = mostApart
+	}
+	if len(states) > most {
+		b.note("The first %d of %d states are shown.", most, len(states))
+		states = states[:most]
+	}
+	lists := slices.Collect(slices.Chunk(states, 1))
+	if len(states) > mostApart {
+		lists = [][]string{states}
+	}
+	for _, name := range run.Header.Metrics {
+		if b.settings.Kind == Overview && len(lists) < mostApart {
+			lists = append(lists, []string{"metrics/" + name})
+		}
+	}
+	return lists
+}
+
+// timeline gathers what decides the axis of time for some runs.
+type timeline struct {
+	extent
+	labels  []string
+	uneven  int // how many runs crowd their rows at the start
+	counted int
+}
+
+func timeLabel(run *record.Reader) string {
+	if run.Header.Model == "admm" {
+		return "iteration"
+	}
+	return symbol("t")
+}
+
+func (t *timeline) add(run *record.Reader) error {
+	if t.labels == nil {
+		t.extent = newExtent()
+	}
+	if label := timeLabel(run); !slices.Contains(t.labels, label) {
+		t.labels = append(t.labels, label)
+	}
+	if run.Len() == 0 {
+		return nil
+	}
+	c := newClock(run)
+	t.join(c.span())
+	// A network's rows also crowd at its start when it only runs on after converging.
+	if t.counted++; c.crowded() && !isNetwork(run) {
+		t.uneven++
+	}
+	return c.err
+}
+
+func (t *timeline) axis(s *Settings) (axis, error) {
+	a := axis{label: strings.Join(t.labels, " or "), scale: s.Time, whole: slices.Equal(t.labels, []string{"iteration"})}
+	e := t.extent
+	if s.From != nil {
+		e.lo = *s.From
+	}
+	if s.To != nil {
+		e.hi = *s.To
+	}
+	if e.lo > 0 {
+		e.positive = e.lo
+	}
+	if !t.empty() && (e.lo > t.hi || e.hi < t.lo) {
+		return a, fmt.Errorf("the time range is outside the rows, which go from %g to %g", t.lo, t.hi)
+	}
+	if a.scale == Auto && 2*t.uneven > t.counted && s.From == nil && s.To == nil {
+		a.scale = Log
+	}
+	if e.positive > e.hi {
+		if s.Time == Log && t.lo < t.hi {
+			return a, errors.New("a logarithmic axis of time needs rows after t = 0")
+		}
+		a.scale = Linear
+	}
+	a.fit(e, 0)
+	return a, nil
+}

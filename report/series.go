@@ -1,0 +1,210 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/record"
+)
+
+// errAbsent is the cause for a series that a run does not have, though another may.
+var errAbsent = errors.New("absent")
+
+type absentError struct{ error }
+
+func (absentError) Is(target error) bool { return target == errAbsent }
+
+// selection is some columns of a state or a metric.
+type selection struct {
+	*record.Series
+	metric  bool
+	index   []string // as given, with ":" for all; nil for the whole
+	columns []int
+}
+
+// splitList splits a list at the commas that are not within brackets.
+func splitList(list string) []string {
+	var items []string
+	depth, start := 0, 0
+	for i, r := range list + "," {
+		switch {
+		case r == '[':
+			depth++
+		case r == ']':
+			depth--
+		case r == ',' && (depth <= 0 || i == len(list)):
+			items, start = append(items, strings.TrimSpace(list[start:i])), i+1
+		}
+	}
+	return items
+}
+
+func lookUp(run *record.Reader, name string) selection {
+	if s := run.State(strings.TrimPrefix(name, "state/")); s != nil {
+		return selection{Series: s}
+	}
+	return selection{Series: run.Metric(strings.TrimPrefix(name, "metrics/")), metric: true}
+}
+
+// choose finds a series such as "error", "x" or "x[:,1]".
+func choose(run *record.Reader, spec string) (selection, error) {
+	s, name := lookUp(run, spec), spec
+	if open := strings.LastIndex(spec, "["); s.Series == nil && open > 0 && strings.HasSuffix(spec, "]") {
+		name = strings.TrimSpace(spec[:open])
+		s = lookUp(run, name)
+		s.index = splitList(spec[open+1 : len(spec)-1])
+	}
+	if s.Series == nil {
+		return s, absentError{unknown("state or metric", name, slices.Concat(blockNames(run), run.Header.Metrics))}
+	}
+	if s.index != nil && len(s.index) != len(s.Shape) {
+		return s, fmt.Errorf("%s: %s takes %d indices, not %d", spec, name, len(s.Shape), len(s.index))
+	}
+	s.columns = []int{0}
+	for d, length := range s.Shape {
+		first, end := 0, length
+		if s.index != nil && s.index[d] != ":" {
+			i, err := strconv.Atoi(s.index[d])
+			if err != nil || i < 1 || i > length {
+				return s, fmt.Errorf("%s: index %d must be a colon or from 1 to %d, not %q", spec, d+1, length, s.index[d])
+			}
+			first, end = i-1, i
+		}
+		columns := make([]int, 0, len(s.columns)*(end-first))
+		for _, c := range s.columns {
+			for i := first; i < end; i++ {
+				columns = append(columns, c*length+i)
+			}
+		}
+		s.columns = columns
+	}
+	return s, nil
+}
+
+func blockNames(run *record.Reader) []string {
+	var names []string
+	for _, b := range run.Header.Blocks {
+		names = append(names, b.Name)
+	}
+	return names
+}
+
+func isNetwork(run *record.Reader) bool {
+	return slices.Contains([]string{"adpdd", "adaptiveflow", "admm"}, run.Header.Model)
+}
+
+// title sets the name of a series, as its symbol where a network has one for it.
+func title(run *record.Reader, name string) string {
+	if len(name) == 1 {
+		return symbol(literal(name))
+	}
+	if isNetwork(run) {
+		switch name {
+		case "alpha", "theta", "sigma", "lambda", "mu":
+			return symbol(map[string]string{"alpha": "α", "theta": "θ", "sigma": "σ", "lambda": "λ", "mu": "μ"}[name])
+		case "lambda2":
+			return symbol("λ") + sub("2")
+		case "lambda_n":
+			return symbol("λ") + sub("max")
+		}
+	}
+	return literal(name)
+}
+
+func (s selection) label(run *record.Reader) string {
+	if s.index == nil {
+		return title(run, s.Name)
+	}
+	return title(run, s.Name) + "[" + strings.Join(s.index, ", ") + "]"
+}
+
+// scale sets how an axis for the series is scaled by default.
+func (s selection) scale(run *record.Reader, a *axis) {
+	if isNetwork(run) {
+		scaleFor(s.Name, a)
+	}
+}
+
+func scaleFor(name string, a *axis) {
+	switch name {
+	case "error", "residual", "consensus", "primal", "dual", "paper_residual":
+		if a.scale == Auto {
+			a.scale = Log
+		}
+	case "weights", "gains", "sigma", "lambda2", "lambda_n", "max_weight", "max_sigma", "min_w":
+		a.logAbove = 30
+	}
+}
+
+// family is columns that share a colour.
+type family struct {
+	label   string
+	columns []int
+}
+
+// families divides a selection so that a legend can name its parts: a block of agents
+// by coordinate, and a short vector by entry.
+func (s selection) families(run *record.Reader) []family {
+	const mostNamed = len(palette) - 1
+	if len(s.columns) <= 1 || s.Shape[len(s.Shape)-1] > mostNamed {
+		return []family{{s.label(run), s.columns}}
+	}
+	width := s.Shape[len(s.Shape)-1]
+	families := make([]family, width)
+	for _, c := range s.columns {
+		families[c%width].columns = append(families[c%width].columns, c)
+	}
+	for i := range families {
+		families[i].label = s.entryLabel(run, i)
+	}
+	families = slices.DeleteFunc(families, func(f family) bool { return f.columns == nil })
+	if len(families) == 1 {
+		families[0].label = s.label(run)
+	}
+	return families
+}
+
+// entryLabel names the part of a selection whose last index is i.
+func (s selection) entryLabel(run *record.Reader, i int) string {
+	g, number := run.Header.Graph, strconv.Itoa(i+1)
+	switch {
+	case s.index != nil:
+		s.index = append(slices.Clone(s.index[:len(s.index)-1]), number)
+		return s.label(run)
+	case g != nil && slices.Equal(s.Axes, []string{"edge"}) && i < len(g.Edges):
+		return nodeLabel(g, g.Edges[i][0]) + "–" + nodeLabel(g, g.Edges[i][1])
+	}
+	return s.label(run) + sub(number)
+}
+
+func nodeLabel(g *record.Graph, i int) string {
+	if i >= 0 && i < len(g.Labels) {
+		return literal(g.Labels[i])
+	}
+	return strconv.Itoa(i + 1)
+}
+
+// optimum returns the central optimum for a column of x, if the run has one.
+func (s selection) optimum(run *record.Reader, column int) (value float64, ok bool) {
+	for _, r := range run.Outcome.Results {
+		if r.Name == "optimum" && s.Name == "x" && !s.metric && len(r.Data) > 0 && s.Size()%len(r.Data) == 0 {
+			return r.Data[column%len(r.Data)], true
+		}
+	}
+	return 0, false
+}
+
+// spread returns at most n of the items, evenly spaced from the first to the last.
+func spread[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	some := make([]T, n)
+	for i := range some {
+		some[i] = items[i*(len(items)-1)/max(n-1, 1)]
+	}
+	return some
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"time"
+)
+
+// outcome is what one `saddleflow run` cost and gave.
+type outcome struct {
+	seconds   float64 // from start to exit
+	megabytes float64 // the peak of resident memory
+	summary   struct {
+		Switches int
+		Stats    map[string]int
+		Metrics  []struct {
+			Name string
+			Last float64
+		}
+	}
+}
+
+func (o *outcome) String() string {
+	return fmt.Sprintf("%s, %.0f MB", duration(o.seconds), o.megabytes)
+}
+
+func (o *outcome) metric(name string) (last float64) {
+	for _, m := range o.summary.Metrics {
+		if m.Name == name {
+			last = m.Last
+		}
+	}
+	return last
+}
+
+// simulate runs a scenario through the command, in a process of its own so that
+// its memory can be told. Zero cores means all.
+func (b *bench) simulate(text, output string, cores int) (*outcome, error) {
+	if b.command == "" {
+		b.command = filepath.Join(b.scratch, "saddleflow.exe")
+		if out, err := exec.CommandContext(b.ctx, "go", "build", "-o", b.command, "./cmd/saddleflow").CombinedOutput(); err != nil {
+			return nil, fmt.Errorf("building the command: %w\n%s", err, out)
+		}
+	}
+	path := filepath.Join(b.scratch, "scenario.yaml")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		return nil, err
+	}
+	cmd := exec.CommandContext(b.ctx, b.command, "run", path, "--json", "-o", output)
+	if cores > 0 {
+		cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores))
+	}
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	began := time.Now()
+	out, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s\n%s", err, &stderr, text)
+	}
+	o := &outcome{seconds: time.Since(began).Seconds(), megabytes: peakMegabytes(cmd.ProcessState)}
+	return o, json.Unmarshal(out, &o.summary)
+}
+
+// quickest returns the best of three runs, or of one if that took long.
+func (b *bench) quickest(text string, cores int) (*outcome, error) {
+	best, err := b.simulate(text, os.DevNull, cores)
+	for try := 1; try < 3 && err == nil && best.seconds < 10; try++ {
+		var o *outcome
+		if o, err = b.simulate(text, os.DevNull, cores); err == nil && o.seconds < best.seconds {
+			best = o
+		}
+	}
+	return best, err
+}

@@ -1,0 +1,164 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/saddleflow/saddleflow/internal/ivp"
+	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// contest is a class of problems, with the methods of both sides.
+type contest struct {
+	stiff   bool
+	ours    []ode.Method // Auto first
+	peer    *peer
+	theirs  []string
+	library string
+	bound   float64 // on the ratio for each problem
+}
+
+func (b *bench) nonStiff() (err error) {
+	odeint, err := b.startCompiled("odeint")
+	if err != nil {
+		return err
+	}
+	defer odeint.close(&err)
+	mean, err := b.compete(contest{
+		ours: []ode.Method{ode.Auto, ode.RK45, ode.DOP853},
+		peer: odeint, library: "odeint", theirs: []string{"dopri5", "fehlberg78"}, bound: 1,
+	})
+	if err == nil {
+		row("non-stiff, geometric mean", fmt.Sprintf("%.2f× odeint", mean), "≤ 0.8×", mean <= 0.8)
+	}
+	return err
+}
+
+func (b *bench) stiff() (err error) {
+	cvode, err := b.startCompiled("cvode", "-lsundials_cvode")
+	if err != nil {
+		return err
+	}
+	defer cvode.close(&err)
+	mean, err := b.compete(contest{
+		stiff: true, ours: []ode.Method{ode.Auto, ode.Radau, ode.Rosenbrock, ode.BDF},
+		peer: cvode, library: "CVODE", theirs: []string{"bdf"}, bound: 0.25,
+	})
+	if err == nil {
+		row("stiff, geometric mean", fmt.Sprintf("%.2f× CVODE", mean), "≤ 0.25×", mean <= 0.25)
+	}
+	return err
+}
+
+// compete prints a row for each problem and one for Auto, and returns the
+// geometric mean of the ratios.
+func (b *bench) compete(k contest) (float64, error) {
+	cases, err := ivp.Load(filepath.Join("testdata", "data", "ivp.json"))
+	if err != nil {
+		return 0, err
+	}
+	cases = slices.DeleteFunc(cases, func(c ivp.Case) bool { return c.Stiff != k.stiff })
+	product, autoWorst, autoAt := 1.0, 0.0, ""
+	for _, c := range cases {
+		curves := b.curves(k, &c)
+		if err := trace(curves, 4); err != nil {
+			return 0, fmt.Errorf("%s: %w", c.Name, err)
+		}
+		b.panels = append(b.panels, panel{c.Name, curves})
+		ratio, text := versus(fastest(curves, true), fastest(curves, false))
+		row(c.Name+", to 6 digits", fmt.Sprintf("%.2f×: %s", ratio, text), fmt.Sprintf("≤ %g×", k.bound), ratio <= k.bound)
+		product *= ratio
+		if c.Name == "lorenz" {
+			ratio, text := versus(curves[slices.Index(k.ours, ode.RK45)], curves[len(k.ours)])
+			row("lorenz, the same pair on both sides", fmt.Sprintf("%.2f×: %s", ratio, text), "≤ 1×", ratio <= 1)
+		}
+		if auto := curves[0].seconds() / fastest(curves[1:], true).seconds(); auto > autoWorst {
+			autoWorst, autoAt = auto, c.Name
+		}
+	}
+	row("`Auto` against the best method, at worst", fmt.Sprintf("%.2f×, on %s", autoWorst, autoAt), "≤ 1.3×", autoWorst <= 1.3)
+	return math.Pow(product, 1/float64(len(cases))), nil
+}
+
+func (b *bench) curves(k contest, c *ivp.Case) (curves []*curve) {
+	for _, m := range k.ours {
+		curves = append(curves, &curve{name: m.String(), ours: true, run: func(rtol float64) (float64, float64, error) {
+			var res ode.Result
+			seconds, err := bestTime(func() (err error) {
+				res, err = ode.Solve(b.ctx, c.Problem, c.Settings(m, rtol))
+				return err
+			})
+			return seconds, c.Error(res.Y), err
+		}})
+	}
+	for _, m := range k.theirs {
+		curves = append(curves, &curve{name: k.library + " " + m, run: func(rtol float64) (float64, float64, error) {
+			seconds, y, err := k.peer.time(request{c.Name, m, rtol, rtol * c.AbsOverRel, c.Problem.T1, c.Problem.Y0})
+			if err != nil {
+				return 0, 0, err
+			}
+			return seconds, c.Error(y), nil
+		}})
+	}
+	return curves
+}
+
+// longStep times one error-controlled step of y' = −y on a million components.
+func (b *bench) longStep() (err error) {
+	const n = 1_000_000
+	odeint, err := b.startCompiled("odeint")
+	if err != nil {
+		return err
+	}
+	defer odeint.close(&err)
+	_, answer, err := odeint.time(request{"long", "dopri5", ode.DefaultRelTol, ode.DefaultAbsTol, 0, []float64{n, 0}})
+	if err != nil {
+		return err
+	}
+
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	in, err := ode.NewIntegrator(ode.Problem{
+		F: func(dst []float64, _ float64, y []float64) {
+			for i, v := range y[:len(dst)] {
+				dst[i] = -v
+			}
+		},
+		T1: 1, Y0: slices.Repeat([]float64{1}, n),
+	}, &ode.Settings{Method: ode.RK45, FirstStep: 0.01, MaxStep: 0.01})
+	best := math.Inf(1)
+	for i := 0; i < 30 && err == nil; i++ {
+		began := time.Now()
+		_, err = in.Step()
+		best = min(best, time.Since(began).Seconds())
+	}
+	if err != nil {
+		return err
+	}
+	// The vectors read and written: by six evaluations, six combinations of 1 to 5
+	// stages with y, and the error estimate.
+	const moved = 6*2 + (1 + 2 + 3 + 4 + 5 + 5 + 6*2) + 8
+	rate, peak := moved*8*n/best, bandwidth(n)
+	ratio := best / answer[1]
+	row("explicit step on 10⁶ states, one thread", fmt.Sprintf("%.2f×: %s, odeint %s; %.0f GB/s, %.0f%% of a triad over as much memory",
+		ratio, duration(best), duration(answer[1]), rate/1e9, 100*rate/peak), "≤ 0.6×", ratio <= 0.6)
+	return nil
+}
+
+// bandwidth returns the bytes a second of a = b + h·c, on as much memory as a
+// step of n components uses.
+func bandwidth(n int) float64 {
+	n = n * 10 / 3
+	a, b, c := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n)
+	best := math.Inf(1)
+	for range 30 {
+		began := time.Now()
+		vec.Combine(a, b, 0.5, []float64{1}, [][]float64{c})
+		best = min(best, time.Since(began).Seconds())
+	}
+	return 3 * 8 * float64(n) / best
+}

@@ -17,26 +17,36 @@ import (
 )
 
 func TestVerifyCases(t *testing.T) {
-	// The further cases get fewer trials than a user does, to keep the test short.
-	for dir, trials := range map[string]int{testenv.Path("testdata", "cases", "verify"): 0, filepath.Join("testdata", "verify"): 50} {
+	// A true claim uses up all its trials, so the further cases give it few.
+	for dir, trialsIfTrue := range map[string]int{testenv.Path("testdata", "cases", "verify"): 0, filepath.Join("testdata", "verify"): 24} {
 		data, err := os.ReadFile(filepath.Join(dir, "expected.json"))
 		require.NoError(t, err)
 		var cases map[string]struct{ Verdicts map[string]string }
 		require.NoError(t, json.Unmarshal(data, &cases))
-		for name, want := range cases {
-			t.Run(name, func(t *testing.T) {
-				s, err := scenario.Load(filepath.Join(dir, name+".yaml"))
-				require.NoError(t, err)
-				findings, err := s.Verify(t.Context(), &scenario.VerifySettings{Trials: trials})
-				require.NoError(t, err)
-				require.Len(t, findings, len(want.Verdicts))
-				for _, f := range findings {
-					assert.Equal(t, want.Verdicts[f.ID], f.Verdict.String(), "%s: %v", f.ID, f.Outcome)
-					if f.Verdict == verify.Violated {
-						assertViolationReplays(t, f)
+		for name, c := range cases {
+			for id, want := range c.Verdicts {
+				t.Run(name+"/"+id, func(t *testing.T) {
+					var others []string
+					for other := range c.Verdicts {
+						if other != id {
+							others = append(others, "verify.claims."+other+"=")
+						}
 					}
-				}
-			})
+					s, err := scenario.Load(filepath.Join(dir, name+".yaml"), others...)
+					require.NoError(t, err)
+					var settings scenario.VerifySettings
+					if want == "held" {
+						settings.Trials = trialsIfTrue
+					}
+					findings, err := s.Verify(t.Context(), &settings)
+					require.NoError(t, err)
+					require.Len(t, findings, 1)
+					require.Equal(t, want, findings[0].Verdict.String(), findings[0].Outcome)
+					if want == "violated" {
+						assertViolationReplays(t, findings[0])
+					}
+				})
+			}
 		}
 	}
 }

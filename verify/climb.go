@@ -6,6 +6,58 @@ import (
 	"slices"
 )
 
+// A goal is one inequality of a claim, with the trials that came closest to breaking it.
+type goal struct {
+	what    string
+	leaders []*attempt
+}
+
+// mostGoals bounds the goals, and the climbs of one round.
+const mostGoals = 6
+
+func (g *goal) cost(a *attempt) float64 {
+	if a.worst.violated() {
+		return a.score() - 1
+	}
+	return max(a.lowest(g.what), a.score())
+}
+
+// rank enters trials among the leaders.
+func (s *search) rank(attempts ...*attempt) {
+	s.leaders = least(append(s.leaders, attempts...), 2, (*attempt).score)
+	for _, a := range attempts {
+		for _, l := range a.lows {
+			if len(s.goals) < mostGoals && !slices.ContainsFunc(s.goals, func(g goal) bool { return g.what == l.what }) {
+				s.goals = append(s.goals, goal{what: l.what})
+			}
+		}
+	}
+	for i := range s.goals {
+		g := &s.goals[i]
+		g.leaders = least(append(g.leaders, attempts...), mostGoals, g.cost)
+	}
+}
+
+// pursue shares a budget of trials among climbs from the leaders of each goal in turn.
+func (s *search) pursue(round, climbs, budget int) {
+	if s.over() || len(s.goals) == 0 {
+		return
+	}
+	trails := make([][]*attempt, climbs)
+	s.each(climbs, func(i int) {
+		g := &s.goals[i%len(s.goals)]
+		start := g.leaders[i/len(s.goals)%len(g.leaders)]
+		climber := newClimber(s.generator(climbingStream, searching, mostGoals*round+i), wideStride)
+		s.climb(start, (budget+i)/climbs, climber, func(a *attempt) (float64, bool) {
+			if a != start {
+				trails[i] = append(trails[i], a)
+			}
+			return g.cost(a), !a.worst.violated()
+		})
+	})
+	s.take(slices.Concat(trails...))
+}
+
 // climb lowers a cost from a start by a (1+1) evolution strategy, which copes with
 // cases that change shape as their whole numbers change. The visitor gives the cost
 // of each attempt, the start included, and says whether to go on. The best is returned.

@@ -59,8 +59,8 @@ func (s *search) confirm(suspects []*attempt) {
 		r := s.judge(a)
 		if s.accept(r); r.verdict == Held && r.err == nil {
 			cleared := *a
-			cleared.Trial = &Trial{precision: searching, worst: r.worst}
-			s.leaders = least(append(s.leaders, &cleared), 6, (*attempt).score)
+			cleared.Trial = &Trial{precision: searching, worst: r.worst, lows: r.lows}
+			s.rank(&cleared)
 		}
 	}
 	// A false alarm does not excuse a run that failed.
@@ -76,7 +76,7 @@ func (s *search) confirm(suspects []*attempt) {
 // scrutinize judges the closest calls, where the error of the search may have
 // hidden a small violation, and returns the closest.
 func (s *search) scrutinize() *attempt {
-	calls := slices.Clone(s.leaders[:min(2, len(s.leaders))])
+	calls := slices.Clone(s.leaders)
 	for _, a := range s.doubtful {
 		if a.doubt < 0 && !slices.Contains(calls, a) {
 			calls = append(calls, a)

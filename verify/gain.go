@@ -84,8 +84,13 @@ func (w *gainWatch) integrate(a *hybrid.Arc, from, to float64, depth int) {
 			coarse[i] += half * node.gauss * v * v
 		}
 	}
+	var errs energies
 	for i := range fine {
-		if math.Abs(fine[i]-coarse[i]) > w.solver.RelTol*(w.sum[i]+fine[i])+w.noise && depth < 8 {
+		// The finer rule has twice the order, which QUADPACK credits in this way.
+		if errs[i] = math.Abs(fine[i] - coarse[i]); 200*errs[i] < fine[i] {
+			errs[i] *= math.Sqrt(200 * errs[i] / fine[i])
+		}
+		if errs[i] > w.solver.RelTol*(w.sum[i]+fine[i])+w.noise && depth < 8 {
 			w.integrate(a, from, mid, depth+1)
 			w.integrate(a, mid, to, depth+1)
 			return
@@ -93,7 +98,7 @@ func (w *gainWatch) integrate(a *hybrid.Arc, from, to float64, depth int) {
 	}
 	for i := range fine {
 		w.sum[i] += fine[i]
-		w.quadrature[i] += math.Abs(fine[i] - coarse[i])
+		w.quadrature[i] += errs[i]
 	}
 }
 

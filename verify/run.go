@@ -115,7 +115,7 @@ func (r *run) advance(y []float64) {
 
 // measure records a reading of q at (t, y), if it could matter.
 func (r *run) measure(what string, q inequality, t float64, y []float64, at reading) {
-	if at.rank() >= r.worst.Normalized && at.margin >= -at.floor() && !r.focused(what, t) {
+	if at.rank() >= r.lowest(what) && at.margin >= -at.floor() && !r.focused(what, t) {
 		return
 	}
 	m := Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: t, J: r.j, Y: y}
@@ -258,7 +258,7 @@ func (r *run) scan(what string, q inequality, a *hybrid.Arc) {
 		t := time(k)
 		// A dip between samples is taken to be no deeper than they differ.
 		rise := max(left.margin, right.margin) - here.margin
-		promising := r.precision > searching || here.margin < rise || 2*here.rank()-max(left.rank(), right.rank()) < r.worst.Normalized
+		promising := r.precision > searching || here.margin < rise || 2*here.rank()-max(left.rank(), right.rank()) < r.lowest(what)
 		if promising && math.Abs(rise) > here.floor() {
 			t, here = descend(read, time(k-1), t, time(k+1), here, refinements)
 		}

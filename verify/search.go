@@ -85,6 +85,7 @@ type search struct {
 	found             *attempt    // a confirmed violation
 	speeds            [][]float64 // of the first few trials
 	typical           []float64
+	goals             []goal
 	unsettled         int
 	thin              string // why the sample says too little, if it does
 	pointwise         bool
@@ -223,25 +224,8 @@ func (s *search) explore() {
 
 	// Many short climbs choose the hills, and then the best go on.
 	budget := s.Trials - sampled
-	for round, chains := range [...]int{6, 2} {
-		starts := slices.Clone(s.leaders[:min(chains, len(s.leaders))])
-		if s.over() || len(starts) == 0 {
-			return
-		}
-		share := budget / (2 - round)
-		budget -= share
-		trails := make([][]*attempt, len(starts))
-		s.each(len(starts), func(i int) {
-			steps := (share + i) / len(starts)
-			s.climb(starts[i], steps, newClimber(s.generator(climbingStream, searching, 8*round+i), wideStride), func(a *attempt) (float64, bool) {
-				if a != starts[i] {
-					trails[i] = append(trails[i], a)
-				}
-				return a.score(), !a.worst.violated()
-			})
-		})
-		s.take(slices.Concat(trails...))
-	}
+	s.pursue(0, mostGoals, budget/2)
+	s.pursue(1, max(2, len(s.goals)), budget-budget/2)
 }
 
 // random checks case number i of the sample.
@@ -295,7 +279,7 @@ func (s *search) take(batch []*attempt) {
 			s.skip = cmp.Or(s.skip, a.explain())
 		}
 	}
-	s.leaders = least(append(s.leaders, sound...), 6, (*attempt).score)
+	s.rank(sound...)
 	s.doubtful = least(slices.Concat(s.doubtful, sound, cutShort), 2, func(a *attempt) float64 { return a.doubt })
 	s.confirm(suspects)
 }

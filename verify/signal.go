@@ -137,8 +137,11 @@ func (in Inputs) Draw(s *Source) Signals {
 }
 
 func (in Inputs) frequency(s *Source) float64 {
-	if n := len(in.Frequencies); n > 0 && !s.Bool("off resonance") {
-		return in.Frequencies[s.Int("resonance", 0, n-1)] * (1 + s.Float("detuning", -0.2, 0.2))
+	if n := len(in.Frequencies); n > 0 && s.Int("off resonance", 0, 2) < 2 {
+		// An input that varies a stiffness resonates at twice the frequency.
+		multiple := [...]float64{1, 1, 1, 2}[s.Int("harmonic", 0, 3)]
+		detuning := s.Float("detuning", -1, 1) // cubed, since a resonance can be sharp
+		return in.Frequencies[s.Int("resonance", 0, n-1)] * multiple * (1 + detuning*detuning*detuning/4)
 	}
 	span := in.T1 - in.T0
 	return s.LogFloat("frequency", 1/span, 200*math.Pi/span)
@@ -147,6 +150,8 @@ func (in Inputs) frequency(s *Source) float64 {
 func (in Inputs) signal(s *Source, r Range, shape int, frequency float64) Signal {
 	span, rest, half := in.T1-in.T0, r.clamp(0), (r.Max-r.Min)/2
 	u := Signal{Start: in.T0}
+	// The full amplitude is so often the worst that it gets half of the choices.
+	amplitude := func() float64 { return Range{-half, half}.clamp(s.Float("amplitude", -2*half, 2*half)) }
 	switch shape {
 	case constant:
 		u.Level = s.Float("level", r.Min, r.Max)
@@ -157,13 +162,13 @@ func (in Inputs) signal(s *Source, r Range, shape int, frequency float64) Signal
 		})
 		slices.SortStableFunc(u.Switches, func(a, b Switch) int { return int(math.Copysign(1, a.T-b.T)) })
 	case square:
-		amplitude := s.Float("amplitude", -half, half)
-		centre := Range{r.Min + math.Abs(amplitude), r.Max - math.Abs(amplitude)}.clamp(0)
-		u.Level = r.clamp(centre + amplitude)
+		swing := amplitude()
+		centre := Range{r.Min + math.Abs(swing), r.Max - math.Abs(swing)}.clamp(0)
+		u.Level = r.clamp(centre + swing)
 		period := math.Pi / frequency
 		for t := in.T0 + period*(1-s.Float("lead", 0, 0.99)); t < in.T1 && len(u.Switches) < 2000; t += period {
-			amplitude = -amplitude
-			u.Switches = append(u.Switches, Switch{t, r.clamp(centre + amplitude)})
+			swing = -swing
+			u.Switches = append(u.Switches, Switch{t, r.clamp(centre + swing)})
 		}
 	case decaying:
 		slowest := 1 / span
@@ -175,7 +180,7 @@ func (in Inputs) signal(s *Source, r Range, shape int, frequency float64) Signal
 			u.Amplitude, u.Frequency = Range{-room, room}.clamp(u.Amplitude), frequency
 		}
 	default:
-		u.Amplitude, u.Frequency, u.Phase = s.Float("amplitude", -half, half), frequency, s.Float("phase", -math.Pi, math.Pi)
+		u.Amplitude, u.Frequency, u.Phase = amplitude(), frequency, s.Float("phase", -math.Pi, math.Pi)
 		level := 0.0
 		if shape == biased {
 			level = s.Float("level", r.Min, r.Max)

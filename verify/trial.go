@@ -58,6 +58,9 @@ type Trial struct {
 	ctx       context.Context
 	precision precision
 	worst     Measurement
+	// lows has the least normalized margin of each inequality, since one that
+	// is always close would otherwise keep the search from the others.
+	lows []low
 	// doubt is the least ratio of a margin to its error. It picks the cases
 	// whose violation a tighter tolerance might uncover.
 	doubt float64
@@ -71,6 +74,21 @@ type Trial struct {
 	notes           map[string]Range
 	pointwise       bool  // a checker would learn something from a probe
 	err             error // from a measurement
+}
+
+type low struct {
+	what       string
+	normalized float64
+}
+
+// lowest returns the least normalized margin of one inequality.
+func (t *Trial) lowest(what string) float64 {
+	for _, l := range t.lows {
+		if l.what == what {
+			return l.normalized
+		}
+	}
+	return math.Inf(1)
 }
 
 func newTrial(ctx context.Context, p precision, focus Measurement, typical []float64) *Trial {
@@ -123,6 +141,11 @@ func (t *Trial) record(m Measurement, reference float64) {
 	}
 	if t.focused(m.What, m.T) {
 		t.echo = min(t.echo, math.Abs(m.Margin-t.focus.Margin))
+	}
+	if i := slices.IndexFunc(t.lows, func(l low) bool { return l.what == m.What }); i >= 0 {
+		t.lows[i].normalized = min(t.lows[i].normalized, m.Normalized)
+	} else if len(t.lows) < mostGoals {
+		t.lows = append(t.lows, low{m.What, m.Normalized})
 	}
 	if m.Normalized < t.worst.Normalized {
 		m.Y = slices.Clone(m.Y)

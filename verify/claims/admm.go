@@ -117,6 +117,17 @@ func drawStable(draw func(*verify.Source) Case) func(*verify.Source) Case {
 	}
 }
 
+// drawBold has half its cases with γ close to 1, where the gains fall fastest.
+func drawBold(draw func(*verify.Source) Case) func(*verify.Source) Case {
+	return func(s *verify.Source) Case {
+		k := draw(s)
+		if s.Bool("bold") {
+			k.ADMM.Gamma = s.Float("large gamma", 0.9, 0.99)
+		}
+		return k
+	}
+}
+
 // iteration is a case of admm, ready to run.
 type iteration struct {
 	*admm.Model
@@ -168,26 +179,34 @@ func admmConverges(t *verify.Trial, k Case) error {
 	distance := func(_ float64, y []float64) float64 { return floats.Distance(it.View(y).X.Data, x, math.Inf(1)) }
 	it.problem.Converged = func(t float64, y []float64) bool { return distance(t, y) < within/10 && it.Residual(t, y) < within/10 }
 	if k.ADMM.Law == admm.Paper && k.ADMM.ZStep == admm.ExactZ {
-		if lost, err := it.lostToRounding(t); err != nil {
+		if judged, err := it.judgeCollapse(t, x, distance); judged {
 			return err
-		} else if lost {
-			return it.checkPrecisely(t, x)
 		}
 	}
 	return converge(t, it.problem, admmSpan, distance)
 }
 
-// lostToRounding reports whether the run fails to converge after a gain has become
-// so small that dividing by it magnifies rounding beyond all else.
-func (it iteration) lostToRounding(t *verify.Trial) (bool, error) {
-	p, least := it.problem, slices.Min(it.View(it.problem.Y0).Gains)
+// judgeCollapse deals with a run that is still far from the optimum after a gain
+// has become so small that dividing by it magnifies rounding beyond all else.
+func (it iteration) judgeCollapse(t *verify.Trial, optimum []float64, distance verify.Scalar) (judged bool, err error) {
+	const collapsed = 1e-9
+	p, least, lingers := it.problem, slices.Min(it.View(it.problem.Y0).Gains), false
 	p.T1 = max(p.T1, p.T0+admmSpan)
 	res, _ := t.Run(p, verify.Observer{Fire: func(f *hybrid.Firing) error {
 		least = min(least, slices.Min(it.View(f.After.Y).Gains))
+		lingers = lingers || f.After.T == p.T0+stallTo && distance(0, f.After.Y) > within
 		return nil
 	}}) // the run proper reports a failure
 	t.Note("least gain", least)
-	return res.Status != hybrid.Converged && least < 1e-9, t.Context().Err()
+	switch {
+	case least >= collapsed || res.Status == hybrid.Interrupted:
+		return false, nil
+	case lingers && it.stalls(t, optimum):
+		return true, nil
+	case res.Status == hybrid.Converged:
+		return false, nil
+	}
+	return true, skip("the run does not converge, but rounding decides it, since a gain falls below %g", collapsed)
 }
 
 func rowStochastic(t *verify.Trial, k Case) error {

@@ -11,9 +11,10 @@ import (
 // The precise run is taken to have stalled if x rests between these iterations.
 const stallFrom, stallTo = 150, 300
 
-// checkPrecisely repeats a run of the law (9) with so many digits that no gain is
-// lost to rounding, and again with more. It reports a stall away from the optimum.
-func (it iteration) checkPrecisely(t *verify.Trial, optimum []float64) error {
+// stalls repeats a run of the law (9) with so many digits that no gain is lost to
+// rounding, and again with more. It measures a stall away from the optimum, and
+// reports whether it found one.
+func (it iteration) stalls(t *verify.Trial, optimum []float64) bool {
 	const mostAgents, mostBits = 20, 20_000
 	n := it.Network()
 	bits := 256 - 2*stallTo*math.Log2(1-it.Params().Gamma)
@@ -23,15 +24,15 @@ func (it iteration) checkPrecisely(t *verify.Trial, optimum []float64) error {
 		tractable = tractable && hi-lo <= 1 && cost.IsQuadratic(a.Cost)
 	}
 	if !tractable {
-		return skip("a gain falls below 1e-9, and the run does not converge; but rounding decides it from there")
+		return false
 	}
 	distance, moved := newPrecise(it, uint(bits)).run(optimum)
 	if !(distance > within && moved < 1e-9*distance) {
-		return skip("the run does not converge, but without rounding it does not stall")
+		return false
 	}
 	again, _ := newPrecise(it, uint(1.5*bits)).run(optimum)
-	t.AtMost("convergence, in arithmetic of hundreds of digits,", distance, within, 2*math.Abs(again-distance)+moved+t.Uncertainty)
-	return nil
+	t.AtMost("convergence in long arithmetic", distance, within, 2*math.Abs(again-distance)+moved+t.Uncertainty)
+	return true
 }
 
 // precise is (6) with the law (9), for scalar quadratic costs and at most one row

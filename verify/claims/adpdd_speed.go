@@ -129,47 +129,78 @@ func l2Gain(inverse func(models.Network, []float64) float64) func(*verify.Trial,
 	}
 }
 
-// drawExample2 has the printed curvatures and gain. The paper prints neither the
-// graph nor the centres of the costs.
-func drawExample2(s *verify.Source) Case {
-	n := adpdd.Example2(uint64(s.Int("seed", 1, 1000)))
+// example2 has the printed curvatures and gain. The paper prints neither the graph
+// nor the centres of the costs, which follow from the seed.
+func example2(seed uint64) Case {
+	n := adpdd.Example2(seed)
 	for i, a := range n.Agents {
-		var f formula
-		origin := []float64{0}
-		a.Cost.Gradient(f.slope[:1], origin)
-		cost.Hessian(f.curvature[:1], a.Cost, origin)
-		n.Agents[i].Cost = formula{curvature: f.curvature, centre: [2]float64{-f.slope[0] / f.curvature[0]}}
+		origin, slope := []float64{0}, []float64{0}
+		a.Cost.Gradient(slope, origin)
+		h := curvature(a.Cost, origin).Min
+		n.Agents[i].Cost = formula{curvature: [2]float64{h}, centre: [2]float64{-slope[0] / h}}
 	}
 	return Case{Network: n, ADPDD: &adpdd.Params{Gain: 0.01, Ceiling: 1e6}, T1: 100}
 }
 
-// acceleration compares the times after which every agent stays near the optimum.
+func firstExample2(*verify.Source) Case { return example2(1) }
+
+// timeError is the relative error of a time to settle, which is found on a grid.
+const timeError = 0.01
+
+// typicalAcceleration takes the median over draws of Example 2, since the paper
+// shows one and does not say which.
+func typicalAcceleration(t *verify.Trial, k Case) error {
+	speedups := make([]float64, 15)
+	for n := range speedups {
+		if n > 0 {
+			k.Network, k.Y0 = example2(uint64(n+1)).Network, nil
+		}
+		adaptive, fixed, err := race(t, k)
+		if err != nil {
+			return err
+		}
+		speedups[n] = fixed / adaptive
+	}
+	slices.Sort(speedups)
+	median := speedups[len(speedups)/2]
+	t.Note("median speed-up", median)
+	t.AtMost("the median speed-up", 1, median, timeError*median)
+	return nil
+}
+
 func acceleration(t *verify.Trial, k Case) error {
+	adaptive, fixed, err := race(t, k)
+	if err == nil {
+		t.AtMost("the saving in the time to settle", adaptive, fixed, timeError*fixed)
+	}
+	return err
+}
+
+// race returns the times after which every agent stays near the optimum, with
+// weights that adapt and with fixed ones.
+func race(t *verify.Trial, k Case) (adaptive, fixed float64, err error) {
 	o, err := optimum(t, k.Network.Optimum)
 	if err != nil {
-		return err
+		return 0, 0, err
 	}
 	adaptive, weights, err := settle(t, k, *k.ADPDD, nil, o.X)
 	if err != nil {
-		return err
+		return 0, 0, err
 	}
 	params := *k.ADPDD
 	params.Gain = 0
-	fixed, _, err := settle(t, k, params, nil, o.X)
-	if err != nil {
-		return err
+	if fixed, _, err = settle(t, k, params, nil, o.X); err != nil {
+		return 0, 0, err
 	}
 	if fixed == 0 || adaptive == 0 {
-		return skip("the agents start at the optimum")
+		return 0, 0, skip("the agents start at the optimum")
 	}
-	// The distance is good to about a hundredth of the level that it crosses.
-	t.AtMost("the saving in the time to settle", adaptive, fixed, 0.01*fixed)
-	t.Note("speed-up", fixed/adaptive)
 	final, _, err := settle(t, k, params, weights, o.X)
 	if err == nil {
+		t.Note("speed-up", fixed/adaptive)
 		t.Note("speed-up over the final weights", final/adaptive)
 	}
-	return err
+	return adaptive, fixed, err
 }
 
 // settle returns how long it takes until x stays within reach of its limit, and

@@ -17,7 +17,8 @@ import (
 // W = ½ Σ (a − a*)²/d over the edges, and their derivatives.
 type storage struct {
 	primalDual
-	aStar float64
+	optimum cost.Optimum
+	aStar   float64
 
 	jacobian *ode.Matrix
 	// second is y'', and terms the size of what was added up in each component.
@@ -26,14 +27,18 @@ type storage struct {
 	hessian       []float64
 }
 
-func newStorage(k Case) (*storage, error) {
+func newStorage(t *verify.Trial, k Case) (*storage, error) {
 	d, err := newPrimalDual(k, *k.ADPDD)
+	if err != nil {
+		return nil, err
+	}
+	o, err := optimum(t, d.Optimum)
 	if err != nil {
 		return nil, err
 	}
 	n, dim := len(d.problem.Y0), k.Network.Dimension
 	return &storage{
-		primalDual: d, aStar: k.aStar(), jacobian: ode.NewMatrix(n),
+		primalDual: d, optimum: o, aStar: k.aStar(), jacobian: ode.NewMatrix(n),
 		second: make([]float64, n), terms: make([]float64, n), rows: newRows(k.Network), hessian: make([]float64, dim*dim),
 	}, nil
 }
@@ -146,11 +151,17 @@ func (s *storage) leastAStar(least *float64) verify.Checker {
 }
 
 func lyapunov(t *verify.Trial, k Case) error {
-	s, err := newStorage(k)
+	s, err := newStorage(t, k)
 	if err != nil {
 		return err
 	}
-	_, err = s.along(t, s.decrease())
+	t.Note("a*", s.aStar)
+	// The margin itself vanishes as the run converges, and says little if it holds.
+	_, err = s.along(t, s.decrease(), s.sample(func(at float64, y, rate []float64) {
+		if v := s.kinetic(rate, primal, consensus, inequality); v > noiseEnergy {
+			t.Note("−V'/(V − W) between switches", -s.derivative(at, y, rate).value/v)
+		}
+	}))
 	return err
 }
 
@@ -161,7 +172,7 @@ func lyapunov(t *verify.Trial, k Case) error {
 // where the terms in d come from L'. So a* must pass the largest bracket.
 func lyapunovLarge(t *verify.Trial, k Case) error {
 	const allowance = 1.1 // for the maximum between two samples
-	s, err := newStorage(k)
+	s, err := newStorage(t, k)
 	if err != nil {
 		return err
 	}
@@ -189,7 +200,7 @@ func lyapunovLarge(t *verify.Trial, k Case) error {
 }
 
 func lyapunovSwitches(t *verify.Trial, k Case) error {
-	s, err := newStorage(k)
+	s, err := newStorage(t, k)
 	if err != nil {
 		return err
 	}
@@ -282,7 +293,7 @@ const noiseEnergy = 1e-9
 // also (23).
 func passivity(withH1 bool) func(*verify.Trial, Case) error {
 	return func(t *verify.Trial, k Case) error {
-		s, err := newStorage(k)
+		s, err := newStorage(t, k)
 		if err != nil {
 			return err
 		}
@@ -291,10 +302,15 @@ func passivity(withH1 bool) func(*verify.Trial, Case) error {
 			s.dissipation(inequality, false, func(d *sum, v, dv adpdd.View) { s.addConstraints(d, 1, v, dv) }),
 		}
 		if withH1 {
-			extremes := spectrum(t.Context(), k.Network.Graph)
+			t.Note("a*", s.aStar)
+			extremes, constant := spectrum(t.Context(), k.Network.Graph), quadratic(&k) == nil
+			least := curvatures(k.Network, s.rows).Min
 			checkers = append(checkers, s.dissipation(primal, true, func(d *sum, v, dv adpdd.View) {
 				lambda2, _ := extremes(v.Weights)
-				d.add(-(curvatures(k.Network, v.X).Min + s.aStar*lambda2) * square(dv.X.Data))
+				if !constant {
+					least = curvatures(k.Network, v.X).Min
+				}
+				d.add(-(least + s.aStar*lambda2) * square(dv.X.Data))
 				d.add((1 - s.aStar) * lambda2 * square(v.X.Data))
 				s.addCoupling(d, -1, dv.X, v.Alpha, dv.Alpha, v.Weights, dv.Weights)
 				s.addConstraints(d, -1, v, dv)
@@ -308,14 +324,14 @@ func passivity(withH1 bool) func(*verify.Trial, Case) error {
 // bounded checks (37). Its α* solves Lα* = −(∇f + Σθ∇g) and so moves with the
 // weights. Like (38), this takes α* for the current L and holds it constant.
 func bounded(t *verify.Trial, k Case) error {
-	s, err := newStorage(k)
+	s, err := newStorage(t, k)
 	if err != nil {
 		return err
 	}
-	o, err := optimum(t, s.Optimum)
-	if err != nil {
-		return err
+	if s.gain() > 0 {
+		t.Note("a*", s.aStar)
 	}
+	o := s.optimum
 	pull, offset := gradients(k.Network, o), s.rows
 	distance := func(v adpdd.View) float64 {
 		for i := range offset.Len() {

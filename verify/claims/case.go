@@ -38,7 +38,7 @@ type Case struct {
 	fault func(*hybrid.Problem)
 }
 
-// ValueNames lists what Values can hold: the a* of adpdd (2 if absent), a point of
+// ValueNames lists what Values can hold: the a* of adpdd (1.01 if absent), a point of
 // the plane for flow.example1-convex, and the ζ of flow.lemma1 (ξ if absent).
 func (k *Case) ValueNames() []string {
 	names := []string{"a_star", "s1", "s2"}

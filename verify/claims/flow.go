@@ -89,8 +89,12 @@ func newAdaptive(k Case, params adaptiveflow.Params) (adaptive, error) {
 	if err != nil {
 		return adaptive{}, err
 	}
+	p := k.problem(m)
+	if slices.Min(m.View(p.Y0).Sigma) <= 0 {
+		return adaptive{}, skip("the claim needs a positive σ")
+	}
 	xi, err := m.Xi()
-	return adaptive{m, k.problem(m), xi}, err
+	return adaptive{m, p, xi}, err
 }
 
 // flowSpan is how long a flow is given to reach its limit.

@@ -33,7 +33,17 @@ func (g *Graph) Compile(outputs ...Node) *Program {
 	slices.Reverse(code)
 
 	p, register := g.placeLeaves(nodes)
-	p.allocate(register, results, code, outputs)
+	for k, f := range code {
+		in := instruction{op: f.op}
+		for i, arg := range f.args {
+			in.args[i] = register[arg]
+		}
+		p.code, register[results[k]] = append(p.code, in), p.registers
+		p.registers++
+	}
+	for _, id := range outputs {
+		p.outputs = append(p.outputs, register[id])
+	}
 	return p
 }
 
@@ -41,7 +51,7 @@ func (g *Graph) Compile(outputs ...Node) *Program {
 func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]int) {
 	p := new(Program)
 	register := make(map[Node]int, len(nodes))
-	for _, kind := range [...]op{opState, opParam, opTime, opConst} {
+	for _, kind := range [...]op{opState, opTime, opParam, opConst} {
 		for _, id := range nodes {
 			n := g.nodes[id]
 			if n.op != kind {
@@ -66,40 +76,6 @@ func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]int) {
 		}
 	}
 	return p, register
-}
-
-// allocate writes the code, reusing a register once its value has been read for
-// the last time.
-func (p *Program) allocate(register map[Node]int, results []Node, code []fused, outputs []Node) {
-	lastRead := make(map[Node]int)
-	for k, f := range code {
-		for _, arg := range f.args {
-			lastRead[arg] = k
-		}
-	}
-	for _, id := range outputs {
-		lastRead[id] = len(code)
-	}
-	var free []int
-	leaves := p.registers
-	for k, f := range code {
-		var r [4]int
-		for i, arg := range f.args {
-			r[i] = register[arg]
-			if r[i] >= leaves && lastRead[arg] == k {
-				free, lastRead[arg] = append(free, r[i]), -1
-			}
-		}
-		if len(free) == 0 {
-			free = append(free, p.registers)
-			p.registers++
-		}
-		register[results[k]], free = free[len(free)-1], free[:len(free)-1]
-		p.code = append(p.code, instruction{op: f.op, dst: register[results[k]], args: r})
-	}
-	for _, id := range outputs {
-		p.outputs = append(p.outputs, register[id])
-	}
 }
 
 type compiler struct {

@@ -8,42 +8,30 @@ type Frame struct {
 	// Params, unless nil, is read at each evaluation.
 	Params []float64
 
-	states, params []load
-	time           *float64
-	code           []step
-	outputs        []*float64
-}
-
-// load copies an element of a vector to a register.
-type load struct {
-	register *float64
-	index    int
+	program   *Program
+	registers []float64
+	results   []float64 // the last registers, one for each step
+	code      []step
+	outputs   []*float64
 }
 
 type step struct {
-	op              op
-	dst, a, b, c, d *float64
+	op         op
+	a, b, c, d *float64
 }
 
 // NewFrame returns a frame for the program.
 func (p *Program) NewFrame() *Frame {
 	// The padding keeps the frames of two processors off one cache line.
 	const padding = 8
-	r := make([]float64, p.registers+padding)
-	time := len(p.states) + len(p.params)
-	copy(r[time+1:], p.constants)
-	loads := make([]load, 0, time)
-	for _, indices := range [...][]int{p.states, p.params} {
-		for _, index := range indices {
-			loads = append(loads, load{&r[len(loads)], index})
-		}
-	}
+	r := make([]float64, p.registers, p.registers+padding)
+	copy(r[len(p.states)+1+len(p.params):], p.constants)
 	f := &Frame{
-		states: loads[:len(p.states)], params: loads[len(p.states):], time: &r[time],
+		program: p, registers: r, results: r[len(r)-len(p.code):],
 		code: make([]step, len(p.code)), outputs: make([]*float64, len(p.outputs)),
 	}
 	for k, in := range p.code {
-		f.code[k] = step{in.op, &r[in.dst], &r[in.args[0]], &r[in.args[1]], &r[in.args[2]], &r[in.args[3]]}
+		f.code[k] = step{in.op, &r[in.args[0]], &r[in.args[1]], &r[in.args[2]], &r[in.args[3]]}
 	}
 	for k, register := range p.outputs {
 		f.outputs[k] = &r[register]
@@ -52,8 +40,10 @@ func (p *Program) NewFrame() *Frame {
 }
 
 func (f *Frame) setParams(params []float64) {
-	for _, l := range f.params {
-		*l.register = params[l.index]
+	p := f.program
+	r := f.registers[len(p.states)+1:][:len(p.params)]
+	for k, index := range p.params {
+		r[k] = params[index]
 	}
 }
 
@@ -69,13 +59,14 @@ func (f *Frame) Eval(dst []float64, t float64, y []float64) {
 	if f.Params != nil {
 		f.setParams(f.Params)
 	}
-	for _, l := range f.states {
-		*l.register = y[l.index]
+	r, states := f.registers, f.program.states
+	r[len(states)] = t
+	for k, index := range states {
+		r[k] = y[index]
 	}
-	*f.time = t
 	// Each product is converted to float64, which keeps the compiler from fusing
 	// it with a sum on some processors and not on others.
-	code := f.code
+	code, results := f.code, f.results[:len(f.code)]
 	for k := range code {
 		in := &code[k]
 		a, b := *in.a, *in.b
@@ -145,7 +136,7 @@ func (f *Frame) Eval(dst []float64, t float64, y []float64) {
 		default:
 			a = in.op.apply(a, b)
 		}
-		*in.dst = a
+		results[k] = a
 	}
 	dst = dst[:len(f.outputs)]
 	for k, from := range f.outputs {

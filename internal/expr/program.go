@@ -4,8 +4,8 @@ import "sync"
 
 // Program evaluates a list of expressions. It is safe for concurrent use.
 //
-// Its registers are the components of the state that it reads, the parameters
-// likewise, the time, the constants, and then the intermediate values.
+// Its registers are the components of the state that it reads, the time, the
+// parameters that it reads, the constants, and the result of each instruction.
 type Program struct {
 	code           []instruction
 	states, params []int
@@ -17,7 +17,6 @@ type Program struct {
 
 type instruction struct {
 	op   op
-	dst  int
 	args [4]int
 }
 

@@ -15,8 +15,8 @@ func (g *Graph) below(roots ...Node) []Node {
 	for _, n := range roots {
 		visit(n)
 	}
-	for k := 0; k < len(list); k++ {
-		for _, operand := range g.operands(list[k]) {
+	for done := 0; done != len(list); done++ { // the list grows meanwhile
+		for _, operand := range g.operands(list[done]) {
 			visit(operand)
 		}
 	}

@@ -30,7 +30,7 @@ func ExampleError() {
 	s, err := scenario.Parse("spring.yaml", []byte(`model: system
 states:
   - {name: position, start: 1, rate: speed}
-  - {name: speed, rate: -postion}
+  - {name: speed, rate: -positin}
 time: {end: 10}
 `), ".")
 	if err != nil {
@@ -38,5 +38,5 @@ time: {end: 10}
 	}
 	_, err = s.Build()
 	fmt.Println(err)
-	// Output: spring.yaml, line 4: states.2.rate: in "-postion": unknown name "postion"; did you mean "position"?
+	// Output: spring.yaml, line 4: states.2.rate: in "-positin": unknown name "positin"; did you mean "position"?
 }

@@ -178,7 +178,7 @@ func (f field) choice(otherwise string, options ...string) string {
 	return otherwise
 }
 
-func (f field) boolean(otherwise bool) bool {
+func (f field) boolean(otherwise bool) bool { //nolint:unparam // Every reader states its default.
 	switch strings.ToLower(f.word(strconv.FormatBool(otherwise))) {
 	case "true", "yes", "on", "1":
 		return true

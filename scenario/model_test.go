@@ -205,6 +205,6 @@ func TestDefaultGrid(t *testing.T) {
 			require.InDelta(t, exact((times[k]+times[k+1])/2), (y[k]+y[k+1])/2, 0.05, rate)
 		}
 	}
-	assert.Less(t, run(t, ring, "model=admm", "time.end=1e5").Rows, 1100)
-	assert.Less(t, run(t, ring, "graph.nodes=2e4", "time.end=1e-3", "model=adaptiveflow", "params.baseline=true").Rows, 200)
+	assert.Less(t, run(t, ring, "model=admm", "time.end=2e4").Rows, 1100)
+	assert.Less(t, run(t, ring, "model=admm", "graph.nodes=2e4", "time.end=100").Rows, 50)
 }

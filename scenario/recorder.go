@@ -104,3 +104,13 @@ func describeGraph(g *laplacian.Graph) *record.Graph {
 	}
 	return d
 }
+
+// rowsIn returns the number of rows that reached a file.
+func rowsIn(path string) int {
+	file, err := record.Open(path)
+	if err != nil {
+		return 0
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+	return file.Len()
+}

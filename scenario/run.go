@@ -29,9 +29,9 @@ type RunSettings struct {
 
 // Run simulates, and saves rows as it goes.
 //
-// Without a summary the run was refused, and the output is untouched. With one,
-// the error says why the run failed or was interrupted, and the file has its
-// rows so far.
+// Without a summary the run was refused or cancelled before it began, and the
+// output is untouched. With one, the error says why the run failed or was
+// interrupted, and the file has its rows so far.
 func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary, error) {
 	began := time.Now()
 	r := &run{Simulation: sim, recorder: recorder{model: sim.Model, blocks: sim.Model.Blocks()}, warnings: slices.Clone(sim.Warnings)}
@@ -42,11 +42,13 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 		return nil, err
 	}
 	result, err := hybrid.Solve(ctx, sim.Problem, &hybrid.Settings{Solver: sim.Solver, Observers: r.observers()})
-	if !r.started && r.refusal != nil {
+	switch {
+	case r.started:
+	case r.refusal != nil:
 		return nil, r.refusal
-	} else if !r.started && errors.Is(err, ode.ErrInvalid) {
+	case errors.Is(err, ode.ErrInvalid):
 		return nil, place{file: sim.scenario.file}.error("", err)
-	} else if !r.started {
+	default:
 		// It failed at its very start, which still makes a run of one row.
 		result.Point = r.origin()
 		if refusal := errors.Join(r.start(result.Point), r.save(result.Point)); refusal != nil {
@@ -54,9 +56,12 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 		}
 	}
 	summary := r.summarize(result, err)
-	if closing := r.close(summary); closing != nil && !errors.Is(err, closing) {
+	if closing := r.close(summary); closing != nil && !errors.Is(err, record.ErrDiskFull) {
 		err = errors.Join(err, closing)
 		summary.Status, summary.Message = record.Failed, err.Error()
+	}
+	if errors.Is(err, record.ErrDiskFull) {
+		summary.Rows = rowsIn(summary.Output)
 	}
 	summary.Seconds = time.Since(began).Seconds()
 	return summary, err
@@ -97,7 +102,7 @@ func (r *run) prepare(ctx context.Context) error {
 	} else if r.reference != nil {
 		r.metrics = append(slices.Clip(r.metrics), errorMetric)
 	}
-	return nil
+	return ctx.Err()
 }
 
 // describe sets the header of the run file, but for its metrics.

@@ -146,7 +146,7 @@ func (b *builder) addBandPanels(s *sweep, groups []group, specs []string, exampl
 		if err != nil {
 			return err
 		}
-		p := &panel{x: b.time, y: axis{label: chosen.label(examples[i]), scale: b.settings.Values}}
+		p := &panel{x: b.time, timed: true, y: axis{label: chosen.label(examples[i]), scale: b.settings.Values}}
 		chosen.scale(examples[i], &p.y)
 		for _, g := range groups {
 			if err := b.addBand(p, s, g, spec); err != nil {

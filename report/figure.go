@@ -128,8 +128,6 @@ func (f *Figure) Draw(canvas vg.Canvas) {
 		c.FillText(s, vg.Point{X: f.width / 2, Y: top}, shorten(f.title, titleSize, f.width-2*margin))
 	}
 	top -= f.heading()
-	width := f.width - 2*margin - axisWidth
-	f.legend.draw(c, vg.Point{X: margin + axisWidth, Y: top + f.legend.height(width)}, width)
 	f.drawPanels(c, top)
 	s, lines := textStyle(noteSize), f.noteLines()
 	s.Color = grey
@@ -151,6 +149,8 @@ func (f *Figure) drawPanels(c draw.Canvas, top vg.Length) {
 		left[i%f.columns] = max(left[i%f.columns], data.Min.X)
 		right[i%f.columns] = max(right[i%f.columns], trial.Max.X-data.Max.X)
 	}
+	width := f.width - 2*margin - axisWidth
+	f.legend.draw(c, vg.Point{X: margin + min(left[0], axisWidth), Y: top + f.legend.height(width)}, width)
 	for i, p := range f.panels {
 		row, column := i/f.columns, i%f.columns
 		if column == 0 {

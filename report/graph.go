@@ -133,7 +133,7 @@ func (n *network) look(weight float64) style {
 	tint := mix(color.NRGBA{0xa8, 0xd4, 0xf0, 0xff}, palette[0], min(2*u, 1))
 	tint = mix(tint, color.NRGBA{0x00, 0x1f, 0x3f, 0xff}, max(2*u-1, 0))
 	thickest := min(max(25/math.Sqrt(float64(len(n.shown))), 0.8), 3)
-	return style{color: tint, width: vg.Length(thickest * (0.3 + 0.7*u))}
+	return style{color: tint, width: vg.Length(max(thickest*(0.3+0.7*u), 0.4))}
 }
 
 func (n *network) draw(c draw.Canvas) {
@@ -155,14 +155,9 @@ func (n *network) draw(c draw.Canvas) {
 	}
 	label := textStyle(noteSize)
 	label.XAlign, label.YAlign = draw.XCenter, draw.YCenter
-	for k, e := range n.Edges {
+	for k := range n.Edges {
 		if len(n.Edges) <= mostWritten && !n.uniform {
-			// Off the middle, where edges cross and two ways would meet.
-			share := vg.Length(0.5)
-			if n.Directed || len(n.Edges) > n.Nodes {
-				share = 0.4
-			}
-			place, s := at[e[0]].Scale(1-share).Add(at[e[1]].Scale(share)), number(n.weights[k], 3)
+			place, s := n.clearing(at, k), number(n.weights[k], 3)
 			half := vg.Point{X: label.Width(s)/2 + 1, Y: 4}
 			c.SetColor(paper)
 			c.Fill(vg.Rectangle{Min: place.Sub(half), Max: place.Add(half)}.Path())
@@ -179,6 +174,26 @@ func (n *network) draw(c draw.Canvas) {
 			c.FillPolygon(ink, polygon(place, 10, 0, radius, radius))
 		}
 	}
+}
+
+// clearing returns a place on edge k, near its middle but clear of the other edges.
+func (n *network) clearing(at []vg.Point, k int) (best vg.Point) {
+	shares, widest := []vg.Length{0.5, 0.4, 0.6, 0.3, 0.7}, vg.Length(-1)
+	if n.Directed {
+		shares = []vg.Length{0.35, 0.25} // the way back has the other half
+	}
+	for _, share := range shares {
+		place, room := at[n.Edges[k][0]].Scale(1-share).Add(at[n.Edges[k][1]].Scale(share)), vg.Length(100)
+		for other, e := range n.Edges {
+			if other != k {
+				room = min(room, squareDistance(place, at[e[0]], at[e[1]]))
+			}
+		}
+		if room > widest {
+			best, widest = place, room
+		}
+	}
+	return best
 }
 
 // capsule is a circle, stretched to hold a text of the given width.

@@ -13,6 +13,7 @@ import (
 // panel is one pair of axes with what is drawn on them.
 type panel struct {
 	x, y    axis
+	timed   bool // whether x is time
 	bands   []band
 	curves  []curve
 	marks   []marks
@@ -68,6 +69,7 @@ func (p *panel) fit() {
 	if !p.y.fitted {
 		p.y.fit(ys, 0.05)
 	}
+	p.addStarts()
 	for _, c := range p.curves {
 		for _, q := range c.points {
 			if s, lost := p.lost(q); lost && s.glyph == cross {
@@ -83,6 +85,9 @@ func (p *panel) fit() {
 func (p *panel) values() extent {
 	ys := newExtent()
 	for _, c := range p.curves {
+		if v, hidden := p.start(c); hidden {
+			ys.add(v)
+		}
 		before := gap
 		for _, q := range c.points {
 			q.x = p.x.place(q.x)
@@ -145,7 +150,8 @@ func (p *panel) axes(size vg.Point) *plot.Plot {
 	}
 	set(&g.X, &p.x, size.X, true)
 	set(&g.Y, &p.y, size.Y, false)
-	g.X.Label.Padding, g.Y.Label.Padding = 3, 2
+	g.X.Label.Padding, g.Y.Label.Padding = 2, 2
+	g.X.Tick.Label.YAlign, g.Y.Tick.Label.YAlign = -1.2, -0.68 // digits have no descenders
 	if p.network != nil {
 		g.HideAxes()
 	}
@@ -159,7 +165,7 @@ func (p *panel) Plot(c draw.Canvas, g *plot.Plot) {
 		return
 	}
 	for _, t := range g.Y.Tick.Marker.Ticks(0, 1) {
-		if y := c.Y(t.Value); !t.IsMinor() && t.Value > 0 {
+		if y := c.Y(t.Value); !t.IsMinor() && t.Value > 0.01 {
 			c.StrokeLine2(draw.LineStyle{Color: faint, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 		}
 	}
@@ -185,10 +191,10 @@ func (p *panel) Plot(c draw.Canvas, g *plot.Plot) {
 }
 
 func (p *panel) drawMarks(c draw.Canvas, m marks) {
-	const mostRuled = 25 // more rules would hide the data
+	const mostRuled = 15 // more rules, or those of several runs, would hide the data
 	for _, t := range m.at {
 		x := c.X(p.x.place(t))
-		if len(m.at) <= mostRuled {
+		if len(m.at) <= mostRuled && m.color == grey {
 			c.StrokeLine2(draw.LineStyle{Color: mix(m.color, paper, 0.65), Width: 0.4}, x, c.Min.Y, x, c.Max.Y)
 		}
 		m.glyph.draw(c, vg.Point{X: x, Y: c.Max.Y}, m.color)
@@ -206,7 +212,7 @@ func (p *panel) drawBand(c draw.Canvas, b band) {
 	}
 	for _, s := range b.slabs {
 		lo, hi := p.y.place(s.lo), p.y.place(s.hi)
-		if math.IsNaN(hi) {
+		if math.IsNaN(hi + p.x.place(s.x0)) {
 			fill()
 			continue
 		}

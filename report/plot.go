@@ -17,10 +17,11 @@ var errInapplicable = errors.New("no such figure")
 // builder is the state of one call of Plot.
 type builder struct {
 	*Figure
-	ctx      context.Context
-	settings Settings
-	runs     []Run
-	time     axis
+	ctx       context.Context
+	settings  Settings
+	runs      []Run
+	time      axis
+	firstTime float64 // the least positive one
 }
 
 // Plot makes a figure. Several runs are overlaid, and told apart by colour and dashes.
@@ -38,6 +39,9 @@ func (r *Results) Plot(ctx context.Context, settings *Settings) (*Figure, error)
 		err = b.plotSweep(r.sweep)
 	} else {
 		err = b.plotRuns()
+	}
+	if len(b.runs) == 1 && len(b.panels) > 0 { // a few glyphs need no line of their own
+		b.panels[0].legend, b.legend = append(b.panels[0].legend, b.legend...), nil
 	}
 	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
@@ -74,6 +78,7 @@ func (b *builder) plotRuns() error {
 	if b.time, err = times.axis(&b.settings); err != nil {
 		return err
 	}
+	b.firstTime = times.positive
 	if b.settings.Kind == Phase {
 		return b.plotPhases()
 	}
@@ -209,9 +214,7 @@ func (b *builder) systemContents(run *record.Reader, compared bool) [][]string {
 // timeline gathers what decides the axis of time for some runs.
 type timeline struct {
 	extent
-	labels  []string
-	uneven  int // how many runs crowd their rows at the start
-	counted int
+	labels []string
 }
 
 func timeLabel(run *record.Reader) string {
@@ -233,10 +236,6 @@ func (t *timeline) add(run *record.Reader) error {
 	}
 	c := newClock(run)
 	t.join(c.span())
-	// A network's rows also crowd at its start when it only runs on after converging.
-	if t.counted++; c.crowded() && !isNetwork(run) {
-		t.uneven++
-	}
 	return c.err
 }
 
@@ -254,9 +253,6 @@ func (t *timeline) axis(s *Settings) (axis, error) {
 	}
 	if !t.empty() && (e.lo > t.hi || e.hi < t.lo) {
 		return a, fmt.Errorf("the time range is outside the rows, which go from %g to %g", t.lo, t.hi)
-	}
-	if a.scale == Auto && 2*t.uneven > t.counted && s.From == nil && s.To == nil {
-		a.scale = Log
 	}
 	if e.positive > e.hi {
 		if s.Time == Log && t.lo < t.hi {

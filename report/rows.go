@@ -73,12 +73,6 @@ func (c clock) span() extent {
 	return e
 }
 
-// crowded reports whether half the rows lie in the first thousandth of the run,
-// where a linear axis would hide them.
-func (c clock) crowded() bool {
-	return !c.backward && c.rows > 10 && c.at(0) >= 0 && c.at(c.rows/2) > 0 && c.at(c.rows/2) < c.at(c.rows-1)/1000
-}
-
 // scan visits the rows on an axis of time, and one more at each side so that lines
 // reach its ends. It also gives each row's bin, of so many along the axis.
 func scan(ctx context.Context, run *record.Reader, time *axis, bins int, visit func(k int, t float64, bin int)) error {
@@ -94,6 +88,8 @@ func scan(ctx context.Context, run *record.Reader, time *axis, bins int, visit f
 		t := c.at(k)
 		if u := time.place(t); !math.IsNaN(u) {
 			visit(k, t, int(math.Floor(min(max(u, -1), 2)*float64(bins))))
+		} else if t == 0 { // before all of a log axis
+			visit(k, t, -2*bins)
 		}
 	}
 	return c.err

@@ -126,15 +126,20 @@ func (s selection) scale(run *record.Reader, a *axis) {
 	if isNetwork(run) {
 		scaleFor(s.Name, a)
 	}
+	if run.Outcome.Status == record.Failed && a.logAbove == 0 {
+		a.logAbove = 1e6 // for a blow-up
+	}
+}
+
+func isError(name string) bool {
+	return slices.Contains([]string{"error", "residual", "consensus", "primal", "dual", "paper_residual"}, strings.TrimPrefix(name, "metrics/"))
 }
 
 func scaleFor(name string, a *axis) {
-	switch name {
-	case "error", "residual", "consensus", "primal", "dual", "paper_residual":
-		if a.scale == Auto {
-			a.scale = Log
-		}
-	case "weights", "gains", "sigma", "lambda2", "lambda_n", "max_weight", "max_sigma", "min_w":
+	if isError(name) && a.scale == Auto {
+		a.scale = Log
+	}
+	if slices.Contains([]string{"weights", "gains", "sigma", "lambda2", "lambda_n", "max_weight", "max_sigma", "min_w"}, name) {
 		a.logAbove = 30
 	}
 }

@@ -179,14 +179,9 @@ func (t *tracer) lift() { t.down, t.drawing = false, false }
 func simplify(dst, line []vg.Point) []vg.Point {
 	const tolerance = 0.02 // points
 	last := len(line) - 1
-	along := line[last].Sub(line[0])
 	worst, farthest := 0, vg.Length(tolerance*tolerance)
 	for i := 1; i < last; i++ {
-		off := line[i].Sub(line[0])
-		if square := along.Dot(along); square > 0 {
-			off = off.Sub(along.Scale(min(max(off.Dot(along)/square, 0), 1)))
-		}
-		if d := off.Dot(off); d > farthest {
+		if d := squareDistance(line[i], line[0], line[last]); d > farthest {
 			worst, farthest = i, d
 		}
 	}
@@ -194,4 +189,13 @@ func simplify(dst, line []vg.Point) []vg.Point {
 		return append(dst, line[last])
 	}
 	return simplify(simplify(dst, line[:worst+1]), line[worst:])
+}
+
+// squareDistance returns the square of the distance of p from the segment between a and b.
+func squareDistance(p, a, b vg.Point) vg.Length {
+	off, along := p.Sub(a), b.Sub(a)
+	if square := along.Dot(along); square > 0 {
+		off = off.Sub(along.Scale(min(max(off.Dot(along)/square, 0), 1)))
+	}
+	return off.Dot(off)
 }

@@ -14,17 +14,27 @@ import (
 
 // plotTimes adds a panel against time for each list of series.
 func (b *builder) plotTimes(lists [][]string) error {
-	var instants []marks
-	for i := range b.runs {
-		m, err := b.firings(i)
-		if err != nil {
-			return err
-		}
-		instants = append(instants, m...)
+	transient, err := b.transientAxis(lists)
+	if err != nil {
+		return err
 	}
+	instants := make(map[bool][]marks) // by whether time is logarithmic
 	for _, list := range lists {
-		p := &panel{x: b.time, y: axis{scale: b.settings.Values}, marks: instants}
-		if err := b.fill(p, list); err != nil {
+		own := *b
+		if !b.errorsOnly(list) {
+			own.time = transient
+		}
+		if _, ok := instants[own.time.log]; !ok {
+			for i := range b.runs {
+				m, err := own.firings(i)
+				if err != nil {
+					return err
+				}
+				instants[own.time.log] = append(instants[own.time.log], m...)
+			}
+		}
+		p := &panel{x: own.time, timed: true, y: axis{scale: b.settings.Values}, marks: instants[own.time.log]}
+		if err := own.fill(p, list); err != nil {
 			return err
 		}
 		b.panels = append(b.panels, p)
@@ -33,10 +43,14 @@ func (b *builder) plotTimes(lists [][]string) error {
 	return nil
 }
 
+func (b *builder) errorsOnly(list []string) bool {
+	return isNetwork(b.runs[0].Reader) && !slices.ContainsFunc(list, func(name string) bool { return !isError(name) })
+}
+
 func (b *builder) fill(p *panel, list []string) error {
 	var labels []string
 	var hints axis // how the series would be scaled
-	errorsOnly := true
+	errorsOnly := b.errorsOnly(list)
 	for _, spec := range list {
 		chosen, err := b.chooseAll(spec)
 		if err != nil {
@@ -47,9 +61,7 @@ func (b *builder) fill(p *panel, list []string) error {
 				continue
 			}
 			run := b.runs[i].Reader
-			hints.scale = Auto
 			s.scale(run, &hints)
-			errorsOnly = errorsOnly && hints.scale == Log
 			if label := s.label(run); !slices.Contains(labels, label) {
 				labels = append(labels, label)
 			}

@@ -27,7 +27,7 @@ func (s *search) probe() {
 		s.outcome.Probes += n
 	}
 	best = least(best, 2, (*attempt).score)
-	s.each(len(best), func(k int) { best[k] = s.try(best[k].script, nil, searching, Measurement{}) })
+	s.each(len(best), func(k int) { best[k] = s.trial(best[k].script, nil, searching) })
 	s.take(best)
 }
 

@@ -188,13 +188,13 @@ func (s *search) conclude() *attempt {
 		best = s.scrutinize()
 	}
 	o := &s.outcome
-	switch total := o.Trials + o.Skipped + o.Failed; {
+	switch {
 	case s.fatal != nil:
 	case s.found != nil:
 		o.Verdict, best = Violated, s.simplify(s.found)
 		s.fatal = s.ctx.Err()
 	case o.Failed > 0:
-		o.Reason = fmt.Sprintf("%d of %d runs failed; the first: %v", o.Failed, total, s.failure)
+		o.Reason = fmt.Sprintf("%d of %d runs failed; the first: %v", o.Failed, o.total(), s.failure)
 	case s.thin != "":
 		o.Reason = s.thin
 	case o.Reason == "":
@@ -223,7 +223,7 @@ func (s *search) explore() {
 	s.assess()
 
 	// Many short climbs choose the hills, and then the best go on.
-	budget := s.Trials - sampled
+	budget := max(0, s.Trials-s.outcome.total())
 	s.pursue(0, mostGoals, budget/2)
 	s.pursue(1, max(2, len(s.goals)), budget-budget/2)
 }

@@ -82,6 +82,8 @@ type Outcome struct {
 	Notes map[string]Range
 }
 
+func (o Outcome) total() int { return o.Trials + o.Skipped + o.Failed }
+
 // String returns the verdict and its grounds in one line.
 func (o Outcome) String() string {
 	var b strings.Builder

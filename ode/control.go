@@ -21,6 +21,8 @@ type controller struct {
 	safety, now, past float64
 	// growth is log₂ of the largest factor.
 	growth float64
+	// A squared error between low and high leaves the step as it is.
+	low, high float64
 
 	prev     float64 // log₂ e² of the last accepted step
 	prevH    float64 // its length, or 0 if there is none
@@ -43,6 +45,12 @@ func (c *controller) restart() { c.prev, c.prevH, c.rejected = 0, 0, false }
 
 // judge accepts a step whose squared error norm is at most 1.
 func (c *controller) judge(errSq, h float64) (accepted bool, factor float64) {
+	// Most steps are near enough to the aim to keep their length. The processor
+	// can then start the next one without waiting for the arithmetic below.
+	if c.low < errSq && errSq < c.high {
+		c.prev, c.prevH, c.rejected = log2(errSq), h, false
+		return true, 1
+	}
 	const floor = -13 // smaller errors say little about the next
 	l := log2(errSq)
 	x := c.safety - c.now*l

@@ -25,6 +25,8 @@ type tableau struct {
 	// controller's proportional gain.
 	errOrder int
 	damping  float64
+	// steady is the range of squared errors that leaves the step as it is.
+	steady [2]float64
 	// reach is the extent of the stability region along the negative real axis.
 	// A step with |hλ| beyond limited is held back by stability.
 	reach, limited float64
@@ -60,6 +62,7 @@ type explicit struct {
 
 func newExplicit(c *core, t *tableau) *explicit {
 	m := &explicit{core: c, tableau: t, control: newController(t.errOrder, t.damping, 8)}
+	m.control.low, m.control.high = t.steady[0], t.steady[1]
 	n := len(c.y)
 	if n <= smallSystem {
 		for s := range m.k {

@@ -31,7 +31,7 @@ func rk45Small(m *explicit, h, tEnd float64) float64 {
 	}
 	m.f(k[5][:n], tEnd, z[:n])
 	for i := range n {
-		yNew[i] = y[i] + h*(a[6][0]*k[0][i]+a[6][2]*k[2][i]+a[6][3]*k[3][i]+a[6][4]*k[4][i]+a[6][5]*k[5][i])
+		yNew[i] = y[i] + (h*(a[6][0]*k[0][i]+a[6][2]*k[2][i]+a[6][3]*k[3][i]+a[6][4]*k[4][i]) + h*a[6][5]*k[5][i])
 	}
 	m.f(k[6][:n], tEnd, yNew)
 	m.stats.Evals += 6

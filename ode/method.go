@@ -114,7 +114,7 @@ func vectors(dst [][]float64, n int) {
 	if n >= 512 {
 		stride = (n+511)&^511 + 24
 	}
-	all := make([]float64, len(dst)*stride)
+	all := vec.Make(len(dst) * stride)
 	for i := range dst {
 		dst[i] = all[i*stride:][:n:n]
 	}

@@ -11,8 +11,17 @@ from scipy.integrate import solve_ivp
 
 
 def sampled(field, y0, size, method, rtol, atol, end):
-    done = solve_ivp(field, (0, end), y0, method=method, rtol=rtol, atol=atol, t_eval=[end / 20, end / 5, end])
-    return done.y[:size].T.ravel()
+    calls = iter(range(30_000))
+
+    def counted(t, y):
+        next(calls)  # LSODA can stall for good at a switch of the projection
+        return field(t, y)
+
+    try:
+        done = solve_ivp(counted, (0, end), y0, method=method, rtol=rtol, atol=atol, t_eval=[end / 20, end / 5, end])
+    except StopIteration:
+        return [np.inf]
+    return done.y[:size].T.ravel() if done.success else [np.inf]
 
 
 def adpdd(*settings):

@@ -14,8 +14,8 @@ import (
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-// ErrSkip, returned or wrapped by [Claim.Check], says that the case does not
-// meet the hypotheses of the claim.
+// ErrSkip is what [Claim.Check] returns or wraps when the case does not meet the
+// hypotheses of the claim.
 var ErrSkip = errors.New("the case does not meet the hypotheses")
 
 var (

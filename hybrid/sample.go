@@ -1,12 +1,11 @@
 package hybrid
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/instant"
-	"github.com/saddleflow/saddleflow/ode"
 )
 
 // Grid chooses the times at which [Sample] reports the state: the union of what
@@ -47,7 +46,7 @@ type sampler struct {
 
 func (s *sampler) start(p Point) error {
 	if g := s.grid; !(g.Every >= 0) || math.IsInf(g.Every, 0) || math.IsNaN(g.Origin-g.Origin) || slices.ContainsFunc(g.At, math.IsNaN) {
-		return fmt.Errorf("%w: a grid needs finite times and a positive spacing", ode.ErrInvalid)
+		return fault.Invalidf("a grid needs finite times and a positive spacing")
 	}
 	s.y = make([]float64, len(p.Y))
 	s.began, s.dir, s.owed = false, 0, false

@@ -1,17 +1,12 @@
 package hybrid
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
-	"github.com/saddleflow/saddleflow/ode"
 )
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ode.ErrInvalid, fmt.Sprintf(format, args...))
-}
 
 func (p *Problem) name(i int) string {
 	if p.Name != nil {
@@ -48,22 +43,22 @@ func (p *Problem) validate() error {
 	start := p.start()
 	switch {
 	case count(p.F != nil, p.Surfaces != nil, p.Map != nil) != 1:
-		return invalid("exactly one of F, Surfaces and Map must be set")
+		return fault.Invalidf("exactly one of F, Surfaces and Map must be set")
 	case len(p.Y0) == 0:
-		return invalid("Y0 is empty")
+		return fault.Invalidf("Y0 is empty")
 	case math.IsNaN(p.T1-p.T0) || math.IsInf(p.T1-p.T0, 0):
-		return invalid("the span from %g to %g is not finite", p.T0, p.T1)
+		return fault.Invalidf("the span from %g to %g is not finite", p.T0, p.T1)
 	case len(start.Y) != len(p.Y0):
-		return invalid("the state to resume from has %d components, and the problem %d", len(start.Y), len(p.Y0))
+		return fault.Invalidf("the state to resume from has %d components, and the problem %d", len(start.Y), len(p.Y0))
 	case !(min(p.T0, p.T1) <= start.T && start.T <= max(p.T0, p.T1)):
-		return invalid("t = %g, to resume from, is outside the span from %g to %g", start.T, p.T0, p.T1)
+		return fault.Invalidf("t = %g, to resume from, is outside the span from %g to %g", start.T, p.T0, p.T1)
 	case p.Surfaces != nil && (p.Surfaces.N < 1 || p.Surfaces.Values == nil || p.Surfaces.F == nil):
-		return invalid("Surfaces needs a positive N, Values and F")
+		return fault.Invalidf("Surfaces needs a positive N, Values and F")
 	case p.Sets != nil && (p.Sets.Jump == nil || p.Sets.Reset == nil):
-		return invalid("Sets needs Jump and Reset")
+		return fault.Invalidf("Sets needs Jump and Reset")
 	}
 	if i := vec.FirstNonFinite(start.Y); i >= 0 {
-		return invalid("%s starts at %g", p.name(i), start.Y[i])
+		return fault.Invalidf("%s starts at %g", p.name(i), start.Y[i])
 	}
 	if p.Map != nil {
 		return p.validateMap()
@@ -77,14 +72,14 @@ func (p *Problem) validate() error {
 func (p *Problem) validateMap() error {
 	for _, t := range [...]float64{p.T0, p.start().T, p.T1} {
 		if t != math.Floor(t) || math.Abs(t) > 1<<53 {
-			return invalid("a map counts whole iterations, and %g is not one", t)
+			return fault.Invalidf("a map counts whole iterations, and %g is not one", t)
 		}
 	}
 	if p.T1 < p.T0 {
-		return invalid("a map cannot run backward")
+		return fault.Invalidf("a map cannot run backward")
 	}
 	if p.Lower != nil || p.Upper != nil || len(p.Events) > 0 || p.Sets != nil {
-		return invalid("a map takes no bounds, events or sets")
+		return fault.Invalidf("a map takes no bounds, events or sets")
 	}
 	return nil
 }
@@ -93,11 +88,11 @@ func (p *Problem) validateEvents() error {
 	for i, e := range p.Events {
 		switch {
 		case count(e.Guard != nil, e.At != nil, e.Every != 0) != 1:
-			return invalid("%s needs exactly one of a guard, a list of times and a period", p.eventName(i))
+			return fault.Invalidf("%s needs exactly one of a guard, a list of times and a period", p.eventName(i))
 		case vec.FirstNonFinite(e.At) >= 0:
-			return invalid("%s has a time that is not finite", p.eventName(i))
+			return fault.Invalidf("%s has a time that is not finite", p.eventName(i))
 		case e.Every != 0 && (!(e.Every > 1e-13*max(math.Abs(p.T0), math.Abs(p.T1))) || math.IsInf(e.Every, 0)):
-			return invalid("%s has the period %g; it must be positive, finite, and long enough for time to resolve", p.eventName(i), e.Every)
+			return fault.Invalidf("%s has the period %g; it must be positive, finite, and long enough for time to resolve", p.eventName(i), e.Every)
 		}
 	}
 	return nil
@@ -106,12 +101,12 @@ func (p *Problem) validateEvents() error {
 func (p *Problem) validateBounds(y []float64) error {
 	for _, bounds := range [...][]float64{p.Lower, p.Upper} {
 		if bounds != nil && len(bounds) != len(y) {
-			return invalid("%d bounds for %d components", len(bounds), len(y))
+			return fault.Invalidf("%d bounds for %d components", len(bounds), len(y))
 		}
 	}
 	for i, v := range y {
 		if lo, hi := p.bounds(i); !(lo <= v && v <= hi) {
-			return invalid("%s starts at %g, outside its bounds [%g, %g]", p.name(i), v, lo, hi)
+			return fault.Invalidf("%s starts at %g, outside its bounds [%g, %g]", p.name(i), v, lo, hi)
 		}
 	}
 	return nil

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models/cost"
-	"github.com/saddleflow/saddleflow/ode"
 )
 
 // Network is a distributed optimization problem: the agents, who talk only
@@ -43,13 +43,6 @@ func (e *AgentError) Error() string { return fmt.Sprintf("agent %d: %v", e.Agent
 // Unwrap returns the cause.
 func (e *AgentError) Unwrap() error { return e.Err }
 
-// invalidError is bad input: it matches ode.ErrInvalid and adds no words.
-type invalidError struct{ error }
-
-func (e invalidError) Unwrap() []error { return []error{e.error, ode.ErrInvalid} }
-
-func invalid(format string, args ...any) error { return invalidError{fmt.Errorf(format, args...)} }
-
 // maxEstimates bounds agents × dimension, so that an absurd size is refused
 // before memory is allocated for it.
 const maxEstimates = 200_000_000
@@ -60,13 +53,13 @@ const maxEstimates = 200_000_000
 func (n Network) Validate() error {
 	switch {
 	case n.Graph == nil:
-		return invalid("the network has no graph")
+		return fault.Invalidf("the network has no graph")
 	case n.Dimension < 1:
-		return invalid("the dimension must be at least 1, not %d", n.Dimension)
+		return fault.Invalidf("the dimension must be at least 1, not %d", n.Dimension)
 	case len(n.Agents) != n.Graph.Nodes():
-		return invalid("there are %d agents for a graph of %d nodes", len(n.Agents), n.Graph.Nodes())
+		return fault.Invalidf("there are %d agents for a graph of %d nodes", len(n.Agents), n.Graph.Nodes())
 	case n.Dimension > maxEstimates/max(len(n.Agents), 1):
-		return invalid("%d agents of dimension %d are %w of %d numbers", len(n.Agents), n.Dimension, laplacian.ErrLimit, maxEstimates)
+		return fault.Invalidf("%d agents of dimension %d are %w of %d numbers", len(n.Agents), n.Dimension, laplacian.ErrLimit, maxEstimates)
 	}
 	for i, a := range n.Agents {
 		if err := a.validate(n.Dimension); err != nil {
@@ -74,26 +67,26 @@ func (n Network) Validate() error {
 		}
 	}
 	if err := n.Graph.CheckConnected(); err != nil {
-		return invalidError{err}
+		return fault.Invalidf("%w", err)
 	}
 	return nil
 }
 
 func (a Agent) validate(dim int) error {
 	if err := cost.Validate(a.Cost, dim); err != nil {
-		return invalid("the cost: %w", err)
+		return fault.Invalidf("the cost: %w", err)
 	}
 	for k, g := range a.Constraints {
 		if err := cost.Validate(g, dim); err != nil {
-			return invalid("constraint %d: %w", k+1, err)
+			return fault.Invalidf("constraint %d: %w", k+1, err)
 		}
 	}
 	if a.Start != nil && len(a.Start) != dim {
-		return invalid("the start has %d values, but the dimension is %d", len(a.Start), dim)
+		return fault.Invalidf("the start has %d values, but the dimension is %d", len(a.Start), dim)
 	}
 	for k, v := range a.Start {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return invalid("x%d starts at %g", k+1, v)
+			return fault.Invalidf("x%d starts at %g", k+1, v)
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -96,13 +97,13 @@ func (d *differencer) assemble(l *linearization, h float64) {
 // Jacobian gives less than 1e-6. The cost is 2·len(y) evaluations.
 func CheckJacobian(p Problem, t float64, y []float64) (worst float64, row, col int, err error) {
 	if p.F == nil || p.Jacobian == nil {
-		return 0, 0, 0, invalid("both F and Jacobian are needed")
+		return 0, 0, 0, fault.Invalidf("both F and Jacobian are needed")
 	}
 	n := len(y)
 	jac := linsolve.NewMatrix(n)
 	p.Jacobian((*Matrix)(jac), t, y)
 	if err := jac.Finish(); err != nil {
-		return 0, 0, 0, invalid("Jacobian: %v", err)
+		return 0, 0, 0, fault.Invalidf("Jacobian: %v", err)
 	}
 	var scale, up, down []float64
 	allocate(n, &scale, &up, &down)

@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/saddleflow/saddleflow/internal/fault"
 )
 
 // The causes of failure, for [errors.Is].
 var (
 	// ErrInvalid marks a problem or settings that cannot be run.
-	ErrInvalid = errors.New("invalid problem")
+	ErrInvalid = fault.ErrInvalid
 	// ErrNotFinite marks a NaN or an infinity that no shorter step avoids.
 	ErrNotFinite = errors.New("a value is not finite")
 	// ErrBlowUp marks a solution that escapes to infinity in finite time.
@@ -58,7 +60,3 @@ func (e *Error) Error() string {
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Cause }
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
-}

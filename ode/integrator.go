@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -91,7 +92,7 @@ func (in *Integrator) Result() Result {
 // guards have changed. It resumes a run that an event has stopped.
 func (in *Integrator) Restart(y []float64) error {
 	if len(y) != len(in.y) {
-		return invalid("a state of %d components for a problem of %d", len(y), len(in.y))
+		return fault.Invalidf("a state of %d components for a problem of %d", len(y), len(in.y))
 	}
 	in.own(y)
 	in.restart, in.stopped = true, false
@@ -118,7 +119,7 @@ func (in *Integrator) StepUntil(limit float64) (*Step, error) {
 	case in.failure != nil:
 		return nil, in.failure
 	case in.stopped || !(s.dir*(limit-in.t) > 0):
-		return nil, invalid("there is no step to take from t = %g", in.t)
+		return nil, fault.Invalidf("there is no step to take from t = %g", in.t)
 	}
 	if in.failure = in.advance(limit); in.failure != nil {
 		return nil, in.failure

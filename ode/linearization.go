@@ -3,6 +3,7 @@ package ode
 import (
 	"math"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -45,10 +46,10 @@ func (p *Problem) massMatrix() (*linsolve.Matrix, error) {
 	mass := linsolve.NewMatrix(len(p.Y0))
 	p.Mass((*Matrix)(mass))
 	if err := mass.Finish(); err != nil {
-		return nil, invalid("Mass: %v", err)
+		return nil, fault.Invalidf("Mass: %v", err)
 	}
 	if i := mass.NonFiniteRow(); i >= 0 {
-		return nil, invalid("row %d of Mass is not finite", i)
+		return nil, fault.Invalidf("row %d of Mass is not finite", i)
 	}
 	return mass, nil
 }
@@ -91,7 +92,7 @@ func (l *linearization) evaluate(h float64) bool {
 	if l.differ == nil {
 		l.problem.Jacobian((*Matrix)(l.jac), l.tField, l.y)
 		if err := l.jac.Finish(); err != nil {
-			l.fatal = invalid("Jacobian: %v", err)
+			l.fatal = fault.Invalidf("Jacobian: %v", err)
 			return false
 		}
 		if l.jac.NonFiniteRow() < 0 {

@@ -3,6 +3,7 @@ package ode
 import (
 	"math"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -53,7 +54,7 @@ func newMethod(c *core) (method, error) {
 			m = Radau
 		case Radau, Rosenbrock:
 		default:
-			return nil, invalid("%v takes no mass matrix; use radau or rosenbrock", m)
+			return nil, fault.Invalidf("%v takes no mass matrix; use radau or rosenbrock", m)
 		}
 	}
 	switch {
@@ -65,7 +66,7 @@ func newMethod(c *core) (method, error) {
 		return newAuto(c), nil
 	}
 	if c.problem.Jacobian == nil && c.problem.Sparsity == nil && len(c.y) > maxDense {
-		return nil, invalid("an implicit method needs a Jacobian or its Sparsity beyond %d components", maxDense)
+		return nil, fault.Invalidf("an implicit method needs a Jacobian or its Sparsity beyond %d components", maxDense)
 	}
 	mass, err := c.problem.massMatrix()
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -119,36 +120,36 @@ func (p *Problem) validate() error {
 	n := len(p.Y0)
 	switch {
 	case p.F == nil:
-		return invalid("F is nil")
+		return fault.Invalidf("F is nil")
 	case n == 0:
-		return invalid("Y0 is empty")
+		return fault.Invalidf("Y0 is empty")
 	case !finite(p.T1 - p.T0):
-		return invalid("the span from %g to %g is not finite", p.T0, p.T1)
+		return fault.Invalidf("the span from %g to %g is not finite", p.T0, p.T1)
 	case (p.Events.Guards == nil) != (len(p.Events.Directions) == 0):
-		return invalid("Events needs both Guards and one of Directions for each guard")
+		return fault.Invalidf("Events needs both Guards and one of Directions for each guard")
 	case p.Sparsity != nil && len(p.Sparsity) != n:
-		return invalid("Sparsity has %d rows for %d components", len(p.Sparsity), n)
+		return fault.Invalidf("Sparsity has %d rows for %d components", len(p.Sparsity), n)
 	case vec.FirstNonFinite(p.Breaks) >= 0:
-		return invalid("a break is not finite")
+		return fault.Invalidf("a break is not finite")
 	}
 	if i := vec.FirstNonFinite(p.Y0); i >= 0 {
-		return invalid("%s starts at %g", p.name(i), p.Y0[i])
+		return fault.Invalidf("%s starts at %g", p.name(i), p.Y0[i])
 	}
 	for i, row := range p.Sparsity {
 		for _, j := range row {
 			if j < 0 || j >= n {
-				return invalid("Sparsity row %d lists column %d, outside 0 to %d", i, j, n-1)
+				return fault.Invalidf("Sparsity row %d lists column %d, outside 0 to %d", i, j, n-1)
 			}
 		}
 	}
 	for i, d := range p.Events.Directions {
 		if d < Down || d > Up {
-			return invalid("%s has the unknown direction %d", p.Events.name(i), d)
+			return fault.Invalidf("%s has the unknown direction %d", p.Events.name(i), d)
 		}
 	}
 	for i, f := range p.Integrands {
 		if f == nil {
-			return invalid("integrand %d is nil", i)
+			return fault.Invalidf("integrand %d is nil", i)
 		}
 	}
 	return nil

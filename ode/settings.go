@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -38,7 +39,7 @@ func (m Method) String() string {
 func ParseMethod(name string) (Method, error) {
 	i := slices.Index(methodNames, strings.ToLower(name))
 	if i < 0 {
-		return Auto, invalid("unknown method %q; the methods are %s", name, strings.Join(methodNames, ", "))
+		return Auto, fault.Invalidf("unknown method %q; the methods are %s", name, strings.Join(methodNames, ", "))
 	}
 	return Method(i), nil
 }
@@ -107,24 +108,24 @@ func (s *Settings) resolve(n int) (Settings, error) {
 	r.MaxSteps = cmp.Or(r.MaxSteps, DefaultMaxSteps)
 	switch {
 	case r.Method < Auto || r.Method > BDF:
-		return r, invalid("unknown method %d", int(r.Method))
+		return r, fault.Invalidf("unknown method %d", int(r.Method))
 	case r.LinearSolver < AutoSolver || r.LinearSolver > Krylov:
-		return r, invalid("unknown linear solver %d", int(r.LinearSolver))
+		return r, fault.Invalidf("unknown linear solver %d", int(r.LinearSolver))
 	case !(r.RelTol >= minRelTol && r.RelTol < 1):
-		return r, invalid("the relative tolerance %g is not between %g and 1", r.RelTol, minRelTol)
+		return r, fault.Invalidf("the relative tolerance %g is not between %g and 1", r.RelTol, minRelTol)
 	case !nonNegative(r.AbsTol):
-		return r, invalid("the absolute tolerance %g is negative or not finite", r.AbsTol)
+		return r, fault.Invalidf("the absolute tolerance %g is negative or not finite", r.AbsTol)
 	case !nonNegative(r.FirstStep) || !nonNegative(r.FixedStep) || !(r.MaxStep >= 0):
-		return r, invalid("step lengths must be positive, also in a backward run")
+		return r, fault.Invalidf("step lengths must be positive, also in a backward run")
 	case r.MaxSteps < 0:
-		return r, invalid("the step budget %d is negative", r.MaxSteps)
+		return r, fault.Invalidf("the step budget %d is negative", r.MaxSteps)
 	}
 	for _, tols := range [...][]float64{r.RelTols, r.AbsTols} {
 		if tols != nil && len(tols) != n {
-			return r, invalid("%d tolerances for %d components", len(tols), n)
+			return r, fault.Invalidf("%d tolerances for %d components", len(tols), n)
 		}
 		if i := slices.IndexFunc(tols, func(v float64) bool { return !nonNegative(v) }); i >= 0 {
-			return r, invalid("the tolerance %g of component %d is negative or not finite", tols[i], i)
+			return r, fault.Invalidf("the tolerance %g of component %d is negative or not finite", tols[i], i)
 		}
 	}
 	if r.RelTols != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/instant"
 )
 
@@ -24,7 +25,7 @@ type piece struct {
 // does not begin where the last one ended.
 func (s *Solution) Add(step *Step) error {
 	if _, t1 := s.Span(); len(s.pieces) > 0 && t1 != step.T0 {
-		return invalid("a step from t = %g does not continue a solution that ends at %g", step.T0, t1)
+		return fault.Invalidf("a step from t = %g does not continue a solution that ends at %g", step.T0, t1)
 	}
 	s.pieces = append(s.pieces, piece{step.T0, step.T1, slices.Clone(step.Y), step.stepper.interpolant().clone()})
 	return nil
@@ -44,13 +45,13 @@ func (s *Solution) At(dst []float64, t float64) error {
 	t0, t1 := s.Span()
 	dir := math.Copysign(1, t1-t0)
 	if !instant.Reached(t, t0, dir, 0) || !instant.Reached(t1, t, dir, 0) {
-		return invalid("t = %g is outside the solution, which spans %g to %g", t, t0, t1)
+		return fault.Invalidf("t = %g is outside the solution, which spans %g to %g", t, t0, t1)
 	}
 	last := len(s.pieces) - 1
 	p := &s.pieces[sort.Search(last, func(i int) bool { return dir*(s.pieces[i].t1-t) > 0 })]
 	switch {
 	case len(dst) != len(p.end):
-		return invalid("room for %d components of a solution that has %d", len(dst), len(p.end))
+		return fault.Invalidf("room for %d components of a solution that has %d", len(dst), len(p.end))
 	case t == p.t1:
 		copy(dst, p.end)
 	default:

@@ -3,13 +3,13 @@ package adaptiveflow
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
@@ -103,14 +103,14 @@ func New(network models.Network, params *Params) (*Model, error) {
 	if !params.Baseline {
 		c := newChain(network.Graph)
 		if math.IsInf(c.rate, 0) {
-			return nil, invalid("the weights of the edges into one node add up to infinity")
+			return nil, fault.Invalidf("the weights of the edges into one node add up to infinity")
 		}
 		m.table = newTable(c)
 		return m, nil
 	}
 	xi, err := m.Xi()
 	if err != nil {
-		return nil, invalid("the baseline needs ξ: %w", err)
+		return nil, fault.Invalidf("the baseline needs ξ: %w", err)
 	}
 	m.w = xi
 	return m, nil
@@ -120,32 +120,25 @@ func (p *Params) validate(network models.Network) error {
 	n := len(network.Agents)
 	switch {
 	case !(p.Sigma > 0) || math.IsInf(p.Sigma, 0):
-		return invalid("sigma must be positive and finite, not %g", p.Sigma)
+		return fault.Invalidf("sigma must be positive and finite, not %g", p.Sigma)
 	case n > MaxAgents && !p.Baseline:
-		return invalid("%d agents are %w of %d for adaptiveflow, whose matrix W has N² entries (%.1f GB here); "+
+		return fault.Invalidf("%d agents are %w of %d for adaptiveflow, whose matrix W has N² entries (%.1f GB here); "+
 			"use its baseline, which needs no W, or another model", n, laplacian.ErrLimit, MaxAgents, 8e-9*float64(n)*float64(n))
 	case p.StartV != nil && len(p.StartV) != n:
-		return invalid("v has %d starts for %d agents", len(p.StartV), n)
+		return fault.Invalidf("v has %d starts for %d agents", len(p.StartV), n)
 	}
 	for i, v := range p.StartV {
 		if v != nil && (len(v) != network.Dimension || vec.FirstNonFinite(v) >= 0) {
-			return &models.AgentError{Agent: i, Err: invalid("the start of v must be %d finite values, not %g", network.Dimension, v)}
+			return &models.AgentError{Agent: i, Err: fault.Invalidf("the start of v must be %d finite values, not %g", network.Dimension, v)}
 		}
 	}
 	for i, a := range network.Agents {
 		if len(a.Constraints) > 0 {
-			return &models.AgentError{Agent: i, Err: invalid("adaptiveflow takes no constraints; use the model adpdd")}
+			return &models.AgentError{Agent: i, Err: fault.Invalidf("adaptiveflow takes no constraints; use the model adpdd")}
 		}
 	}
 	return nil
 }
-
-// invalidError is bad input: it matches ode.ErrInvalid and adds no words.
-type invalidError struct{ error }
-
-func (e invalidError) Unwrap() []error { return []error{e.error, ode.ErrInvalid} }
-
-func invalid(format string, args ...any) error { return invalidError{fmt.Errorf(format, args...)} }
 
 // Network returns the problem that the model solves.
 func (m *Model) Network() models.Network { return m.network }
@@ -201,7 +194,7 @@ func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
 		Name: m.name,
 		Explain: func(err *ode.Error) error {
 			if t1 < t0 && m.table != nil {
-				return invalid("adaptiveflow cannot run backward, from t = %g to %g: W is defined from its start onward", t0, t1)
+				return fault.Invalidf("adaptiveflow cannot run backward, from t = %g to %g: W is defined from its start onward", t0, t1)
 			}
 			return m.explain(err)
 		},
@@ -240,7 +233,7 @@ func (m *Model) W(t float64) (*mat.Dense, error) {
 	n := len(m.w)
 	switch {
 	case n > MaxAgents:
-		return nil, invalid("%d agents are %w of %d for the whole of W", n, laplacian.ErrLimit, MaxAgents)
+		return nil, fault.Invalidf("%d agents are %w of %d for the whole of W", n, laplacian.ErrLimit, MaxAgents)
 	case m.table == nil:
 		return mat.NewDense(n, n, slices.Repeat(m.xi, n)), nil
 	}
@@ -252,7 +245,7 @@ func (m *Model) W(t float64) (*mat.Dense, error) {
 
 func (m *Model) checkTime(t float64) error {
 	if !(t >= m.t0) || math.IsInf((t-m.t0)*m.table.chain.rate, 0) {
-		return invalid("W is defined for finite times from %g onward, not at t = %g", m.t0, t)
+		return fault.Invalidf("W is defined for finite times from %g onward, not at t = %g", m.t0, t)
 	}
 	return nil
 }

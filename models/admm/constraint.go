@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 )
@@ -46,19 +47,19 @@ func (c Constraint) validate(s *slots, dim int) (rows int, err error) {
 	agents := len(s.first) - 1
 	switch {
 	case c.Agent < 0 || c.Agent >= agents:
-		return 0, invalid("there is no agent %d among the %d", c.Agent+1, agents)
+		return 0, fault.Invalidf("there is no agent %d among the %d", c.Agent+1, agents)
 	case len(c.Terms) == 0:
-		return 0, invalid("it has no terms")
+		return 0, fault.Invalidf("it has no terms")
 	}
 	seen := make(map[int]bool)
 	for k, t := range c.Terms {
 		switch {
 		case t.Agent < 0 || t.Agent >= agents:
-			return 0, invalid("there is no agent %d among the %d", t.Agent+1, agents)
+			return 0, fault.Invalidf("there is no agent %d among the %d", t.Agent+1, agents)
 		case s.find(c.Agent, t.Agent) < 0:
-			return 0, invalid("agent %d has a term in the x of agent %d, but no edge joins them", c.Agent+1, t.Agent+1)
+			return 0, fault.Invalidf("agent %d has a term in the x of agent %d, but no edge joins them", c.Agent+1, t.Agent+1)
 		case seen[t.Agent]:
-			return 0, invalid("agent %d has two terms", t.Agent+1)
+			return 0, fault.Invalidf("agent %d has two terms", t.Agent+1)
 		}
 		seen[t.Agent] = true
 		r, err := t.validate(dim)
@@ -66,7 +67,7 @@ func (c Constraint) validate(s *slots, dim int) (rows int, err error) {
 			return 0, err
 		}
 		if k > 0 && r != rows {
-			return 0, invalid("the matrix of agent %d has %d rows, but that of agent %d has %d", t.Agent+1, r, c.Terms[0].Agent+1, rows)
+			return 0, fault.Invalidf("the matrix of agent %d has %d rows, but that of agent %d has %d", t.Agent+1, r, c.Terms[0].Agent+1, rows)
 		}
 		rows = r
 	}
@@ -75,29 +76,29 @@ func (c Constraint) validate(s *slots, dim int) (rows int, err error) {
 
 func (t Term) validate(dim int) (rows int, err error) {
 	if d, dense := t.A.(*mat.Dense); t.A == nil || dense && d == nil {
-		return 0, invalid("the matrix of agent %d is missing", t.Agent+1)
+		return 0, fault.Invalidf("the matrix of agent %d is missing", t.Agent+1)
 	}
 	rows, columns := t.A.Dims()
 	if columns != dim || rows == 0 {
-		return 0, invalid("the matrix of agent %d is %d×%d, but the dimension is %d", t.Agent+1, rows, columns, dim)
+		return 0, fault.Invalidf("the matrix of agent %d is %d×%d, but the dimension is %d", t.Agent+1, rows, columns, dim)
 	}
 	if vec.FirstNonFinite(mat.DenseCopyOf(t.A).RawMatrix().Data) >= 0 {
-		return 0, invalid("the matrix of agent %d is not finite", t.Agent+1)
+		return 0, fault.Invalidf("the matrix of agent %d is not finite", t.Agent+1)
 	}
 	return rows, nil
 }
 
 func (c Constraint) validateRHS(rows int) error {
 	if c.RHS != nil && len(c.RHS) != rows {
-		return invalid("the right-hand side has %d values for %d rows", len(c.RHS), rows)
+		return fault.Invalidf("the right-hand side has %d values for %d rows", len(c.RHS), rows)
 	}
 	if vec.FirstNonFinite(c.RHS) >= 0 {
-		return invalid("the right-hand side is not finite")
+		return fault.Invalidf("the right-hand side is not finite")
 	}
 	for r, b := range c.RHS {
 		nonzero := func(t Term) bool { return floats.Norm(mat.Row(nil, r, t.A), 1) > 0 }
 		if b != 0 && !slices.ContainsFunc(c.Terms, nonzero) {
-			return invalid("row %d asks for 0 = %g", r+1, b)
+			return fault.Invalidf("row %d asks for 0 = %g", r+1, b)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package admm
 
 import (
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/parallel"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
@@ -11,7 +12,7 @@ import (
 // any order. dst and y must not overlap. An error names an agent whose x step failed.
 func (m *Model) Iterate(dst []float64, k int, y []float64) error {
 	if len(dst) != m.size() || len(y) != m.size() {
-		return invalid("the state has %d components, not %d and %d", m.size(), len(dst), len(y))
+		return fault.Invalidf("the state has %d components, not %d and %d", m.size(), len(dst), len(y))
 	}
 	return m.iterate(dst, k, float64(k), y)
 }

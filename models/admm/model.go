@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 )
@@ -87,7 +88,7 @@ func New(network models.Network, params *Params) (*Model, error) {
 	}
 	if params.XStep == ExactX {
 		if float64(len(network.Agents))*float64(dim)*float64(dim) > maxNumbers {
-			return nil, invalid("the Hessians of %d agents of dimension %d are %w of %d numbers; use the gradient x step",
+			return nil, fault.Invalidf("the Hessians of %d agents of dimension %d are %w of %d numbers; use the gradient x step",
 				len(network.Agents), dim, laplacian.ErrLimit, maxNumbers)
 		}
 		m.quadratics = newQuadratics(network)
@@ -102,18 +103,18 @@ func New(network models.Network, params *Params) (*Model, error) {
 func validateNetwork(network models.Network) error {
 	g := network.Graph
 	if g != nil && g.Directed() {
-		return invalid("admm needs an undirected graph, because neighbours exchange their copies both ways; " +
+		return fault.Invalidf("admm needs an undirected graph, because neighbours exchange their copies both ways; " +
 			"for a digraph use the model adaptiveflow")
 	}
 	if err := network.Validate(); err != nil {
 		return err
 	}
 	if network.Dimension > maxNumbers/(g.Nodes()+2*g.Edges()) {
-		return invalid("the copies of x on %d edges in dimension %d are %w of %d numbers", g.Edges(), network.Dimension, laplacian.ErrLimit, maxNumbers)
+		return fault.Invalidf("the copies of x on %d edges in dimension %d are %w of %d numbers", g.Edges(), network.Dimension, laplacian.ErrLimit, maxNumbers)
 	}
 	for i, a := range network.Agents {
 		if len(a.Constraints) > 0 {
-			return &models.AgentError{Agent: i, Err: invalid("admm takes no inequality constraints, only the linear " +
+			return &models.AgentError{Agent: i, Err: fault.Invalidf("admm takes no inequality constraints, only the linear " +
 				"equations of its coupling; use the model adpdd")}
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/models"
-	"github.com/saddleflow/saddleflow/ode"
 )
 
 // Law is the rule by which the agents adapt their gains. Each uses only what an
@@ -89,7 +89,7 @@ func known[T ~int](v T, names []string) bool { return v >= 0 && int(v) < len(nam
 func parse[T ~int](what, name string, names []string) (T, error) {
 	i := slices.Index(names, strings.ToLower(name))
 	if i < 0 {
-		return 0, invalid("unknown %s %q; choose from %s", what, name, strings.Join(names, ", "))
+		return 0, fault.Invalidf("unknown %s %q; choose from %s", what, name, strings.Join(names, ", "))
 	}
 	return T(i), nil
 }
@@ -122,28 +122,21 @@ func DefaultParams() *Params { return &Params{Step: 0.1, Penalty: 1, W: 1, Gamma
 func (p *Params) validate() error {
 	switch {
 	case !known(p.Law, lawNames) || !known(p.XStep, xStepNames) || !known(p.ZStep, zStepNames):
-		return invalid("the law %v, the x step %v or the z step %v is unknown", p.Law, p.XStep, p.ZStep)
+		return fault.Invalidf("the law %v, the x step %v or the z step %v is unknown", p.Law, p.XStep, p.ZStep)
 	case p.XStep == GradientX && !positive(p.Step):
-		return invalid("step must be positive and finite, not %g", p.Step)
+		return fault.Invalidf("step must be positive and finite, not %g", p.Step)
 	case !positive(p.Penalty):
-		return invalid("penalty must be positive and finite, not %g", p.Penalty)
+		return fault.Invalidf("penalty must be positive and finite, not %g", p.Penalty)
 	case !positive(p.W * p.Penalty):
-		return invalid("w must be positive and finite, also when multiplied by the penalty, not %g", p.W)
+		return fault.Invalidf("w must be positive and finite, also when multiplied by the penalty, not %g", p.W)
 	case !(p.Gamma >= 0 && p.Gamma < 1):
-		return invalid("gamma must be at least 0 and below 1, not %g", p.Gamma)
+		return fault.Invalidf("gamma must be at least 0 and below 1, not %g", p.Gamma)
 	case p.Floor != 0 && !positive(p.Floor):
-		return invalid("floor must be finite and at least 0, not %g", p.Floor)
+		return fault.Invalidf("floor must be finite and at least 0, not %g", p.Floor)
 	case p.Law == Critical && p.ZStep != ExactZ:
-		return invalid("the law critical needs the exact z step")
+		return fault.Invalidf("the law critical needs the exact z step")
 	}
 	return nil
 }
 
 func positive(v float64) bool { return v > 0 && v <= math.MaxFloat64 }
-
-// invalidError is bad input: it matches ode.ErrInvalid and adds no words.
-type invalidError struct{ error }
-
-func (e invalidError) Unwrap() []error { return []error{e.error, ode.ErrInvalid} }
-
-func invalid(format string, args ...any) error { return invalidError{fmt.Errorf(format, args...)} }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 )
@@ -44,7 +45,7 @@ func New(network models.Network, params *Params) (*Model, error) {
 func build(network models.Network, params *Params, svm *SVM) (*Model, error) {
 	g := network.Graph
 	if g != nil && g.Directed() {
-		return nil, invalid("adpdd needs an undirected graph, and this one is directed; adaptiveflow takes digraphs")
+		return nil, fault.Invalidf("adpdd needs an undirected graph, and this one is directed; adaptiveflow takes digraphs")
 	}
 	if err := cmp.Or(network.Validate(), params.validate()); err != nil {
 		return nil, err
@@ -54,7 +55,7 @@ func build(network models.Network, params *Params, svm *SVM) (*Model, error) {
 	for e := range g.Edges() {
 		w := g.Edge(e).Weight
 		if w > params.Ceiling && m.adapts() {
-			return nil, invalid("the %s starts at %g, above the ceiling of %g", m.weightName(e), w, params.Ceiling)
+			return nil, fault.Invalidf("the %s starts at %g, above the ceiling of %g", m.weightName(e), w, params.Ceiling)
 		}
 		m.startScale = max(m.startScale, w)
 	}

@@ -1,11 +1,10 @@
 package adpdd
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/models"
-	"github.com/saddleflow/saddleflow/ode"
 )
 
 // Params are the parameters of the dynamics. A nil pointer means
@@ -42,15 +41,11 @@ func (p *Params) validate() error {
 		value float64
 	}{{"gain", p.Gain}, {"augment", p.Augment}, {"the time scale", p.TimeScale}} {
 		if !(field.value >= 0) || math.IsInf(field.value, 0) {
-			return invalid("%s must be finite and not negative, not %g", field.name, field.value)
+			return fault.Invalidf("%s must be finite and not negative, not %g", field.name, field.value)
 		}
 	}
 	if !(p.Ceiling > 0) {
-		return invalid("the ceiling must be positive, not %g; an infinite one leaves the weights unbounded", p.Ceiling)
+		return fault.Invalidf("the ceiling must be positive, not %g; an infinite one leaves the weights unbounded", p.Ceiling)
 	}
 	return nil
-}
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", ode.ErrInvalid, fmt.Errorf(format, args...))
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
@@ -64,9 +65,9 @@ func (s *SVM) network() (models.Network, error) {
 	all := slices.Concat(s.Labels...)
 	switch {
 	case !(s.C > 0) || math.IsInf(s.C, 0):
-		return n, invalid("c must be positive and finite, not %g", s.C)
+		return n, fault.Invalidf("c must be positive and finite, not %g", s.C)
 	case len(s.Labels) != len(s.Features):
-		return n, invalid("there are features for %d agents but labels for %d", len(s.Features), len(s.Labels))
+		return n, fault.Invalidf("there are features for %d agents but labels for %d", len(s.Features), len(s.Labels))
 	}
 	for i := range n.Agents {
 		margins, err := s.margins(i, &n.Dimension)
@@ -76,7 +77,7 @@ func (s *SVM) network() (models.Network, error) {
 		n.Agents[i].Constraints = margins
 	}
 	if !slices.Contains(all, -1) || !slices.Contains(all, 1) {
-		return n, invalid("a support vector machine needs samples of both classes")
+		return n, fault.Invalidf("a support vector machine needs samples of both classes")
 	}
 	for i := range n.Agents {
 		n.Agents[i].Cost = halfNorm{}
@@ -96,9 +97,9 @@ func (s *SVM) margins(i int, dim *int) ([]cost.Function, error) {
 	}
 	switch {
 	case rows != len(s.Labels[i]):
-		return nil, invalid("%d labels for %d samples", len(s.Labels[i]), rows)
+		return nil, fault.Invalidf("%d labels for %d samples", len(s.Labels[i]), rows)
 	case rows > 0 && features+1 != *dim:
-		return nil, invalid("%d features, where earlier agents have %d", features, *dim-1)
+		return nil, fault.Invalidf("%d features, where earlier agents have %d", features, *dim-1)
 	}
 	margins, a := make([]cost.Function, rows), make([]float64, features+1)
 	for j, y := range s.Labels[i] {
@@ -108,9 +109,9 @@ func (s *SVM) margins(i int, dim *int) ([]cost.Function, error) {
 		a[features] = -y
 		switch {
 		case y != 1 && y != -1:
-			return nil, invalid("the label of sample %d is %g, not -1 or 1", j+1, y)
+			return nil, fault.Invalidf("the label of sample %d is %g, not -1 or 1", j+1, y)
 		case vec.FirstNonFinite(a) >= 0:
-			return nil, invalid("feature %d of sample %d is not finite", vec.FirstNonFinite(a)+1, j+1)
+			return nil, fault.Invalidf("feature %d of sample %d is not finite", vec.FirstNonFinite(a)+1, j+1)
 		}
 		margins[j] = cost.Affine(a, 1)
 	}

@@ -131,7 +131,7 @@ func TestVerifyRefusals(t *testing.T) {
 		{ring, "verify.claims=[{l2_gain: {output: x_1_1, below: 1}}]", "a system with inputs"},
 		{ring, "verify.claims=[{grows: x_4_1}]", "x_1_1 to x_3_2"},
 		{ring, "verify.claims=[{grows: x_1}]", "x_1_1 to x_3_2"},
-		{ring, "verify.claims=[{grows: concensus}]", `"consensus"`},
+		{ring, "verify.claims=[{grows: consensuz}]", `"consensus"`},
 	} {
 		s, err := scenario.Parse("bad", []byte(c.text), ".", c.override)
 		require.NoError(t, err)

@@ -35,12 +35,103 @@ linters:
     depguard:
       rules:
         test-only:
-          files: ["!$test", "!**/internal/testenv/**"]
+          files: ["!$test", "!**/internal/testenv/**", "!**/internal/casetest/**"]
           deny:
             - pkg: pgregory.net/rapid
               desc: it registers flags
             - pkg: github.com/stretchr/testify
               desc: for tests only
+        # Imports point down the table of docs/architecture.md, never up.
+        ode:
+          files: ["${base-path}/ode/**", "!$test"]
+          allow: [$gostd, github.com/saddleflow/saddleflow/internal]
+        laplacian:
+          files: ["${base-path}/laplacian/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+          deny: &upward
+            - pkg: github.com/saddleflow/saddleflow
+              desc: imports point down
+        hybrid:
+          files: ["${base-path}/hybrid/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+          deny: *upward
+        models:
+          files: ["${base-path}/models/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/hybrid
+            - github.com/saddleflow/saddleflow/laplacian
+            - github.com/saddleflow/saddleflow/models$
+            - github.com/saddleflow/saddleflow/models/cost
+          deny: *upward
+        record:
+          files: ["${base-path}/record/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+          deny: *upward
+        verify:
+          files: ["${base-path}/verify/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/hybrid
+          deny: *upward
+        claims:
+          files: ["${base-path}/verify/claims/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/hybrid
+            - github.com/saddleflow/saddleflow/laplacian
+            - github.com/saddleflow/saddleflow/models
+            - github.com/saddleflow/saddleflow/verify
+          deny: *upward
+        scenario:
+          files: ["${base-path}/scenario/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/hybrid
+            - github.com/saddleflow/saddleflow/laplacian
+            - github.com/saddleflow/saddleflow/models
+            - github.com/saddleflow/saddleflow/record
+            - github.com/saddleflow/saddleflow/verify
+          deny: *upward
+        report:
+          files: ["${base-path}/report/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/laplacian
+            - github.com/saddleflow/saddleflow/record
+          deny: *upward
+        sweep:
+          files: ["${base-path}/sweep/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/record
+            - github.com/saddleflow/saddleflow/scenario
+            - github.com/saddleflow/saddleflow/verify
+          deny: *upward
+        internal:
+          files: ["${base-path}/internal/**", "!**/internal/ivp/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+          deny: *upward
 
 formatters:
   enable: [gofmt, goimports]

@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/saddleflow/saddleflow/ode"
 )
@@ -28,7 +27,7 @@ func (e *Error) Error() string {
 	if e.Key != "" {
 		place += ": " + e.Key
 	}
-	return place + ": " + strings.TrimPrefix(e.Err.Error(), ode.ErrInvalid.Error()+": ")
+	return place + ": " + e.Err.Error()
 }
 
 // Unwrap returns the cause.

@@ -41,7 +41,7 @@ func admmClaims() []Claim {
 	}, {
 		ID: "admm.converges-paper", Statement: "(6) converges under the law (9) (Lemma 1)", Documented: violated,
 		trials: 1000, shrinks: 100,
-		draw:  family{topology: unweighted, scalar: true, least: 2, most: 4}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper),
+		draw:  drawBold(family{topology: unweighted, scalar: true, least: 2, most: 4}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper)),
 		needs: and(problem, exact, paper), check: admmConverges,
 	}, {
 		ID: "admm.row-stochastic", Statement: "the law (9) keeps the gains row-stochastic (5)", Documented: held,
@@ -238,8 +238,8 @@ func drawTable(s *verify.Source) Case {
 
 // speedup counts iterations by the paper's stopping rule, for the best of several γ.
 func speedup(t *verify.Trial, k Case) error {
-	const leastSpeedup, limit = 1.6, 30_000
-	count := func(law admm.Law, gamma float64) (float64, error) {
+	const leastSpeedup, mostIterations = 1.6, 30_000
+	count := func(law admm.Law, gamma, limit float64) (float64, error) {
 		params := *k.ADMM
 		params.Law, params.Gamma = law, gamma
 		it, err := newIteration(k, params)
@@ -258,17 +258,17 @@ func speedup(t *verify.Trial, k Case) error {
 		}
 		return res.T - k.T0, err
 	}
-	fixed, err := count(admm.Fixed, 0)
+	fixed, err := count(admm.Fixed, 0, mostIterations)
 	if err != nil {
 		return err
 	}
 	// The fastest run of the table takes 471 iterations.
-	if fixed < 100 || fixed == limit {
+	if fixed < 100 || fixed == mostIterations {
 		return skip("with fixed gains the run takes %g iterations, which is not comparable", fixed)
 	}
-	best := math.Inf(1)
+	best := float64(mostIterations)
 	for _, gamma := range [...]float64{0.001, 0.01, 0.1, 0.5} {
-		adaptive, err := count(admm.Paper, gamma)
+		adaptive, err := count(admm.Paper, gamma, best)
 		if err != nil {
 			return err
 		}

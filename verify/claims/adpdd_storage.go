@@ -3,6 +3,8 @@ package claims
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
@@ -158,7 +160,7 @@ func lyapunov(t *verify.Trial, k Case) error {
 	t.Note("a*", s.aStar)
 	// The margin itself vanishes as the run converges, and says little if it holds.
 	_, err = s.along(t, s.decrease(), s.sample(func(at float64, y, rate []float64) {
-		if v := s.kinetic(rate, primal, consensus, inequality); v > noiseEnergy {
+		if v := s.kinetic(rate, primal, consensus, inequality); v > 1e-9 {
 			t.Note("−V'/(V − W) between switches", -s.derivative(at, y, rate).value/v)
 		}
 	}))
@@ -234,93 +236,6 @@ func lyapunovSwitches(t *verify.Trial, k Case) error {
 	return err
 }
 
-// addCoupling adds factor·pᵀ(Lq)', where (Lq)' = L'q + Lq'.
-func (s *storage) addCoupling(d *sum, factor float64, p, q, dq models.Rows, weights, rates []float64) {
-	g := s.Network().Graph
-	for n, a := range weights {
-		edge := g.Edge(n)
-		for c := range p.Dim {
-			delta := func(r models.Rows) float64 { return r.Row(edge.From)[c] - r.Row(edge.To)[c] }
-			d.add(factor * delta(p) * rates[n] * delta(q))
-			d.add(factor * delta(p) * a * delta(dq))
-		}
-	}
-}
-
-// addConstraints adds factor·x'ᵀ(Σθ∇g)', the supply of H₃.
-func (s *storage) addConstraints(d *sum, factor float64, v, dv adpdd.View) {
-	j := 0
-	for i, a := range s.Network().Agents {
-		x, dx, normal := v.X.Row(i), dv.X.Row(i), s.rows.Row(i)
-		for _, g := range a.Constraints {
-			g.Gradient(normal, x)
-			d.addDot(factor*dv.Theta[j], dx, normal)
-			cost.Hessian(s.hessian, g, x)
-			for r, dxr := range dx {
-				d.addDot(factor*v.Theta[j]*dxr, dx, s.hessian[r*len(x):])
-			}
-			j++
-		}
-	}
-}
-
-// dissipation returns the checker that the storage of a subsystem rises by no more
-// than the supply.
-func (s *storage) dissipation(of part, weights bool, supply func(d *sum, v, dv adpdd.View)) verify.Checker {
-	return verify.Krasovskii{
-		V: func(_ float64, _, rate []float64) float64 { return s.kinetic(rate, of) + noiseEnergy },
-		Derivative: func(t float64, y, rate []float64) float64 {
-			var d sum
-			s.differentiate(t, y, rate)
-			if s.addKineticRate(&d, rate, of); weights {
-				s.addWeightRate(&d, y, rate)
-			}
-			return d.low()
-		},
-		Bound: func(_ float64, y, rate []float64) float64 {
-			var d sum
-			supply(&d, s.View(y), s.View(rate))
-			return d.high()
-		},
-	}
-}
-
-// noiseEnergy lifts a storage that is zero on one side of a switch, so that the
-// rounding of g where it is released does not count as a rise.
-const noiseEnergy = 1e-9
-
-// passivity checks (25) and (32), whose integrals are (26) and (33), and for H₁
-// also (23).
-func passivity(withH1 bool) func(*verify.Trial, Case) error {
-	return func(t *verify.Trial, k Case) error {
-		s, err := newStorage(t, k)
-		if err != nil {
-			return err
-		}
-		checkers := []verify.Checker{
-			s.dissipation(consensus, false, func(d *sum, v, dv adpdd.View) { s.addCoupling(d, 1, dv.Alpha, v.X, dv.X, v.Weights, dv.Weights) }),
-			s.dissipation(inequality, false, func(d *sum, v, dv adpdd.View) { s.addConstraints(d, 1, v, dv) }),
-		}
-		if withH1 {
-			t.Note("a*", s.aStar)
-			extremes, constant := spectrum(t.Context(), k.Network.Graph), quadratic(&k) == nil
-			least := curvatures(k.Network, s.rows).Min
-			checkers = append(checkers, s.dissipation(primal, true, func(d *sum, v, dv adpdd.View) {
-				lambda2, _ := extremes(v.Weights)
-				if !constant {
-					least = curvatures(k.Network, v.X).Min
-				}
-				d.add(-(least + s.aStar*lambda2) * square(dv.X.Data))
-				d.add((1 - s.aStar) * lambda2 * square(v.X.Data))
-				s.addCoupling(d, -1, dv.X, v.Alpha, dv.Alpha, v.Weights, dv.Weights)
-				s.addConstraints(d, -1, v, dv)
-			}))
-		}
-		_, err = s.along(t, checkers...)
-		return err
-	}
-}
-
 // bounded checks (37). Its α* solves Lα* = −(∇f + Σθ∇g) and so moves with the
 // weights. Like (38), this takes α* for the current L and holds it constant.
 func bounded(t *verify.Trial, k Case) error {
@@ -353,7 +268,9 @@ func bounded(t *verify.Trial, k Case) error {
 			d.addDot(1, v.Theta, dv.Theta)
 			d.addDot(-1, o.Multipliers, dv.Theta)
 			s.addWeightRate(&d, y, rate)
-			return d.low()
+			// The error of the optimum meets each of these, however close x is to it.
+			sizes := floats.Norm(dv.X.Data, 1) + floats.Norm(dv.Theta, 1) + floats.Norm(pull.Data, 1) + floats.Norm(offset.Data, 1)
+			return d.low() - uncertainty(o)*sizes
 		},
 	})
 	return err

@@ -84,8 +84,9 @@ const within = 1e-4
 func converge(t *verify.Trial, p hybrid.Problem, span float64, distance verify.Scalar, others ...verify.Checker) error {
 	p.T1 = max(p.T1, p.T0+span)
 	t.Solver.RelTol, t.Solver.AbsTol, t.Solver.MaxSteps = 1e-7, 1e-10, 30_000
-	_, err := t.Run(p, append(others, verify.Converges{Distance: distance, Within: within})...)
-	if errors.Is(err, ode.ErrMaxSteps) {
+	res, err := t.Run(p, append(others, verify.Converges{Distance: distance, Within: within})...)
+	// A confirming run may take more steps, and to run out of those is a failure.
+	if errors.Is(err, ode.ErrMaxSteps) && res.Stats.Steps < 2*t.Solver.MaxSteps {
 		return skip("the run is still moving after %d steps", t.Solver.MaxSteps)
 	}
 	return err

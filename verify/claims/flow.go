@@ -97,6 +97,22 @@ func newAdaptive(k Case, params adaptiveflow.Params) (adaptive, error) {
 	return adaptive{m, p, xi}, err
 }
 
+// untilRest returns the problem with an end where the field has vanished and the
+// state passes the test. Running on would only integrate rounding.
+func (a adaptive) untilRest(test func(t float64, y []float64) bool) hybrid.Problem {
+	p, rate := a.problem, make([]float64, len(a.problem.Y0))
+	p.Converged = func(t float64, y []float64) bool {
+		p.F(rate, t, y)
+		return largest(rate) < 1e-8 && test(t, y)
+	}
+	return p
+}
+
+// near returns the test that a distance is well within reach.
+func near(distance verify.Scalar) func(float64, []float64) bool {
+	return func(t float64, y []float64) bool { return distance(t, y) < within/10 }
+}
+
 // flowSpan is how long a flow is given to reach its limit.
 const flowSpan = 1e6
 
@@ -181,8 +197,8 @@ func gains(t *verify.Trial, k Case) error {
 		a.problem.F(rate, t, y)
 		return a.View(rate).Sigma
 	}
-	return converge(t, a.problem, flowSpan,
-		func(t float64, y []float64) float64 { return (1 + t - k.T0) * largest(rates(t, y)) },
+	growth := func(t float64, y []float64) float64 { return (1 + t - k.T0) * largest(rates(t, y)) }
+	return converge(t, a.untilRest(near(growth)), flowSpan, growth,
 		verify.Invariant{High: func(t float64, y []float64) float64 { return slices.Min(rates(t, y)) }},
 		verify.Observer{End: func(p hybrid.Point) error {
 			t.Note("largest final σ", largest(a.View(p.Y).Sigma))
@@ -199,7 +215,8 @@ func flowConverges(t *verify.Trial, k Case) error {
 	if err != nil {
 		return err
 	}
-	return converge(t, a.problem, flowSpan, func(_ float64, y []float64) float64 { return a.View(y).X.Distance(o.X) })
+	distance := func(_ float64, y []float64) float64 { return a.View(y).X.Distance(o.X) }
+	return converge(t, a.untilRest(near(distance)), flowSpan, distance)
 }
 
 // flowConvergesGlobally measures by how much the sum at the agents' mean exceeds
@@ -227,7 +244,11 @@ func flowConvergesGlobally(t *verify.Trial, k Case) error {
 		return skip("the claim needs a unique global minimiser")
 	}
 	meter, mean := models.NewMeter(k.Network), make([]float64, k.Network.Dimension)
-	return converge(t, a.problem, flowSpan, func(_ float64, y []float64) float64 {
+	atMinimum := func(t float64, y []float64) bool {
+		a.View(y).X.Mean(mean)
+		return a.Residual(t, y) < 1e-7 && curvature(f, mean).Min > 0
+	}
+	return converge(t, a.untilRest(atMinimum), flowSpan, func(_ float64, y []float64) float64 {
 		x := a.View(y).X
 		x.Mean(mean)
 		return meter.Consensus(x) + max(0, f.Value(mean)-best.Value-rounding*math.Abs(best.Value))

@@ -216,7 +216,8 @@ func issBehaviour(t *verify.Trial, k Case) error {
 		a.Cost.Gradient(gradient, c.View(c.problem.Y0).X.Row(i))
 		drive += math.Sqrt(square(gradient)) / c.xi[i]
 	}
-	return converge(t, c.problem, flowSpan, c.norm, verify.ISS{Size: c.norm, Gain: 100 * drive})
+	faded := func(t float64, y []float64) bool { return t > k.T1 && c.norm(t, y) < within/10 }
+	return converge(t, c.untilRest(faded), flowSpan, c.norm, verify.ISS{Size: c.norm, Gain: 100 * drive})
 }
 
 // driven returns the flow under a multiple of the inputs of the case.

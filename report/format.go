@@ -60,15 +60,30 @@ func (f *Figure) Write(w io.Writer, format Format) error {
 	return fmt.Errorf("there is no format %q", format)
 }
 
+// svgCanvas keeps the width of each text, to which a viewer without our font then fits its own.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
+	c.Canvas.FillString(face, at, s)
+	c.widths = append(c.widths, face.Width(s))
+}
+
 func (f *Figure) svg() []byte {
-	c := vgsvg.New(f.width, f.height)
+	c := &svgCanvas{Canvas: vgsvg.New(f.width, f.height)}
 	f.Draw(c)
 	var b bytes.Buffer
 	_, _ = c.WriteTo(&b) // writing to memory cannot fail
-	// Arial and Helvetica have the widths of Liberation Sans, for viewers that lack it.
-	// Quotes in text are escaped, so only attributes match.
-	svg := bytes.ReplaceAll(b.Bytes(), []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
-	return bytes.Replace(svg, []byte("<svg "), []byte(`<svg stroke-linejoin="round" `), 1)
+	// Quotes and angle brackets in text are escaped, so only markup matches below.
+	parts := bytes.Split(b.Bytes(), []byte("<text "))
+	svg := bytes.Replace(parts[0], []byte("<svg "), []byte(`<svg stroke-linejoin="round" `), 1)
+	for i, part := range parts[1:] {
+		part = bytes.Replace(part, []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), 1)
+		svg = fmt.Appendf(svg, `<text textLength="%.4g" lengthAdjust="spacingAndGlyphs" %s`, c.widths[i], part)
+	}
+	return svg
 }
 
 // pdfCanvas works around two limits of vgpdf: its text is confined to Windows-1252,

@@ -132,6 +132,9 @@ func (n *network) look(weight float64) style {
 	u = min(max(u, 0), 1)
 	tint := mix(color.NRGBA{0xa8, 0xd4, 0xf0, 0xff}, palette[0], min(2*u, 1))
 	tint = mix(tint, color.NRGBA{0x00, 0x1f, 0x3f, 0xff}, max(2*u-1, 0))
+	if !n.uniform && !n.scale.log && n.scale.lo > 0 {
+		u = weight / n.scale.hi // so that weights that hardly differ look it
+	}
 	thickest := min(max(25/math.Sqrt(float64(len(n.shown))), 0.8), 3)
 	return style{color: tint, width: vg.Length(max(thickest*(0.3+0.7*u), 0.4))}
 }

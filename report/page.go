@@ -10,6 +10,7 @@ import (
 	"html/template"
 	"io"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -55,6 +56,7 @@ var pageTemplate string
 type page struct {
 	Title     string
 	Warnings  []string
+	Violated  []string
 	Tables    []table
 	Figures   []pageFigure
 	Checks    []Check
@@ -79,6 +81,13 @@ func (r *Results) WritePage(ctx context.Context, w io.Writer, settings *PageSett
 		return err
 	}
 	p.Title = cmp.Or(settings.Title, p.Title)
+	for _, check := range p.Checks {
+		for _, c := range check.Claims {
+			if c.Verdict == "violated" && !slices.Contains(p.Violated, c.ID) {
+				p.Violated = append(p.Violated, c.ID)
+			}
+		}
+	}
 	parts := r.pageFigures()
 	for i, part := range parts {
 		if settings.Progress != nil {
@@ -95,7 +104,7 @@ func (r *Results) WritePage(ctx context.Context, w io.Writer, settings *PageSett
 		tag := `<svg role="img" aria-label="` + html.EscapeString(part.heading) + `" `
 		p.Figures = append(p.Figures, pageFigure{part.heading, template.HTML(tag + string(svg))})
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"margin": marginText}).Parse(pageTemplate)
+	t, err := template.New("page").Funcs(template.FuncMap{"margin": marginText, "listed": listed}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
@@ -118,21 +127,19 @@ func (r *Results) pageFigures() []pagePart {
 		}
 		return parts
 	}
-	parts := []pagePart{{"States", Settings{}}, {"Phase portrait", Settings{Kind: Phase}}}
+	phase := pagePart{"Phase portrait", Settings{Kind: Phase}}
 	if !isNetwork(r.runs[0].Reader) {
-		return parts
+		return []pagePart{{"States", Settings{}}, phase}
 	}
-	parts = []pagePart{
+	parts := []pagePart{
 		{"Errors", Settings{Kind: Errors}},
-		{"States", Settings{Kind: States}},
 		{"Spectrum of the Laplacian", Settings{Kind: Spectrum}},
 		{"Adapted weights and gains", Settings{Kind: Gains}},
-		parts[1],
 	}
 	if len(r.runs) <= mostPanels {
 		parts = append(parts, pagePart{"Graph", Settings{Kind: Graph}})
 	}
-	return parts
+	return append(parts, phase, pagePart{"States", Settings{Kind: States}})
 }
 
 func marginText(v *float64) string {

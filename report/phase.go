@@ -24,6 +24,9 @@ func (b *builder) plotPhases() error {
 		if pair == nil {
 			return fmt.Errorf("%w: a phase portrait needs two states", errInapplicable)
 		}
+		if slices.ContainsFunc(b.runs, func(run Run) bool { return !slices.Equal(defaultPair(run.Reader), pair) }) {
+			return fmt.Errorf("%w: the runs differ in their first two states, so name the series of a phase portrait", errInapplicable)
+		}
 		pairs = [][]string{pair}
 	}
 	for _, pair := range pairs {

@@ -115,7 +115,7 @@ func (b *builder) noteEndings() error {
 			b.note("%s has no rows.", name)
 		} else if !sound(run.Outcome.Status) {
 			c := newCursor(run.T())
-			b.note("%s ends at %s = %s: %s.", name, timeLabel(run.Reader), number(c.at(run.Len()-1), 6), literal(statusText(run.Outcome.Status)))
+			b.note("%s ends at %s = %s: %s.", name, timeLabel(run.Reader), number(c.at(run.Len()-1), 5), literal(statusText(run.Outcome.Status)))
 			if c.err != nil {
 				return c.err
 			}
@@ -142,7 +142,10 @@ func (b *builder) contents(runs []*record.Reader, compared bool) ([][]string, er
 			lists = b.systemContents(runs[0], compared)
 		}
 		if lists = slices.DeleteFunc(lists, func(l []string) bool { return len(l) == 0 }); len(lists) == 0 {
-			return nil, fmt.Errorf("%w: this run of the model %s has no %s", errInapplicable, runs[0].Header.Model, b.settings.Kind)
+			if compared {
+				return nil, fmt.Errorf("%w: the runs share no series for the kind %s", errInapplicable, b.settings.Kind)
+			}
+			return nil, fmt.Errorf("%w: the kind %s does not apply to the model %s", errInapplicable, b.settings.Kind, runs[0].Header.Model)
 		}
 	}
 	if compared {

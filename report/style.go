@@ -48,7 +48,7 @@ func (s style) line() draw.LineStyle {
 
 // shade is the colour of a band, through which other bands show.
 func shade(c color.NRGBA) color.NRGBA {
-	c.A = 0x38
+	c.A = 0x2c
 	return c
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +30,9 @@ func (t *table) set(name string, column int, value string) {
 }
 
 func numberText(v float64, digits int) string {
+	if v == math.Trunc(v) && math.Abs(v) < 1e7 {
+		digits = 7 // a count
+	}
 	return strings.ReplaceAll(strconv.FormatFloat(v, 'g', digits, 64), "-", minus)
 }
 
@@ -168,7 +172,7 @@ func rangeText(values []float64) string {
 	}
 	text := numberText(median(values), 4)
 	if lo, hi := values[0], values[len(values)-1]; lo != hi {
-		text += " (" + numberText(lo, 4) + " to " + numberText(hi, 4) + ")"
+		text += "\n(" + numberText(lo, 4) + " to " + numberText(hi, 4) + ")"
 	}
 	return text
 }

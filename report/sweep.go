@@ -65,6 +65,15 @@ func (s *sweep) status(row int) record.Status {
 	return record.Done
 }
 
+func (s *sweep) count(status record.Status) (n int) {
+	for _, row := range s.rows {
+		if s.status(row) == status {
+			n++
+		}
+	}
+	return n
+}
+
 // describe names a run by its values of some keys, which keep only as much of their
 // paths as tells them apart.
 func (s *sweep) describe(row int, keys []*record.Column) string {
@@ -194,7 +203,7 @@ func (s *sweep) measures() []string {
 func (s *sweep) defaultMeasures() []string {
 	all := s.measures()
 	var names []string
-	if slices.Contains(all, "t") && slices.ContainsFunc(s.rows, func(row int) bool { return s.status(row) == record.Converged }) {
+	if slices.Contains(all, "t") && s.count(record.Converged) > 0 {
 		names = append(names, "t")
 	}
 	for _, name := range []string{"error", "residual"} {
@@ -238,6 +247,9 @@ func (b *builder) plotFinals(s *sweep) error {
 		b.addFinal(s, key, s.Column(name), groups)
 	}
 	b.noteFailures(s, "they are left out")
+	if late := s.count(record.Done); late > 0 && s.count(record.Converged) > 0 && slices.Contains(names, "t") {
+		b.note("%d of %d runs had not converged at their end, and would take longer than shown.", late, len(s.rows))
+	}
 	return nil
 }
 

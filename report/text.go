@@ -118,9 +118,9 @@ func (t typesetter) pieces(label string, base font.Font, visit func(font.Face, v
 			f.Size, rise = 0.75*base.Size, 0.4*base.Size
 		}
 		face := t.Fonts.Lookup(f, f.Size)
-		// SVG drops the spaces at the start of a text.
+		// SVG drops the spaces at the ends of a text.
 		if word := strings.TrimLeft(label[:end], " "); word != "" {
-			visit(face, vg.Point{X: width + face.Width(label[:end-len(word)]), Y: rise}, word)
+			visit(face, vg.Point{X: width + face.Width(label[:end-len(word)]), Y: rise}, strings.TrimRight(word, " "))
 		}
 		width += face.Width(label[:end])
 		if end == len(label) {

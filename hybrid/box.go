@@ -170,7 +170,7 @@ func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
 		if c.held {
 			b.held = append(b.held, k)
 		}
-		if c.side != 0 && !(c.held && c.oneWay) {
+		if c.side != 0 && (!c.held || !c.oneWay) {
 			b.watched++
 		}
 		switch {

@@ -110,3 +110,11 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestPathOfNamedNodesIsNoMatrix(t *testing.T) {
+	for _, list := range []string{"a b\nb c\n", "a b\nb c\nc d\n", "a,b,1\nb,c,2\n"} {
+		g, err := Read(strings.NewReader(list), nil)
+		require.NoError(t, err, list)
+		assert.Equal(t, strings.Count(list, "\n")+1, g.Nodes())
+	}
+}

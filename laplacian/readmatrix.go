@@ -37,7 +37,10 @@ func detectFormat(records []table.Record, header *bool) (Format, error) {
 	}
 	labels, rows, named := matrixLayout(records, header)
 	n := len(rows)
-	if named && len(labels) > 0 && strings.EqualFold(rows[0].Fields[0], labels[0]) || len(rows[0].Filled()) > 3 && len(rows[n-1].Filled()) > 3 {
+	// The edges "a b" and "b c" also begin like a matrix with names.
+	headed := named && len(labels) > 0 && strings.EqualFold(rows[0].Fields[0], labels[0]) &&
+		len(rows[0].Fields) > 1 && table.IsNumber(rows[0].Fields[1])
+	if headed || len(rows[0].Filled()) > 3 && len(rows[n-1].Filled()) > 3 {
 		return Adjacency, nil
 	}
 	if n < 2 || n > 3 || slices.ContainsFunc(rows, func(r table.Record) bool { return len(r.Filled()) != n }) {

@@ -23,8 +23,9 @@ func ndfError(k int) float64 { return ndfKappa[k]*harmonic[k] + 1/float64(k+1) }
 
 // bdfBias is the share of the tolerance that steps aim for. No extrapolation
 // makes a step better than its estimate, as it does in the one-step methods, so
-// without it the same tolerance would give a larger error.
-const bdfBias = 0.1
+// without it the same tolerance would give a larger error. The low orders, which
+// mostly serve to get started, are held to more, since that costs few steps.
+var bdfBias = [maxOrder + 1]float64{0, 0.002, 0.005, 0.03, 0.1, 0.1}
 
 type bdf struct {
 	corrector
@@ -99,7 +100,7 @@ func (m *bdf) reject(factor float64) (bool, float64) {
 
 // growth returns the factor that order k allows, given the difference of order k+1.
 func (m *bdf) growth(k int, diff []float64) float64 {
-	e := ndfError(k) / bdfBias
+	e := ndfError(k) / bdfBias[k]
 	return exp2(-log2(e*e*m.meanSquare(diff, m.w)) / float64(2*k+2))
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-func failure(t *testing.T, p ode.Problem, s *ode.Settings, cause error) (ode.Result, *ode.Error) {
+func failure(t *testing.T, p ode.Problem, s *ode.Settings, cause error) (ode.Result, ode.Error) {
 	t.Helper()
 	p.Name = func(int) string { return "angle" }
 	res, err := ode.Solve(t.Context(), p, s)
@@ -21,7 +21,7 @@ func failure(t *testing.T, p ode.Problem, s *ode.Settings, cause error) (ode.Res
 	require.ErrorAs(t, err, &e)
 	assert.Contains(t, err.Error(), "angle")
 	assert.NotEmpty(t, e.Remedy)
-	return res, e
+	return res, *e
 }
 
 func TestFailures(t *testing.T) {

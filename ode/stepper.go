@@ -142,7 +142,7 @@ func (s *stepper) start(end float64) error {
 	case *bdf:
 		// It starts again from order 1, which cannot take the steps of order 5.
 		if s.h == 0 || s.stats.Steps > 0 {
-			s.h = s.firstStep(1, end-s.t, m.w)
+			s.h = s.firstStep(1, end-s.t, m.w) / 4
 		}
 	default:
 		if s.h == 0 {

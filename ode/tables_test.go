@@ -144,7 +144,7 @@ func TestRadauTable(t *testing.T) {
 
 	// The estimate is the defect of that polynomial at the start of the step.
 	radauSlopes(&w, 0)
-	assert.InDeltaSlice(t, radauE[:], []float64{-w[0], -w[1], -w[2]}, 1e-13)
+	assert.InDeltaSlice(t, []float64{-w[0], -w[1], -w[2]}, radauE[:], 1e-13)
 }
 
 func TestRosenbrockTable(t *testing.T) {

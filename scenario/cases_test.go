@@ -77,10 +77,6 @@ func TestEventCasesUnderEachMethod(t *testing.T) {
 					t.Skip("an explicit method would need 3e7 steps")
 				case method == ode.ImplicitEuler && slices.Contains(curved, name):
 					t.Skip("the case asks for more digits than order 1 gives")
-				case method == ode.BDF && name == "three-roots":
-					// The case wants its roots to 1e-7 of the size of y, and only methods
-					// that are exact for cubics from their first step give that unasked.
-					overrides = append(overrides, "solver.rtol=1e-8")
 				}
 				checkCase(t, want, path, overrides...)
 			})

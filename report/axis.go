@@ -112,14 +112,14 @@ func (a *axis) tick(ticks []plot.Tick, v float64, label string) []plot.Tick {
 
 // unclutter returns horizontal ticks without the labels that would touch an earlier one.
 func unclutter(ticks []plot.Tick, length vg.Length) []plot.Tick {
-	clear, edge := make([]plot.Tick, len(ticks)), vg.Length(math.Inf(-1))
+	kept, edge := make([]plot.Tick, len(ticks)), vg.Length(math.Inf(-1))
 	for i, t := range ticks {
-		clear[i].Value = t.Value
+		kept[i].Value = t.Value
 		if at, half := vg.Length(t.Value)*length, textStyle(smallSize).Width(t.Label)/2; t.Label != "" && at-half >= edge {
-			clear[i].Label, edge = t.Label, at+half+4
+			kept[i].Label, edge = t.Label, at+half+4
 		}
 	}
-	return clear
+	return kept
 }
 
 func roomy(ticks []plot.Tick, length vg.Length) bool {

@@ -47,9 +47,8 @@ func hops(lists [][]int, from int) []float64 {
 }
 
 // layOut places nodes so that distances on the page follow those in the graph. The
-// layouts of gonum/graph take cubic time or are random; this is the linear one of
-// Brandes and Pich, "Eigensolver Methods for Progressive Multidimensional Scaling of
-// Large Data", which a small graph then refines.
+// layouts of gonum/graph take cubic time or are random; this is PivotMDS, classical
+// scaling of the distances from a few nodes, which a small graph then refines.
 func layOut(g *record.Graph) []point {
 	const mostPivots, mostRefined = 32, 300
 	lists, n := neighbors(g), g.Nodes
@@ -84,8 +83,7 @@ func layOut(g *record.Graph) []point {
 	return places
 }
 
-// refine lowers the stress of a layout, as in Gansner, Koren and North, "Graph Drawing
-// by Stress Majorization".
+// refine lowers the stress of a layout by majorization, one node at a time.
 func refine(places []point, lists [][]int) {
 	d, size := make([][]float64, len(places)), 1e-9
 	for i, p := range places {

@@ -118,7 +118,7 @@ type pagePart struct {
 
 func (r *Results) pageFigures() []pagePart {
 	if r.sweep != nil {
-		parts := []pagePart{{"Runs over time", Settings{}}}
+		parts := []pagePart{{"Runs over time", Settings{Kind: Overview}}}
 		for _, key := range r.sweep.varied(nil) {
 			parts = append(parts, pagePart{"Final values against " + key.Name, Settings{Kind: Final, Key: key.Name}})
 		}

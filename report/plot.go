@@ -30,7 +30,7 @@ func (r *Results) Plot(ctx context.Context, settings *Settings) (*Figure, error)
 	if err := b.settings.check(); err != nil {
 		return nil, err
 	}
-	if b.settings.Kind == "" && b.settings.Key != "" {
+	if b.settings.Kind == "" && (b.settings.Key != "" || r.sweep != nil && len(r.sweep.Indices()) == 0) {
 		b.settings.Kind = Final
 	}
 	b.settings.Kind = cmp.Or(b.settings.Kind, Overview)

@@ -104,9 +104,10 @@ func allocated(work func()) uint64 {
 func TestAMillionRowsKeepTheirPeaks(t *testing.T) {
 	r := open(t, write(t, system(2), record.Done, 1e6, func(k int, y []float64) float64 {
 		y[0], y[1] = math.Sincos(float64(k) / 100)
-		if k == 123_457 {
+		switch k {
+		case 123_457:
 			y[0] = 7
-		} else if k == 765_431 {
+		case 765_431:
 			y[0] = -5
 		}
 		return float64(k)

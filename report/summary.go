@@ -126,6 +126,7 @@ func (p *page) describeSweep(s *sweep) {
 	if !sound(s.Status) {
 		p.warn(s.label, "the sweep's status is "+string(s.Status))
 	}
+	p.warnOfRuns(s)
 	about := table{Caption: "Sweep", Head: []string{"", s.label}}
 	about.set("model", 1, s.Header.Model)
 	about.set("runs", 1, strconv.Itoa(len(s.rows)))
@@ -152,6 +153,28 @@ func (p *page) describeSweep(s *sweep) {
 		finals.Rows = append(finals.Rows, row)
 	}
 	p.Tables = []table{about, finals}
+}
+
+// warnOfRuns gives the first few errors and warnings of a sweep's runs.
+func (p *page) warnOfRuns(s *sweep) {
+	const most = 5
+	for _, name := range []string{"message", "warnings"} {
+		column := s.Column(name)
+		if column == nil {
+			continue
+		}
+		groups := slices.DeleteFunc(split(s.rows, column), func(rows []int) bool { return cell(column, rows[0]) == "" })
+		for _, rows := range groups[:min(len(groups), most)] {
+			label := fmt.Sprintf("run %d (%s)", rows[0], s.describe(rows[0], s.keys))
+			if len(rows) > 1 {
+				label += fmt.Sprintf(" and %d more", len(rows)-1)
+			}
+			p.warn(label, cell(column, rows[0]))
+		}
+		if len(groups) > most {
+			p.warn(s.label, fmt.Sprintf("%d more are in the summary's column %q", len(groups)-most, name))
+		}
+	}
 }
 
 func (s *sweep) statuses(rows []int) string {

@@ -18,7 +18,7 @@ func writeSweep(t *testing.T) string {
 	path := filepath.Join(t.TempDir(), "sweep.h5")
 	w, err := record.CreateSweep(path, record.SweepHeader{Model: "system", Keys: []string{"params.gain", "seed"}})
 	require.NoError(t, err)
-	columns := []record.Column{{Name: "params.gain"}, {Name: "seed"}, {Name: "y"}, {Name: "status"}}
+	columns := []record.Column{{Name: "params.gain"}, {Name: "seed"}, {Name: "y"}, {Name: "status"}, {Name: "message", Text: []string{5: "no gain"}}}
 	for i, status := range []record.Status{record.Done, record.Done, record.Done, record.Done, record.Converged, record.Failed} {
 		gain, seed := float64(2-i/3), float64(i%3+1)
 		end := map[record.Status]float64{record.Done: 1, record.Converged: 0.5}[status]
@@ -73,6 +73,7 @@ func TestChoosingFromASweep(t *testing.T) {
 	var page bytes.Buffer
 	require.NoError(t, r.WritePage(t.Context(), &page, nil))
 	assert.Contains(t, page.String(), "<td>8\n(2 to 18)</td>")
+	assert.Contains(t, page.String(), "run 5 (gain = 1, seed = 3): no gain")
 	assert.Contains(t, page.String(), "There are no verdicts")
 
 	require.ErrorContains(t, r.Where("params.gain", "3"), "the values are 2, 1")
@@ -88,4 +89,18 @@ func TestChoosingFromASweep(t *testing.T) {
 
 	_, err = Open(path, path)
 	require.ErrorContains(t, err, "is a sweep")
+}
+
+func TestASummaryAloneGivesFinalValues(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "sweep.h5")
+	w, err := record.CreateSweep(path, record.SweepHeader{Model: "admm", Keys: []string{"params.law"}})
+	require.NoError(t, err)
+	require.NoError(t, w.Close(record.Done, []record.Column{
+		{Name: "params.law", Text: []string{"fixed", "<b>"}},
+		{Name: "status", Text: []string{"done", "converged"}},
+		{Name: "t", Values: []float64{900, 40}},
+	}))
+	f := figure(t, open(t, path), Settings{})
+	assert.Subset(t, texts(t, f), []string{"fixed", "<b>", "iterations"})
+	assert.Equal(t, []string{"1 of 2 runs had not converged at their end, and would take longer than shown."}, f.Notes())
 }

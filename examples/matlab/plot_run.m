@@ -35,8 +35,8 @@ for k = 1:numel(names)
 end
 if network
     subplot(panels, 1, panels);
-    semilogy(t, read('/metrics/residual'));
-    ylabel('residual');
+    plot(t, log10(read('/metrics/residual')));
+    ylabel('log_{10} residual');
 end
 xlabel('t');
 print(output, '-dpng');

@@ -92,7 +92,7 @@ type output struct {
 	syncErr atomic.Pointer[error]
 }
 
-func createOutput(path string, inputs []string) (*output, error) {
+func createOutput(path, scratch string, inputs []string) (*output, error) {
 	if err := CheckOutput(path, inputs...); err != nil {
 		return nil, err
 	}
@@ -101,6 +101,9 @@ func createOutput(path string, inputs []string) (*output, error) {
 		return o, nil
 	}
 	dir, _ := filepath.Split(o.target)
+	if scratch != "" && o.target == path { // a link may lead to another file system
+		dir = scratch + string(filepath.Separator)
+	}
 	o.temp = dir + ".saddleflow-" + rand.Text()[:10] + ".tmp"
 	var err error
 	if o.file, err = os.OpenFile(o.temp, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {

@@ -18,6 +18,9 @@ type SweepHeader struct {
 	Protect        []string
 	Keys           []string // the swept keys, in order
 	Extra          map[string]string
+	// Scratch is a folder on the output's file system in which to build the
+	// file, in place of the output's own. It is not stored.
+	Scratch string
 }
 
 // A Column of a sweep's summary has one entry for each run, in grid order. It
@@ -48,7 +51,7 @@ type SweepWriter struct {
 // path, and only [SweepWriter.Close] replaces path, if [CheckOutput] allows it.
 func CreateSweep(path string, h SweepHeader) (*SweepWriter, error) {
 	o := origin{h.Scenario, h.Dir, h.Inputs, h.Extra}
-	out, err := createOutput(path, o.paths(h.Protect))
+	out, err := createOutput(path, h.Scratch, o.paths(h.Protect))
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func Create(path string, h Header) (*Writer, error) {
 	if err := h.check(); err != nil {
 		return nil, err
 	}
-	out, err := createOutput(path, h.origin().paths(h.Protect))
+	out, err := createOutput(path, "", h.origin().paths(h.Protect))
 	if err != nil {
 		return nil, err
 	}

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/saddleflow/saddleflow/scenario"
+	"github.com/saddleflow/saddleflow/sweep"
 	"github.com/saddleflow/saddleflow/verify"
 	"github.com/saddleflow/saddleflow/verify/claims"
 )
@@ -25,6 +26,7 @@ func newClaimsCommand() *cobra.Command {
 		settings     verify.Settings
 		dir          string
 		asJSON, list bool
+		spread       spreadFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "claims [ID...]",
@@ -48,10 +50,18 @@ Several claims are false as printed. The exit status is 3 only if a verdict is n
 			if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 				return fmt.Errorf("%s is a file; -o needs a folder", dir)
 			}
+			how, err := spread.settings(cmd)
+			if err != nil {
+				return err
+			}
+			defer limitCores(how.Workers)()
+			if dir = cmp.Or(dir, "claims-counterexamples"); how.Cluster != nil || how.Shard.Count > 0 {
+				return spreadClaims(cmd, sweep.Query{Claims: chosen, Trials: settings.Trials, Seed: settings.Seed}, how, dir, asJSON)
+			}
 			bar := newProgress(cmd, "searching")
 			findings, err := searchClaims(cmd.Context(), chosen, settings, bar.set)
 			bar.close()
-			return reportClaims(cmd, findings, cmp.Or(dir, "claims-counterexamples"), asJSON, err)
+			return reportClaims(cmd, findings, dir, asJSON, err)
 		},
 	}
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "write counterexamples to `DIR` (default claims-counterexamples)")
@@ -59,6 +69,7 @@ Several claims are false as printed. The exit status is 3 only if a verdict is n
 	cmd.Flags().Uint64Var(&settings.Seed, "seed", 1, "seed the search with `S`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as one JSON document")
 	cmd.Flags().BoolVar(&list, "list", false, "list the claims and their documented verdicts, without a search")
+	spread.add(cmd)
 	return cmd
 }
 

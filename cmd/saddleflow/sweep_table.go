@@ -1,0 +1,187 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/saddleflow/saddleflow/record"
+	"github.com/saddleflow/saddleflow/scenario"
+	"github.com/saddleflow/saddleflow/sweep"
+)
+
+// tableFlags choose the table that sweep and merge print.
+type tableFlags struct {
+	format        string
+	over, columns []string
+}
+
+func (f *tableFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.format, "format", "text", "print the table as `text`, csv or latex")
+	cmd.Flags().StringSliceVar(&f.over, "over", nil, "pool the runs over these swept `keys` (default seed; '' for a line for each run)")
+	cmd.Flags().StringSliceVar(&f.columns, "columns", nil, "show these `columns` of the summary (default: a few that tell how the runs ended)")
+}
+
+func tableWriter(format string) func(*sweep.Table, io.Writer) error {
+	return map[string]func(*sweep.Table, io.Writer) error{
+		"text": (*sweep.Table).WriteText, "csv": (*sweep.Table).WriteCSV, "latex": (*sweep.Table).WriteLaTeX,
+	}[strings.ToLower(format)]
+}
+
+func (f *tableFlags) check(cmd *cobra.Command, asJSON bool) error {
+	if tableWriter(f.format) == nil {
+		return fmt.Errorf("--format is text, csv or latex, not %q", f.format)
+	}
+	if asJSON && cmd.Flags().Changed("format") {
+		return usageError(cmd, errors.New("--json takes no --format"))
+	}
+	return nil
+}
+
+// print prints the table of the sweep in a file. It is an error if a run has failed.
+func (f *tableFlags) print(cmd *cobra.Command, r *sweep.Result, path string, asJSON bool) error {
+	table, err := sweep.Group(r, f.over, f.columns)
+	if err != nil {
+		return fmt.Errorf("%w; the sweep is complete in %s", err, path)
+	}
+	warn(cmd, recurring(r, "warnings", func(int) bool { return true })...)
+	if asJSON {
+		err = printJSON(cmd, newSweepJSON(r, table, path))
+	} else {
+		err = tableWriter(f.format)(table, cmd.OutOrStdout())
+	}
+	if err != nil {
+		return exitWith(exitFailed, err)
+	}
+	if !asJSON && strings.EqualFold(f.format, "text") {
+		fmt.Fprintf(cmd.OutOrStdout(), "%d runs in %s\n", r.Len(), printable(path))
+	}
+	if failed := countFailed(r); failed > 0 {
+		causes := append([]string{""}, recurring(r, "message", r.Failed)...)
+		return exitWith(exitFailed, fmt.Errorf("%d of %d runs failed%s", failed, r.Len(), strings.Join(causes, "\n  ")))
+	}
+	return nil
+}
+
+func countFailed(r *sweep.Result) (failed int) {
+	for run := range r.Len() {
+		if r.Failed(run) {
+			failed++
+		}
+	}
+	return failed
+}
+
+// recurring returns the first few different texts of a column, each with the first
+// run that has it.
+func recurring(r *sweep.Result, column string, wanted func(run int) bool) []string {
+	const most = 5
+	c := r.Column(column)
+	if c == nil {
+		return nil
+	}
+	var firsts []int
+	counts, others := make(map[string]int), 0
+	for run, text := range c.Text {
+		switch {
+		case text == "" || !wanted(run):
+		case counts[text] > 0:
+			counts[text]++
+		case len(firsts) < most:
+			counts[text], firsts = 1, append(firsts, run)
+		default:
+			others++
+		}
+	}
+	var lines []string
+	for _, run := range firsts {
+		where := r.Describe(run)
+		if more := counts[c.Text[run]] - 1; more > 0 {
+			where += fmt.Sprintf(" and %d more", more)
+		}
+		lines = append(lines, where+": "+c.Text[run])
+	}
+	if others > 0 {
+		lines = append(lines, fmt.Sprintf("for %d more runs, see the summary's column %q", others, column))
+	}
+	return lines
+}
+
+// sweepJSON is a sweep as --json prints it.
+type sweepJSON struct {
+	Output  string                `json:"output"`
+	Runs    int                   `json:"runs"`
+	Failed  int                   `json:"failed"`
+	Reused  int                   `json:"reused"`
+	Keys    []string              `json:"keys"`
+	Over    []string              `json:"over"`
+	Table   []lineJSON            `json:"table"`
+	Summary map[string]columnJSON `json:"summary"`
+}
+
+type lineJSON struct {
+	Keys     map[string]cellJSON   `json:"keys"`
+	Runs     int                   `json:"runs"`
+	Statuses map[record.Status]int `json:"statuses"`
+	Values   map[string]spreadJSON `json:"values"`
+}
+
+type spreadJSON struct {
+	N      int             `json:"n"`
+	Median scenario.Number `json:"median"`
+	Min    scenario.Number `json:"min"`
+	Max    scenario.Number `json:"max"`
+}
+
+// cellJSON is an entry of a column: a number or a string.
+type cellJSON struct {
+	column *record.Column
+	run    int
+}
+
+func (c cellJSON) MarshalJSON() ([]byte, error) {
+	if c.column.Text != nil {
+		return json.Marshal(c.column.Text[c.run])
+	}
+	return scenario.Number(c.column.Values[c.run]).MarshalJSON()
+}
+
+type columnJSON record.Column
+
+func (c columnJSON) MarshalJSON() ([]byte, error) {
+	if c.Text != nil {
+		return json.Marshal(c.Text)
+	}
+	numbers := make([]scenario.Number, len(c.Values))
+	for k, v := range c.Values {
+		numbers[k] = scenario.Number(v)
+	}
+	return json.Marshal(numbers)
+}
+
+func newSweepJSON(r *sweep.Result, t *sweep.Table, path string) sweepJSON {
+	j := sweepJSON{
+		Output: path, Runs: r.Len(), Failed: countFailed(r), Reused: r.Reused, Keys: r.Keys, Over: append([]string{}, t.Over...),
+		Table: []lineJSON{}, Summary: make(map[string]columnJSON),
+	}
+	for _, c := range r.Columns {
+		j.Summary[c.Name] = columnJSON(c)
+	}
+	for _, line := range t.Lines {
+		l := lineJSON{make(map[string]cellJSON), len(line.Runs), line.Statuses, make(map[string]spreadJSON)}
+		for _, key := range t.Keys {
+			if c := r.Column(key); c != nil {
+				l.Keys[key] = cellJSON{c, line.Runs[0]}
+			}
+		}
+		for k, s := range line.Spreads {
+			l.Values[t.Measures[k]] = spreadJSON{s.N, scenario.Number(s.Median), scenario.Number(s.Min), scenario.Number(s.Max)}
+		}
+		j.Table = append(j.Table, l)
+	}
+	return j
+}

@@ -1,0 +1,219 @@
+package sweep
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/record"
+	"github.com/saddleflow/saddleflow/scenario"
+)
+
+// maxRuns bounds a grid, whose summary is held in memory.
+const maxRuns = 1_000_000
+
+// A grid is every combination of some values, the last key varying fastest.
+type grid struct {
+	base *scenario.Scenario // without its sweep
+	axes []scenario.Axis
+}
+
+func newGrid(s *scenario.Scenario) (*grid, error) {
+	axes, err := s.Sweep()
+	if err != nil {
+		return nil, err
+	}
+	if len(axes) == 0 {
+		return nil, fmt.Errorf("%s has no sweep: add a line such as `sweep: {seed: [1, 2, 3]}`, or --set 'sweep.seed=[1, 2, 3]'", s.Name())
+	}
+	runs := 1.0
+	for k, a := range axes {
+		if err := checkKey(a.Key, axes[:k]); err != nil {
+			return nil, fmt.Errorf("%s: the swept key %q %w", s.Name(), a.Key, err)
+		}
+		runs *= float64(len(a.Values))
+	}
+	if runs > maxRuns {
+		return nil, fmt.Errorf("%s: the sweep has %.4g runs, and the limit is %d", s.Name(), runs, maxRuns)
+	}
+	base, err := s.With("sweep=")
+	return &grid{base, axes}, err
+}
+
+func checkKey(key string, earlier []scenario.Axis) error {
+	if record.CheckName(key) != nil || strings.Contains(key, "=") {
+		return errors.New("is not a path such as params.gain")
+	}
+	if within(key, "sweep") || slices.Contains(reserved, key) {
+		return errors.New("is not one that can be swept")
+	}
+	for _, a := range earlier {
+		if within(a.Key, key) {
+			return fmt.Errorf("would undo %q, which has to come after it", a.Key)
+		}
+	}
+	return nil
+}
+
+// within reports whether a key is the given path, or lies beneath it.
+func within(key, path string) bool {
+	rest, ok := strings.CutPrefix(key, path)
+	return ok && (rest == "" || rest[0] == '.' || rest[0] == '[')
+}
+
+func (g *grid) runs() int {
+	n := 1
+	for _, a := range g.axes {
+		n *= len(a.Values)
+	}
+	return n
+}
+
+func (g *grid) keys() []string {
+	keys := make([]string, len(g.axes))
+	for k, a := range g.axes {
+		keys[k] = a.Key
+	}
+	return keys
+}
+
+// position returns which of its values an axis has in a run.
+func (g *grid) position(run, axis int) int {
+	for _, a := range g.axes[axis+1:] {
+		run /= len(a.Values)
+	}
+	return run % len(g.axes[axis].Values)
+}
+
+func (g *grid) point(run int) (*scenario.Scenario, error) {
+	overrides := make([]string, len(g.axes))
+	for k, a := range g.axes {
+		overrides[k] = a.Key + "=" + a.Values[g.position(run, k)]
+	}
+	return g.base.With(overrides...)
+}
+
+func (g *grid) build(run int) (*scenario.Simulation, error) {
+	s, err := g.point(run)
+	if err != nil {
+		return nil, err
+	}
+	return s.Build()
+}
+
+// check returns an error if no point of the grid is a valid scenario, as after a
+// misspelt key. Where only some are not, each becomes a failed run.
+func (g *grid) check(ctx context.Context) error {
+	var first error
+	for run := range g.runs() {
+		_, err := g.build(run)
+		if err == nil || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if run == 0 {
+			first = err
+		}
+	}
+	return first
+}
+
+// fingerprint hashes the scenario's values, without its comments and layout.
+func (g *grid) fingerprint() string {
+	text := g.base.Text()
+	for strings.HasPrefix(text, "#") {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q%q", text, g.axes)))
+}
+
+// inputs returns the files that any of the runs reads.
+func (g *grid) inputs() []record.Input {
+	var inputs []record.Input
+	for _, pair := range [][2]string{{"graph", "data"}, {"data", "graph"}} {
+		own, other := pair[0], pair[1]
+		base, err := g.base.With(other + "=")
+		if err != nil {
+			continue
+		}
+		files := grid{base, slices.DeleteFunc(slices.Clone(g.axes), func(a scenario.Axis) bool { return a.Key != own && a.Key != own+".file" })}
+		for run := range files.runs() {
+			// What goes wrong here goes wrong in the runs too, which report it.
+			if s, err := files.point(run); err == nil {
+				found, _ := s.Inputs()
+				inputs = append(inputs, found...)
+			}
+		}
+	}
+	slices.SortFunc(inputs, func(a, b record.Input) int { return strings.Compare(a.Path, b.Path) })
+	return slices.Compact(inputs)
+}
+
+// keyColumn returns the values of an axis in the runs of a shard: numbers if all
+// of the axis is numbers, and else text.
+func (g *grid) keyColumn(axis int, shard Shard) record.Column {
+	a := g.axes[axis]
+	texts, numbers, numeric := make([]string, len(a.Values)), make([]float64, len(a.Values)), true
+	for k, v := range a.Values {
+		if texts[k] = v; strings.HasPrefix(v, `"`) {
+			texts[k], _ = strconv.Unquote(v) // Axis quotes as Go does
+		}
+		if numeric {
+			numbers[k], numeric = constant(texts[k])
+		}
+	}
+	c := record.Column{Name: a.Key, Text: []string{}}
+	if numeric && !strings.HasSuffix(a.Key, ".file") {
+		c.Text = nil
+	}
+	for row := range shard.size(g.runs()) {
+		if k := g.position(shard.run(row), axis); c.Text != nil {
+			c.Text = append(c.Text, texts[k])
+		} else {
+			c.Values = append(c.Values, numbers[k])
+		}
+	}
+	return c
+}
+
+// constant returns the value of a number or of an expression such as 2*pi.
+func constant(text string) (float64, bool) {
+	if n, err := strconv.ParseUint(text, 10, 64); err == nil {
+		return float64(n), n <= 1<<53 // a larger seed would lose its last digits
+	}
+	switch strings.ToLower(text) {
+	case ".inf", "+.inf":
+		return math.Inf(1), true
+	case "-.inf":
+		return math.Inf(-1), true
+	}
+	graph := expr.NewGraph()
+	node, err := graph.Parse(text, &expr.Scope{})
+	if err != nil {
+		return 0, false
+	}
+	v, ok := graph.Value(node)
+	return v, ok && !math.IsNaN(v)
+}
+
+var modelLine = regexp.MustCompile(`(?m)^model: (.*)$`)
+
+// model returns the model of the runs, or several with commas between them.
+func (g *grid) model() string {
+	for _, a := range g.axes {
+		if a.Key == "model" {
+			return strings.Join(a.Values, ",")
+		}
+	}
+	// A scenario that has been overridden is written one key a line.
+	if line := modelLine.FindStringSubmatch(g.base.Text()); line != nil {
+		return line[1]
+	}
+	return ""
+}

@@ -141,3 +141,13 @@ func TestOneWayComponentIsNotWatched(t *testing.T) {
 	assert.Equal(t, watched.times, tr.times)
 	assert.Less(t, 3*tr.Stats.Evals, watched.Stats.Evals)
 }
+
+func TestStartOnBoundWithoutRateIsNoSwitch(t *testing.T) {
+	for sign, want := range map[float64]float64{1: 1 - math.Cos(1), -1: 0} {
+		p := scalar(func(t, _ float64) float64 { return sign * math.Sin(t) }, 1, 0)
+		p.Lower = []float64{0}
+		tr := solve(t, p, hybrid.Settings{}, hybrid.Grid{})
+		assert.Zero(t, tr.Switches)
+		assert.InDelta(t, want, tr.Y[0], 1e-6)
+	}
+}

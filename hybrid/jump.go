@@ -33,6 +33,7 @@ func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
 	f.changed = true
 	switches := f.settle(f.inside(f.now.T, f.problem.T1), f.now.Y, jumped || first)
 	if first {
+		f.settleTies(f.now.T, f.now.Y)
 		return nil // the modes of the start are not switches
 	}
 	return f.fireSwitches(switches)

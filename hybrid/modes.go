@@ -3,6 +3,7 @@ package hybrid
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/ode"
@@ -173,4 +174,24 @@ func (m *modes) describe(s modeSwitch) string {
 		return m.surfaces.name(s.index) + " slides"
 	}
 	return m.surfaces.name(s.index) + " left"
+}
+
+// settleTies decides by the rate a moment later for the components that start on
+// a bound with a rate of zero, which would otherwise switch at once.
+func (m *modes) settleTies(t float64, y []float64) {
+	tied := func(k int) bool { return m.rate[m.box.bounds[k].index] == 0 }
+	if !slices.ContainsFunc(m.box.held, tied) {
+		return
+	}
+	moment := 1e-8 * (m.source.T1 - t)
+	ahead, later := slices.Clone(y), slices.Clone(m.rate)
+	m.box.project(later, y)
+	vec.Axpy(ahead, moment, later)
+	m.unprojected(later, t+moment, ahead)
+	for _, k := range m.box.held {
+		if c := &m.box.bounds[k]; tied(k) && !math.IsNaN(later[c.index]) {
+			m.rate[c.index], c.held = later[c.index], false
+		}
+	}
+	m.box.settle(nil, y, m.rate)
 }

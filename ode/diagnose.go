@@ -40,7 +40,7 @@ func (s *stepper) diagnose(h, tEnd float64) error {
 	for i, y := range s.y {
 		// At this pace it would double within a million of the shortest steps.
 		racing := math.Abs(y) < 1e6*minStep(s.t)*math.Abs(s.fy[i]) && !s.inThinLayer(h)
-		if s.dir*y*s.fy[i] > 0 && (racing && math.Abs(y) > 1e3 || math.Abs(y) > 1e150) {
+		if s.dir*y*s.fy[i] > 0 && (racing && math.Abs(y) > 1 || math.Abs(y) > 1e150) {
 			return s.fail(ErrBlowUp, s.t, s.y, i, fmt.Sprintf("it has reached %.3g; end the run earlier, or check the signs in its rate", y))
 		}
 	}
@@ -135,7 +135,8 @@ func (c *core) opposed() int {
 			far, fFar = mid, f
 		}
 	}
-	if math.Abs(fFar-fNear) > whole/4 {
+	// At a pole it grows instead.
+	if left := math.Abs(fFar - fNear); whole/4 < left && left < 100*whole {
 		return index
 	}
 	return -1

@@ -30,9 +30,9 @@
 // Guards are searched inside each step, on its dense output, in windows that
 // follow the guards' own time scale. That finds two roots within one step, a
 // grazing contact, and a guard that oscillates faster than the state. It cannot
-// find what no sample hints at, such as a narrow spike in a guard that is flat
-// around it, nor a contact shallower than the error of the solution.
-// [Settings.MaxStep] and tighter tolerances are the remedies.
+// find what no sample hints at, such as a spike narrower than [Events.Spacing] in
+// a guard that is flat around it, nor a contact shallower than the error of the
+// solution.
 //
 // Package hybrid adds named events, timers, projection and sliding.
 package ode

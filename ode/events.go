@@ -1,7 +1,9 @@
 package ode
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -9,6 +11,10 @@ import (
 const (
 	// nodes is the number of samples in a window of the search.
 	nodes = 5
+	// defaultSamples is the span divided by the default Events.Spacing.
+	defaultSamples = 400
+	// stretch is how much a window may grow to reach the end of the step.
+	stretch = 1.2
 	// maxWindows bounds the work of one search, so that the caller keeps control.
 	maxWindows = 1000
 	// A guard that this many windows of the least width fail to resolve is noise
@@ -32,17 +38,14 @@ type searcher struct {
 	*stepper
 	events *Events
 
-	g      [nodes][]float64 // the samples; g[0] is at the front of the search
-	window float64
-	fired  []int
-	rough  []uint8
+	g              [nodes][]float64 // the samples; g[0] is at the front of the search
+	window, widest float64
+	fired          []int
+	rough          []uint8
 
-	// A guard that has fired ends a rounding error past zero. If the state then
-	// turns back, that must not count as a second crossing, so its offset
-	// makes it exactly zero for as long as it stays that close.
-	offset  []float64
-	shifted []int  // the guards with an offset
-	jumped  []bool // the guard fired by a jump, and not by passing through zero
+	zeros
+	jumped []bool // the guard fired by a jump, and not by passing through zero
+	fresh  bool   // nothing has been searched since a restart
 
 	lo, hi, mid []float64 // the guards in the root finder
 	state       []float64
@@ -52,8 +55,9 @@ func newSearcher(s *stepper) *searcher {
 	e := &searcher{stepper: s, events: &s.problem.Events}
 	m := len(e.events.Directions)
 	vectors(e.g[:], m)
-	allocate(m, &e.offset, &e.lo, &e.hi, &e.mid)
+	allocate(m, &e.offset, &e.band, &e.lo, &e.hi, &e.mid)
 	e.fired, e.rough, e.jumped = make([]int, 0, m), make([]uint8, m), make([]bool, m)
+	e.widest = cmp.Or(e.events.Spacing, math.Abs(s.problem.T1-s.problem.T0)/defaultSamples) / (stretch * (nodeAt[2] - nodeAt[1]))
 	e.state = make([]float64, len(s.y))
 	return e
 }
@@ -67,46 +71,7 @@ func (e *searcher) sample(dst []float64, t float64) {
 func (e *searcher) guards(dst []float64, t float64, y []float64) {
 	e.stats.GuardEvals++
 	e.events.Guards(dst, e.fieldTime(t), y)
-	for _, i := range e.shifted {
-		dst[i] -= e.offset[i]
-	}
-}
-
-// restart starts the search afresh from the stepper's new state.
-func (e *searcher) restart() error {
-	before, now := e.g[0], e.mid
-	e.guards(now, e.t, e.y)
-	for i, g := range now {
-		if math.IsNaN(g) {
-			return e.notFinite(i, e.t, e.y)
-		}
-	}
-	e.unshift(now, func(i int) bool { return now[i] != before[i] })
-	for _, i := range e.fired {
-		if g := now[i]; !e.jumped[i] && g*before[i] > 0 && math.Abs(g) <= 4*math.Abs(before[i]) {
-			if e.offset[i] == 0 {
-				e.shifted = append(e.shifted, i)
-			}
-			e.offset[i] += g
-			now[i] = 0
-		}
-	}
-	e.g[0], e.mid, e.fired = now, before, e.fired[:0]
-	return nil
-}
-
-// unshift removes from g the offsets of the guards that no longer need one.
-func (e *searcher) unshift(g []float64, done func(i int) bool) {
-	kept := e.shifted[:0]
-	for _, i := range e.shifted {
-		if done(i) {
-			g[i] += e.offset[i]
-			e.offset[i] = 0
-		} else {
-			kept = append(kept, i)
-		}
-	}
-	e.shifted = kept
+	e.correct(dst)
 }
 
 // search looks from t to limit, two times of the accepted step. It returns how
@@ -116,15 +81,19 @@ func (e *searcher) search(t, limit float64) (float64, error) {
 	if t == e.t {
 		clear(e.rough)
 	}
+	if e.fresh && slices.Contains(e.g[0], 0) {
+		e.bandFlatStarts()
+	}
+	e.fresh = false
 	if e.window == 0 {
 		e.window = step / 64 // nothing is known yet of how fast the guards are
 	}
 	e.fired = e.fired[:0]
 	for count := 0; t != limit && (count < maxWindows || t == from); count++ {
 		least := max(4*minStep(t), 0x1p-40*step)
-		e.window = max(e.window, least)
+		e.window = max(min(e.window, e.widest), least)
 		end := limit
-		if 1.2*e.window < math.Abs(end-t) {
+		if stretch*e.window < math.Abs(end-t) {
 			end = t + e.dir*e.window
 		}
 		width := math.Abs(end - t)
@@ -149,7 +118,7 @@ func (e *searcher) search(t, limit float64) (float64, error) {
 			return e.fire(nodeTime(t, end, k-1), nodeTime(t, end, k), limit, k), nil
 		}
 		t, e.g[0], e.g[nodes-1] = end, e.g[nodes-1], e.g[0]
-		e.unshift(e.g[0], func(i int) bool { return math.Abs(e.g[0][i]) > 4*math.Abs(e.offset[i]) })
+		e.releaseClear(e.g[0])
 	}
 	return t, nil
 }

@@ -100,22 +100,26 @@ func TestFastGuards(t *testing.T) {
 
 func TestHardEvents(t *testing.T) {
 	type guard = func(t float64, y []float64) float64
+	level := func(_ float64, y []float64) float64 { return y[0] }
 	for name, c := range map[string]struct {
 		p     ode.Problem
 		guard guard
 		want  []float64
 	}{
-		"grazing":      {ball(0, 10, 3), func(_ float64, y []float64) float64 { return y[0] - 4.9995 }, []float64{0.99, 1.01}},
-		"near miss":    {ball(0, 10, 3), func(_ float64, y []float64) float64 { return y[0] - 5.0005 }, nil},
-		"starts at 0":  {ball(0, 3, 2), func(_ float64, y []float64) float64 { return y[0] }, []float64{0.6}},
-		"comes to 0":   {clock(0, 5), func(_ float64, y []float64) float64 { return max(0, 1-y[0]) }, []float64{1}},
-		"leaves 0":     {clock(0, 5), func(_ float64, y []float64) float64 { return max(0, y[0]-1) }, nil},
-		"always 0":     {clock(0, 5), func(float64, []float64) float64 { return 0 }, nil},
-		"at the end":   {clock(0, 5), func(t float64, _ []float64) float64 { return t - 5 }, []float64{5}},
-		"at t = 0":     {clock(-1, 1), func(t float64, _ []float64) float64 { return t * t * t }, []float64{0}},
-		"square wave":  {clock(0.5, 5.5), func(t float64, _ []float64) float64 { return 0.1 - 9*math.Mod(math.Floor(t), 2) }, []float64{1, 2, 3, 4, 5}},
-		"from -inf":    {clock(0, 5), func(t float64, _ []float64) float64 { return math.Log(t) }, []float64{1}},
-		"far from t=0": {clock(1e9, 1e9+5), func(t float64, _ []float64) float64 { return t - 1e9 - 2 }, []float64{1e9 + 2}},
+		"grazing":         {ball(0, 10, 3), func(_ float64, y []float64) float64 { return y[0] - 4.9995 }, []float64{0.99, 1.01}},
+		"near miss":       {ball(0, 10, 3), func(_ float64, y []float64) float64 { return y[0] - 5.0005 }, nil},
+		"starts at 0":     {ball(0, 3, 2), level, []float64{0.6}},
+		"comes to 0":      {clock(0, 5), func(_ float64, y []float64) float64 { return max(0, 1-y[0]) }, []float64{1}},
+		"leaves 0":        {clock(0, 5), func(_ float64, y []float64) float64 { return max(0, y[0]-1) }, nil},
+		"always 0":        {clock(0, 5), func(float64, []float64) float64 { return 0 }, nil},
+		"at the end":      {clock(0, 5), func(t float64, _ []float64) float64 { return t - 5 }, []float64{5}},
+		"at t = 0":        {clock(-1, 1), func(t float64, _ []float64) float64 { return t * t * t }, []float64{0}},
+		"square wave":     {clock(0.5, 5.5), func(t float64, _ []float64) float64 { return 0.1 - 9*math.Mod(math.Floor(t), 2) }, []float64{1, 2, 3, 4, 5}},
+		"spike":           {clock(0, 10), func(_ float64, y []float64) float64 { return math.Exp(-math.Pow((y[0]-3)/0.02, 2)) - 1/math.E }, []float64{2.98, 3.02}},
+		"flat start":      {scalar(func(t, _ float64) float64 { return math.Pow(t, 5) }, 0, 5, 0), level, nil},
+		"flat, then back": {scalar(func(t, _ float64) float64 { return t * t * (3 - 4*t) }, 0, 5, 0), level, []float64{1}},
+		"from -inf":       {clock(0, 5), func(t float64, _ []float64) float64 { return math.Log(t) }, []float64{1}},
+		"far from t=0":    {clock(1e9, 1e9+5), func(t float64, _ []float64) float64 { return t - 1e9 - 2 }, []float64{1e9 + 2}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			forEach(t, accurate, func(t *testing.T, m ode.Method) {
@@ -246,4 +250,11 @@ func TestEventChatter(t *testing.T) {
 	res, err := ode.Solve(t.Context(), p, nil)
 	require.ErrorIs(t, err, ode.ErrChatter)
 	assert.InDelta(t, 1, res.T, 1e-8)
+}
+
+func TestConservedGuardRests(t *testing.T) {
+	p := ode.Problem{F: func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = y[1], -y[0] }, T1: 1, Y0: []float64{1, 0}}
+	got := watch(&p, ode.Any, ode.Continue, func(_ float64, y []float64) float64 { return y[0]*y[0] + y[1]*y[1] - 1 })
+	solve(t, p, nil)
+	assert.Empty(t, *got)
 }

@@ -41,14 +41,15 @@ type Integrator struct {
 	t float64
 	y []float64
 
-	cut      []float64 // the state at which a step was cut
-	changed  []float64 // the state after a handler or Restart
-	restart  bool      // the method is to start afresh from the present
-	stopped  bool
-	failure  error
-	step     Step
-	pieces   int
-	stalling int // events in a row between which no time has passed
+	cut       []float64 // the state at which a step was cut
+	changed   []float64 // the state after a handler or Restart
+	restart   bool      // the method is to start afresh from the present
+	stopped   bool
+	failure   error
+	step      Step
+	pieces    int
+	stalling  int // events in a row at a pace that the budget could never sustain
+	lastEvent float64
 }
 
 // NewIntegrator returns an integrator at the start of p. Its error wraps [ErrInvalid].
@@ -204,17 +205,18 @@ func (in *Integrator) search(limit float64) (err error) {
 	return nil
 }
 
-// maxStalling is the number of events at one instant that counts as chatter.
+// maxStalling is the number of such events that counts as chatter.
 const maxStalling = 10_000
 
 func (in *Integrator) handle() error {
 	s, step := &in.stepper, &in.step
 	s.stats.Events++
-	if in.stalling++; math.Abs(step.T1-step.T0) > 1e3*minStep(in.t) {
+	if in.stalling++; 10*math.Abs(in.t-in.lastEvent)*float64(s.settings.MaxSteps) > math.Abs(s.problem.T1-in.t) {
 		in.stalling = 0
 	}
+	in.lastEvent = in.t
 	if in.stalling > maxStalling+len(s.problem.Events.Directions) {
-		err := s.fail(ErrChatter, in.t, in.y, -1, "it keeps firing while time stands still; add hysteresis, or stop the run there")
+		err := s.fail(ErrChatter, in.t, in.y, -1, "it fires too often for the run ever to end; add hysteresis, or check that it is not rounding noise")
 		err.Name = s.problem.Events.name(step.Fired[0])
 		return err
 	}

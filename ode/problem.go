@@ -62,6 +62,9 @@ type Events struct {
 	// fired, in ascending order. It may modify y if it returns Restart or Stop.
 	// Nil continues at every event.
 	Handle func(t float64, y []float64, fired []int) Action
+	// Spacing bounds the time between samples of the guards, so that no spike
+	// this wide is missed. Zero means 1/400 of the span.
+	Spacing float64
 	// Name names guard i in errors. Nil gives "guard i".
 	Name func(i int) string
 }
@@ -127,6 +130,8 @@ func (p *Problem) validate() error {
 		return fault.Invalidf("the span from %g to %g is not finite", p.T0, p.T1)
 	case (p.Events.Guards == nil) != (len(p.Events.Directions) == 0):
 		return fault.Invalidf("Events needs both Guards and one of Directions for each guard")
+	case !(p.Events.Spacing >= 0):
+		return fault.Invalidf("the spacing %g of the guards' samples is not positive", p.Events.Spacing)
 	case p.Sparsity != nil && len(p.Sparsity) != n:
 		return fault.Invalidf("Sparsity has %d rows for %d components", len(p.Sparsity), n)
 	case vec.FirstNonFinite(p.Breaks) >= 0:

@@ -119,6 +119,9 @@ func (b *builder) plotBands(s *sweep) error {
 		}
 		if i < len(b.legend) {
 			b.legend[i].shaded = len(g.rows) > 1
+			if len(examples) == found {
+				b.legend[i].label += " (no rows)"
+			}
 		}
 	}
 	if examples == nil {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -19,6 +20,7 @@ type panel struct {
 	marks   []marks
 	levels  []float64 // of the optimum
 	legend  legend
+	void    string   // what a value that is not finite means, if more than that
 	network *network // drawn in place of all the above but the legend
 	blank   bool     // whether no value can be shown
 }
@@ -73,7 +75,7 @@ func (p *panel) fit() {
 	for _, c := range p.curves {
 		for _, q := range c.points {
 			if s, lost := p.lost(q); lost && s.glyph == cross {
-				p.legend.add("not finite", s)
+				p.legend.add(cmp.Or(p.void, "not finite"), s)
 			} else if lost {
 				p.legend.add("≤ 0", s)
 			}

@@ -144,7 +144,7 @@ func (r *Results) Where(key, value string) error {
 	if err != nil {
 		return err
 	}
-	if v, err := strconv.ParseFloat(value, 64); err == nil && column.Text == nil {
+	if v, err := strconv.ParseFloat(strings.Replace(value, ".inf", "inf", 1), 64); err == nil && column.Text == nil {
 		value = exact(v)
 	}
 	known := r.sweep.values(column)

@@ -139,8 +139,13 @@ func (p *page) describeSweep(s *sweep) {
 		about.set("SHA-256 of "+in.Path, 1, in.SHA256)
 	}
 
-	keys, measures := s.varied(nil), s.measures()
-	finals := table{Caption: "Final values of the runs that ended well: median (least to greatest) over the seeds", Head: append([]string{"", "status"}, measures...)}
+	keys, measures := s.varied(nil), s.defaultMeasures()
+	for _, name := range s.measures() {
+		if !slices.Contains(measures, name) {
+			measures = append(measures, name)
+		}
+	}
+	finals := table{Caption: "Finite final values of the runs that ended well: median (least to greatest) over the seeds", Head: append([]string{"", "status"}, measures...)}
 	groups := split(s.rows, keys...)
 	if len(groups) > mostSettings {
 		finals.Caption += fmt.Sprintf(", for the first %d of %d settings", mostSettings, len(groups))

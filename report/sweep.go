@@ -158,14 +158,12 @@ func (b *builder) plotSweep(s *sweep) error {
 	return b.plotBands(s)
 }
 
+func (s *sweep) failures() int {
+	return len(s.rows) - s.count(record.Done) - s.count(record.Converged) - s.count(record.Stopped)
+}
+
 func (b *builder) noteFailures(s *sweep, consequence string) {
-	failed := 0
-	for _, row := range s.rows {
-		if !sound(s.status(row)) {
-			failed++
-		}
-	}
-	if failed > 0 {
+	if failed := s.failures(); failed > 0 {
 		b.note("%d of %d runs failed or did not finish; %s.", failed, len(s.rows), consequence)
 	}
 }
@@ -245,6 +243,9 @@ func (b *builder) plotFinals(s *sweep) error {
 			return unknown("final value", name, s.measures())
 		}
 		b.addFinal(s, key, s.Column(name), groups)
+		if lost := len(s.rows) - s.failures() - len(s.finals(s.Column(name), s.rows)); lost > 0 {
+			b.note("%d of %d runs ended with no finite %s; they are left out.", lost, len(s.rows), literal(name))
+		}
 	}
 	b.noteFailures(s, "they are left out")
 	if late := s.count(record.Done); late > 0 && s.count(record.Converged) > 0 && slices.Contains(names, "t") {
@@ -282,7 +283,7 @@ func (s *sweep) keyAxis(key *record.Column, scale Scale) (axis, map[string]float
 }
 
 func (b *builder) addFinal(s *sweep, key, measure *record.Column, groups []group) {
-	p := &panel{y: axis{label: "final " + literal(measure.Name), scale: b.settings.Values, logAbove: 30}}
+	p := &panel{void: "no value", y: axis{label: "final " + literal(measure.Name), scale: b.settings.Values, logAbove: 30}}
 	if measure.Name == "t" && s.Header.Model == "admm" {
 		p.y.label = "iterations"
 	} else if measure.Name == "t" {

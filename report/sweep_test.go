@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"math"
 	"path/filepath"
 	"testing"
 
@@ -99,8 +100,11 @@ func TestASummaryAloneGivesFinalValues(t *testing.T) {
 		{Name: "params.law", Text: []string{"fixed", "<b>"}},
 		{Name: "status", Text: []string{"done", "converged"}},
 		{Name: "t", Values: []float64{900, 40}},
+		{Name: "y", Values: []float64{math.Inf(1), 1}},
 	}))
-	f := figure(t, open(t, path), Settings{})
+	r := open(t, path)
+	assert.Equal(t, []string{"1 of 2 runs ended with no finite y; they are left out."}, figure(t, r, Settings{Series: []string{"y"}}).Notes())
+	f := figure(t, r, Settings{Series: []string{"t"}})
 	assert.Subset(t, texts(t, f), []string{"fixed", "<b>", "iterations"})
 	assert.Equal(t, []string{"1 of 2 runs had not converged at their end, and would take longer than shown."}, f.Notes())
 }

@@ -117,7 +117,7 @@ type storedScenario struct {
 // storedScenarios returns each scenario once.
 func storedScenarios(results *report.Results) []storedScenario {
 	if s := results.Sweep(); s != nil {
-		return []storedScenario{{"the sweep, with no swept value applied", s.Header.Scenario, s.Header.Dir, s.Header.Inputs}}
+		return []storedScenario{{"the sweep (with no swept value applied)", s.Header.Scenario, s.Header.Dir, s.Header.Inputs}}
 	}
 	var all []storedScenario
 	for _, run := range results.Runs() {

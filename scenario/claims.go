@@ -32,6 +32,9 @@ func newFinding(c claims.Claim, o verify.Outcome) Finding {
 	return Finding{ID: c.ID, Statement: c.Statement, Outcome: o}
 }
 
+// largeState is the size of a state above which the costly claims have to be named.
+const largeState = 200
+
 // publishedClaims lists the claims whose hypotheses the network meets, and those
 // that the block names. A claim about a paper's example has to be named.
 func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
@@ -43,6 +46,7 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 		return nil, v.err()
 	}
 	var searches []claimSearch
+	var costly []string
 	for _, c := range claims.All() {
 		if !slices.Contains(v.published, c.ID) {
 			if v.published != nil || c.Example {
@@ -53,6 +57,10 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 			} else if err != nil {
 				return nil, err
 			}
+			if c.Costly && len(stated.Y0) > largeState {
+				costly = append(costly, c.ID)
+				continue
+			}
 		}
 		searches = append(searches, claimSearch{c.ID, func(ctx context.Context, settings verify.Settings) (Finding, error) {
 			return v.searchPublished(ctx, c, stated, settings)
@@ -61,6 +69,10 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 	for _, id := range v.published {
 		_, err := claims.Lookup(id)
 		v.get("published").fail(err)
+	}
+	if costly != nil {
+		v.sim.Warnings = append(v.sim.Warnings, "these claims apply, but take long on so large a network; name them in verify.published "+
+			"to check them: "+strings.Join(costly, ", "))
 	}
 	if len(searches) > 0 && v.sim.root.get("disturbance").set() {
 		v.sim.Warnings = append(v.sim.Warnings, "the published claims are checked without the scenario's disturbance")

@@ -64,7 +64,7 @@ func admmClaims() []Claim {
 		trials: 400, draw: family{topology: unweighted}.admm(admm.GradientX, admm.ExactZ, toLimit, admm.Fixed),
 		needs: and(problem, steps(admm.GradientX, admm.ExactZ), fixed, quadratic, shortStep), check: admmConverges,
 	}, {
-		ID: "admm.theorem1", Statement: "adapting by (9) makes the next Eᵢ of (8) smaller than not adapting (Theorem 1)", Documented: violated,
+		ID: "admm.theorem1", Statement: "adapting by (9) makes the next Eᵢ of (8) smaller than not adapting (Theorem 1)", Documented: violated, Costly: true,
 		trials: 600, draw: drawStable(general.admm(admm.GradientX, admm.PaperZ, briefly, admm.Paper)),
 		needs: and(problem, seventh, paper), check: theorem1,
 	}, {

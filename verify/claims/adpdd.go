@@ -34,35 +34,35 @@ func adpddClaims() []Claim {
 		ID: "adpdd.lambda2-growth", Statement: "λ₂(L(t)) never falls", Documented: held,
 		trials: 400, draw: general.adaptive, needs: anyGain, check: lambda2Growth,
 	}, {
-		ID: "adpdd.lambda2-strict", Statement: "λ₂(L(t)) > λ₂(L₀) for all t > 0 (43)", Documented: violated,
+		ID: "adpdd.lambda2-strict", Statement: "λ₂(L(t)) > λ₂(L₀) for all t > 0 (43)", Documented: violated, Costly: true,
 		trials: 600, draw: general.adaptive, needs: and(anyGain, adapting), check: lambda2Strict,
 	}, {
-		ID: "adpdd.lambda2-ratio", Statement: "λ₂/λ₂⁰ ≤ λₙ/λₙ⁰ (52)", Documented: violated,
+		ID: "adpdd.lambda2-ratio", Statement: "λ₂/λ₂⁰ ≤ λₙ/λₙ⁰ (52)", Documented: violated, Costly: true,
 		trials: 1000, draw: family{topology: unweighted, costs: convexCosts, least: 2, most: 8}.adaptive,
 		needs: and(anyGain, small), check: lambda2Ratio,
 	}, {
-		ID: "adpdd.lambda2-ratio-weights", Statement: "λ₂/λ₂⁰ ≤ the largest a/a⁰ of an edge", Documented: held,
+		ID: "adpdd.lambda2-ratio-weights", Statement: "λ₂/λ₂⁰ ≤ the largest a/a⁰ of an edge", Documented: held, Costly: true,
 		trials: 300, draw: general.adaptive, needs: and(anyGain, small), check: lambda2RatioWeights,
 	}, {
 		ID: "adpdd.lyapunov", Statement: "V of (34) falls for any a* > 1, also at switches", Documented: violated,
 		trials: 600, draw: general.withAStar, needs: and(problem, adapting, aStar), check: lyapunov,
 	}, {
-		ID: "adpdd.lyapunov-large", Statement: "V of (34) falls for an a* that is large enough for the run", Documented: held,
+		ID: "adpdd.lyapunov-large", Statement: "V of (34) falls for an a* that is large enough for the run", Documented: held, Costly: true,
 		trials: 400, draw: general.adaptive, needs: and(problem, adapting), check: lyapunovLarge,
 	}, {
 		ID: "adpdd.lyapunov-switches", Statement: "V of (34) does not rise at a switch", Documented: held,
 		trials: 600, draw: general.adaptive, needs: and(problem, constrained), check: lyapunovSwitches,
 	}, {
-		ID: "adpdd.passivity", Statement: "H₁, H₂ and H₃ satisfy (23), (26) and (33) for any a* > 1", Documented: violated,
+		ID: "adpdd.passivity", Statement: "H₁, H₂ and H₃ satisfy (23), (26) and (33) for any a* > 1", Documented: violated, Costly: true,
 		trials: 600, draw: general.withAStar, needs: and(problem, adapting, aStar), check: passivity(true),
 	}, {
-		ID: "adpdd.passivity-dual", Statement: "H₂ and H₃ satisfy (26) and (33)", Documented: held,
+		ID: "adpdd.passivity-dual", Statement: "H₂ and H₃ satisfy (26) and (33)", Documented: held, Costly: true,
 		trials: 300, draw: general.adaptive, needs: problem, check: passivity(false),
 	}, {
-		ID: "adpdd.bounded", Statement: "V̄ of (37) falls for any a* > 1", Documented: violated,
+		ID: "adpdd.bounded", Statement: "V̄ of (37) falls for any a* > 1", Documented: violated, Costly: true,
 		trials: 600, probes: 2000, draw: general.withAStar, needs: and(problem, adapting, aStar), check: bounded,
 	}, {
-		ID: "adpdd.bounded-fixed", Statement: "with fixed weights, V̄ of (37) falls", Documented: held,
+		ID: "adpdd.bounded-fixed", Statement: "with fixed weights, V̄ of (37) falls", Documented: held, Costly: true,
 		trials: 400, probes: 1000, draw: general.fixed, needs: and(problem, frozen), check: bounded,
 	}, {
 		ID: "adpdd.kkt", Statement: "the limit satisfies the KKT conditions (5)", Documented: held,
@@ -74,16 +74,16 @@ func adpddClaims() []Claim {
 		ID: "adpdd.rate-min", Statement: "½|x'|² of (57) decays at the rate 2λ_min(H + L)", Documented: held,
 		trials: 600, draw: family{}.fixed, needs: and(problem, frozen, quadratic), check: rate(trueRate),
 	}, {
-		ID: "adpdd.l2-gain", Statement: "the L₂ gain from u' to x' is at most 1/(λ_min(H) + a*λ₂) (66)", Documented: violated,
+		ID: "adpdd.l2-gain", Statement: "the L₂ gain from u' to x' is at most 1/(λ_min(H) + a*λ₂) (66)", Documented: violated, Costly: true,
 		trials: 600, draw: quadratics.adaptive, complete: drawWaves, needs: and(problem, quadratic), check: l2Gain(printedRate),
 	}, {
-		ID: "adpdd.l2-gain-min", Statement: "with fixed weights, the L₂ gain from u' to x' is at most 1/λ_min(H + L)", Documented: held,
+		ID: "adpdd.l2-gain-min", Statement: "with fixed weights, the L₂ gain from u' to x' is at most 1/λ_min(H + L)", Documented: held, Costly: true,
 		trials: 400, draw: quadratics.fixed, complete: drawWaves, needs: and(problem, frozen, quadratic), check: l2Gain(trueRate),
 	}, {
 		ID: "adpdd.acceleration", Statement: "Example 2 settles sooner than with fixed weights, in the median of 15 draws", Documented: held, Example: true,
 		trials: 1, draw: firstExample2, needs: and(problem, adapting, sameAs(adpdd.Example2(1))), check: typicalAcceleration,
 	}, {
-		ID: "adpdd.acceleration-always", Statement: "every problem settles no later than with fixed weights (Remark 5)", Documented: violated,
+		ID: "adpdd.acceleration-always", Statement: "every problem settles no later than with fixed weights (Remark 5)", Documented: violated, Costly: true,
 		trials: 600, draw: family{costs: convexCosts}.settling, needs: and(problem, adapting), check: acceleration,
 	}, {
 		ID: "adpdd.svm", Statement: "(80)-(82) reach the solution of the SVM", Documented: violated,

@@ -19,6 +19,8 @@ type Claim struct {
 	Documented verify.Verdict
 	// Example marks a claim about one example or table of its paper.
 	Example bool
+	// Costly marks a claim of secondary interest that takes long on a large network.
+	Costly bool
 
 	// trials is the length of a round, and probes the number of probes in it.
 	// Zero shrinks are the default of package verify.

@@ -2,6 +2,7 @@ package claims
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"testing"
 
@@ -143,6 +144,12 @@ func TestKnownViolations(t *testing.T) {
 
 	graded := scalars(t, true, standIn, func(i int) (cost.Function, float64) { return cost.SquaredDistance(float64(i), 0), 1 })
 	assert.Less(t, check("flow.lyapunov", Case{Network: graded, Flow: adaptiveflow.DefaultParams(), T1: 1}).Worst.T, 1e-6)
+
+	// On a directed ring of six, the mode with λ = exp(iπ/3) has s² + (h + λ)s + λ² = 0.
+	cycle := scalars(t, true, [][2]int{{1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 6}, {6, 1}}, func(int) (cost.Function, float64) { return cost.SquaredDistance(1, 0), 1 })
+	lambda := cmplx.Rect(1, math.Pi/3)
+	root := (cmplx.Sqrt((6+lambda)*(6+lambda)-4*lambda*lambda) - 6 - lambda) / 2
+	assert.InDelta(t, -real(root), check("flow.stable", Case{Network: cycle, Flow: adaptiveflow.DefaultParams(), T1: 1}).Worst.Margin, 1e-10)
 
 	rippled := formula{curvature: [2]float64{0.2}, ripple: 2}
 	trapped := scalars(t, true, standIn, func(i int) (cost.Function, float64) { return rippled, 4 + float64(i)/5 })

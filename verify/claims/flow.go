@@ -33,7 +33,7 @@ func flowClaims() []Claim {
 		ID: "flow.eigenvector", Statement: "Wᵢᵢ > 0, and W tends to 1ξᵀ (5), (6)", Documented: held,
 		trials: 600, draw: digraphs.flow, needs: and(network, estimating), check: eigenvector,
 	}, {
-		ID: "flow.lemma1", Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held,
+		ID: "flow.lemma1", Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held, Costly: true,
 		trials: 3000, draw: digraphs.flow, complete: drawZeta, needs: network, check: lemma1,
 	}, {
 		ID: "flow.gains", Statement: "every σᵢ rises to a finite limit", Documented: held,
@@ -46,13 +46,17 @@ func flowClaims() []Claim {
 		trials: 600, probes: 3000, draw: costs(quadraticCosts).flow,
 		needs: and(network, estimating, quadratic, stronglyConvexSum), check: flowLyapunov(true),
 	}, {
-		ID: "flow.iss-behaviour", Statement: "with strongly convex costs, a bounded input gives a bounded χ, and a vanishing one a vanishing χ", Documented: held,
+		ID: "flow.stable", Statement: "χ = 0 of the unperturbed system is stable, for any σ(0) > 0 (Step 1)", Documented: violated, Costly: true,
+		trials: 1000, draw: family{topology: directed, costs: convexCosts, least: 2, most: 8}.nudged,
+		needs: and(network, smooth, stronglyConvexSum), check: stable,
+	}, {
+		ID: "flow.iss-behaviour", Statement: "with strongly convex costs, a bounded input gives a bounded χ, and a vanishing one a vanishing χ", Documented: held, Costly: true,
 		trials: 100, draw: costs(convexCosts).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
 	}, {
 		ID: "flow.converges", Statement: "with a strongly convex sum, x tends to the minimiser (Theorem 1)", Documented: held,
 		trials: 300, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
 	}, {
-		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated,
+		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated, Costly: true,
 		trials: 600, shrinks: 150, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
 	}, {
 		ID: "flow.example1", Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
@@ -74,6 +78,17 @@ func (f family) flow(s *verify.Source) Case {
 	if f.costs == quadraticCosts {
 		k.T1 = s.Horizon(k.T1) // the other classes serve claims about the limit
 	}
+	return k
+}
+
+// nudged is flow with the first agent a little off its start, and a long span, so
+// that the run of a counterexample shows an instability.
+func (f family) nudged(s *verify.Source) Case {
+	k := f.flow(s)
+	first := &k.Network.Agents[0]
+	first.Start = slices.Clone(first.Start)
+	first.Start[0] += 0.001
+	k.T1 = 500
 	return k
 }
 

@@ -1,15 +1,19 @@
 package claims
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/verify"
 )
 
@@ -41,6 +45,15 @@ func (c *chi) at(y []float64) {
 	g.MulVec(c.zeta.Data, v.X.Data, v.X.Dim, nil)
 	g.MulVec(c.eta.Data, v.V.Data, v.V.Dim, nil)
 	floats.Add(c.eta.Data, c.pull.Data)
+}
+
+// rest moves x and v of y to (x̄, v̄), where χ = 0.
+func (c *chi) rest(y []float64) error {
+	v := c.View(y)
+	for i := range v.X.Len() {
+		copy(v.X.Row(i), c.optimum.X)
+	}
+	return balance(v.V, c.Network().Graph.Dense(nil), c.pull)
 }
 
 func (c *chi) norm(_ float64, y []float64) float64 {
@@ -187,6 +200,42 @@ func flowLyapunov(perturbed bool) func(*verify.Trial, Case) error {
 	}
 }
 
+// stable linearises the unperturbed system at χ = 0, with the first σ. σ' is of the
+// second order, so a growing mode leaves a fixed neighbourhood however small it starts.
+func stable(t *verify.Trial, k Case) error {
+	params := *k.Flow
+	params.Baseline = true
+	a, err := newAdaptive(k, params)
+	if err != nil {
+		return err
+	}
+	c, err := newChi(t, a)
+	if err != nil {
+		return err
+	}
+	y, n := slices.Clone(a.problem.Y0), 2*k.size()
+	if err := c.rest(y); err != nil {
+		return err
+	}
+	jacobian, linear := ode.NewMatrix(len(y)), mat.NewDense(n, n, nil)
+	a.problem.Jacobian(jacobian, k.T0, y)
+	linear.Apply(func(i, j int, _ float64) float64 { return jacobian.At(i, j) }, linear)
+	var eigen mat.Eigen
+	if vec.FirstNonFinite(linear.RawMatrix().Data) >= 0 || !eigen.Factorize(linear, mat.EigenNone) {
+		return skip("the claim needs a Hessian at the optimum")
+	}
+	// A common shift of v does not change χ, and gives the eigenvalues that are zero.
+	values := eigen.Values(nil)
+	slices.SortFunc(values, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) })
+	values = values[k.Network.Dimension:]
+	// A double eigenvalue has half the digits.
+	noise := math.Sqrt(rounding) * cmplx.Abs(values[len(values)-1])
+	for _, v := range values {
+		t.AtMost("the decay of a mode", cmplx.Abs(v)+real(v), cmplx.Abs(v), noise)
+	}
+	return nil
+}
+
 func drawInputs(s *verify.Source, k *Case) {
 	if k.Inputs == nil {
 		ranges := slices.Repeat([]verify.Range{{Min: -1, Max: 1}}, k.size())
@@ -195,8 +244,8 @@ func drawInputs(s *verify.Source, k *Case) {
 }
 
 // issBehaviour adds the inputs to x', where the perturbation of (9a) enters. They
-// act for the span of the case, and then fade. Bounded means: within a hundred
-// times what drives χ.
+// act for the span of the case, and then fade. Bounded means no more than not
+// diverging: no multiple of the input bounds χ where χ = 0 is unstable.
 func issBehaviour(t *verify.Trial, k Case) error {
 	sup := k.Inputs.Sup()
 	if len(k.Inputs) != k.size() || sup == 0 {
@@ -217,7 +266,7 @@ func issBehaviour(t *verify.Trial, k Case) error {
 		drive += math.Sqrt(square(gradient)) / c.xi[i]
 	}
 	faded := func(t float64, y []float64) bool { return t > k.T1 && c.norm(t, y) < within/10 }
-	return converge(t, c.untilRest(faded), flowSpan, c.norm, verify.ISS{Size: c.norm, Gain: 100 * drive})
+	return converge(t, c.untilRest(faded), flowSpan, c.norm, verify.ISS{Size: c.norm, Gain: 1e6 * drive})
 }
 
 // driven returns the flow under a multiple of the inputs of the case.
@@ -245,11 +294,7 @@ func noteGain(t *verify.Trial, k Case, amplitude float64) error {
 	if err != nil {
 		return err
 	}
-	start := c.View(c.problem.Y0)
-	for i := range start.X.Len() {
-		copy(start.X.Row(i), c.optimum.X)
-	}
-	if err := balance(start.V, k.Network.Graph.Dense(nil), c.pull); err != nil {
+	if err := c.rest(c.problem.Y0); err != nil {
 		return err
 	}
 	peak := 0.0

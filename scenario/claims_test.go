@@ -39,8 +39,8 @@ func TestPublishedCounterexamplesReplay(t *testing.T) {
 	}
 }
 
-func publishedFindings(t *testing.T, path string, overrides ...string) map[string]Finding {
-	s, err := Load(path, overrides...)
+func publishedFindings(t *testing.T, overrides ...string) map[string]Finding {
+	s, err := Load("example:adpdd", overrides...)
 	require.NoError(t, err)
 	findings, err := s.Verify(t.Context(), nil)
 	require.NoError(t, err)
@@ -52,7 +52,7 @@ func publishedFindings(t *testing.T, path string, overrides ...string) map[strin
 }
 
 func TestPublishedClaimsOnExample1(t *testing.T) {
-	findings := publishedFindings(t, "example:adpdd", "time.end=5")
+	findings := publishedFindings(t, "time.end=5")
 	for _, id := range []string{"adpdd.lambda2-growth", "adpdd.lyapunov", "adpdd.lyapunov-switches", "adpdd.kkt"} {
 		assert.Equal(t, verify.Held, findings[id].Verdict, id)
 	}
@@ -65,19 +65,19 @@ func TestPublishedClaimsOnExample1(t *testing.T) {
 
 func TestPublishedClaimsNeedTheirHypotheses(t *testing.T) {
 	concave := []string{"time.end=1", "agents.1.cost=x2^2 - x1^2/2"}
-	findings := publishedFindings(t, "example:adpdd", concave...)
+	findings := publishedFindings(t, concave...)
 	assert.Contains(t, findings, "adpdd.lambda2-growth")
 	assert.NotContains(t, findings, "adpdd.bounded")
 
-	named := publishedFindings(t, "example:adpdd", append(concave, "verify.published=[adpdd.bounded]")...)["adpdd.bounded"]
+	named := publishedFindings(t, append(concave, "verify.published=[adpdd.bounded]")...)["adpdd.bounded"]
 	assert.Equal(t, verify.Inconclusive, named.Verdict)
 	assert.Contains(t, named.Reason, "agent 1")
 }
 
 func TestPublishedClaimsSearchTheStatedStarts(t *testing.T) {
 	only := []string{"time.end=1", "verify.published=[adpdd.lyapunov]", "verify.values.a_star=2"}
-	assert.Equal(t, verify.Held, publishedFindings(t, "example:adpdd", only...)["adpdd.lyapunov"].Verdict)
-	assertReplays(t, publishedFindings(t, "example:adpdd", append(only, "verify.starts.x=[-4, 4]")...)["adpdd.lyapunov"])
+	assert.Equal(t, verify.Held, publishedFindings(t, only...)["adpdd.lyapunov"].Verdict)
+	assertReplays(t, publishedFindings(t, append(only, "verify.starts.x=[-4, 4]")...)["adpdd.lyapunov"])
 }
 
 func TestPublishedClaimsRefuseUnknownNames(t *testing.T) {

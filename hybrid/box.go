@@ -3,13 +3,19 @@ package hybrid
 import (
 	"cmp"
 	"math"
+	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/parallel"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
+// boundGrain is the number of bounds that one processor takes at a time.
+const boundGrain = 16384
+
 // box projects a flow onto bounds, with a mode for each bounded component.
 type box struct {
-	bounds  []bound
+	bounds  []bound // the two-way components, then the one-way ones
+	twoWay  int
 	held    []int // the indices in bounds of the held components
 	watched int   // how many guards need the rate
 	batch   batching
@@ -23,8 +29,8 @@ type bound struct {
 	// not move it by its tolerance in the whole run, and may be only rounding.
 	dead float64
 	// side is -1 at the lower bound, 1 at the upper one, and 0 between them.
-	side         int8
-	held, oneWay bool
+	side int8
+	held bool
 }
 
 func newBox(p *Problem, s *Settings) box {
@@ -40,7 +46,8 @@ func newBox(p *Problem, s *Settings) box {
 	for i := range p.Y0 {
 		n += count(bounded(i))
 	}
-	b.bounds = make([]bound, 0, n)
+	b.bounds = make([]bound, n)
+	last := n
 	for i := range p.Y0 {
 		if !bounded(i) {
 			continue
@@ -49,11 +56,17 @@ func newBox(p *Problem, s *Settings) box {
 		if i < len(s.Solver.AbsTols) {
 			abs = s.Solver.AbsTols[i]
 		}
-		lo, hi := p.bounds(i)
-		b.bounds = append(b.bounds, bound{
-			index: i, lo: lo, hi: hi, dead: min(abs/math.Abs(p.T1-p.T0), abs), oneWay: p.OneWay != nil && p.OneWay(i),
-		})
+		c := bound{index: i, dead: min(abs/math.Abs(p.T1-p.T0), abs)}
+		c.lo, c.hi = p.bounds(i)
+		if p.OneWay != nil && p.OneWay(i) {
+			last--
+			b.bounds[last] = c
+		} else {
+			b.bounds[b.twoWay] = c
+			b.twoWay++
+		}
 	}
+	slices.Reverse(b.bounds[last:])
 	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil
 	return b
 }
@@ -64,15 +77,6 @@ func (c *bound) at() float64 {
 		return c.lo
 	}
 	return c.hi
-}
-
-func (b *box) outside(y []float64) bool {
-	for k := range b.bounds {
-		if c := &b.bounds[k]; y[c.index] < c.lo || y[c.index] > c.hi {
-			return true
-		}
-	}
-	return false
 }
 
 func (b *box) clamp(y []float64) {
@@ -112,12 +116,16 @@ func (b *box) project(rate, y []float64) {
 
 func (b *box) needsRate() bool { return b.watched > 0 && !b.batch.on }
 
-// guards sets one invariant for each bounded component.
+// invariants returns the number of guards.
+func (b *box) invariants() int { return min(b.twoWay+1, len(b.bounds)) }
+
+// guards sets an invariant for each two-way component. The one-way components
+// cannot reach a bound and come back unseen, so they share one.
 func (b *box) guards(dst, y, rate []float64) {
-	for k := range b.bounds {
+	for k := range b.bounds[:b.twoWay] {
 		c := &b.bounds[k]
 		switch {
-		case b.batch.on || c.lo == c.hi || c.held && c.oneWay:
+		case b.batch.on || c.lo == c.hi:
 			dst[k] = 1
 		case c.held:
 			dst[k] = invariant(c.dead + float64(c.side)*b.dir*rate[c.index])
@@ -125,6 +133,32 @@ func (b *box) guards(dst, y, rate []float64) {
 			dst[k] = invariant(c.clearance(y[c.index], b.dir*rate[c.index]))
 		}
 	}
+	oneWay := b.bounds[b.twoWay:]
+	switch {
+	case len(oneWay) == 0:
+	case b.batch.on:
+		dst[b.twoWay] = 1
+	case len(oneWay) <= boundGrain:
+		dst[b.twoWay] = invariant(leastRoom(oneWay, y))
+	default:
+		dst[b.twoWay] = invariant(-parallel.Max(len(oneWay), boundGrain, func(lo, hi int) float64 { return -leastRoom(oneWay[lo:hi], y) }))
+	}
+}
+
+// leastRoom returns the least distance of a free component from a bound that it
+// has not just left, or a huge number if there is none.
+func leastRoom(bounds []bound, y []float64) float64 {
+	least := 1e100
+	for k := range bounds {
+		c := &bounds[k]
+		if above := y[c.index] - c.lo; above < least && c.side >= 0 && !c.held {
+			least = above
+		}
+		if below := c.hi - y[c.index]; below < least && c.side <= 0 && !c.held {
+			least = below
+		}
+	}
+	return least
 }
 
 // clearance is positive while a free component with the value v is inside.
@@ -170,7 +204,7 @@ func (b *box) settle(log []modeSwitch, y, rate []float64) []modeSwitch {
 		if c.held {
 			b.held = append(b.held, k)
 		}
-		if c.side != 0 && (!c.held || !c.oneWay) {
+		if c.side != 0 && k < b.twoWay {
 			b.watched++
 		}
 		switch {

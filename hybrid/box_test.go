@@ -138,7 +138,7 @@ func TestOneWayComponentIsNotWatched(t *testing.T) {
 	watched := solve(t, p, hybrid.Settings{}, hybrid.Grid{})
 	p.OneWay = func(int) bool { return true }
 	tr := solve(t, p, hybrid.Settings{}, hybrid.Grid{})
-	assert.Equal(t, watched.times, tr.times)
+	assert.InDeltaSlice(t, watched.times, tr.times, 1e-12)
 	assert.Less(t, 3*tr.Stats.Evals, watched.Stats.Evals)
 }
 

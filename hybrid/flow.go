@@ -74,7 +74,7 @@ func newFlowRun(r *run) (*flowRun, error) {
 	}
 	if len(directions) > 0 {
 		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName}
-		if len(directions) == len(f.box.bounds) {
+		if len(directions) == f.box.invariants() {
 			// The guards of a box are the state and its rate, which the steps resolve.
 			problem.Events.Spacing = math.Inf(1)
 		}

@@ -45,7 +45,7 @@ func newModes(p *Problem, s *Settings) *modes {
 		m.surfaces = newSurfaces(m, cmp.Or(s.Solver.AbsTol, ode.DefaultAbsTol))
 	}
 	if m.invariants() > 0 {
-		m.rate = make([]float64, len(p.Y0))
+		m.rate = vec.Make(len(p.Y0))
 	}
 	return m
 }
@@ -53,9 +53,9 @@ func newModes(p *Problem, s *Settings) *modes {
 // invariants returns the number of guards.
 func (m *modes) invariants() int {
 	if m.surfaces == nil {
-		return len(m.box.bounds)
+		return m.box.invariants()
 	}
-	return len(m.box.bounds) + m.surfaces.N
+	return m.box.invariants() + m.surfaces.N
 }
 
 // field is the field of the present mode.
@@ -69,10 +69,9 @@ func (m *modes) field(dst []float64, t float64, y []float64) {
 // A step that reaches a bound looks a little beyond it. The field is continued
 // there as it is, which keeps it smooth, unless it is defined only in the box.
 func (m *modes) unprojected(dst []float64, t float64, y []float64) {
-	outside := m.box.outside(y)
-	if !outside || !m.box.batch.on {
+	if !m.box.batch.on {
 		m.evaluate(dst, t, y)
-		if !outside || vec.FirstNonFinite(dst) < 0 {
+		if len(m.box.bounds) == 0 || vec.FirstNonFinite(dst) < 0 {
 			return
 		}
 	}
@@ -103,12 +102,12 @@ func (m *modes) modeGuards(dst []float64, t float64, y []float64) {
 	}
 	m.box.guards(dst, y, m.rate)
 	if m.surfaces != nil {
-		m.surfaces.guards(dst[len(m.box.bounds):], t, y, m.rate)
+		m.surfaces.guards(dst[m.box.invariants():], t, y, m.rate)
 	}
 	m.violated = false
 	for k, g := range dst {
 		// A rate that is not finite is the integrator's to report, by its name.
-		if math.IsNaN(g) && k < len(m.box.bounds) {
+		if math.IsNaN(g) && k < m.box.invariants() {
 			dst[k] = 1
 		}
 		m.violated = m.violated || g < 0
@@ -145,10 +144,10 @@ func (m *modes) settle(t float64, y []float64, afresh bool) []modeSwitch {
 }
 
 func (m *modes) modeGuardName(k int) string {
-	if k < len(m.box.bounds) {
+	if k < m.box.invariants() {
 		return m.source.name(m.box.bounds[k].index)
 	}
-	return m.surfaces.name(k - len(m.box.bounds))
+	return m.surfaces.name(k - m.box.invariants())
 }
 
 func (m *modes) switchName(s modeSwitch) string {

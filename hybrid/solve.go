@@ -18,7 +18,7 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
 	if settings != nil {
 		r.settings = *settings
 	}
-	r.now.Y = slices.Clone(r.now.Y)
+	r.now.Y = append(vec.Make(len(r.now.Y))[:0], r.now.Y...)
 	err := p.validate()
 	switch {
 	case err != nil:
@@ -131,7 +131,7 @@ func (r *run) iterate(ctx context.Context) error {
 	if err := r.start(); err != nil {
 		return err
 	}
-	next := make([]float64, len(r.now.Y))
+	next := vec.Make(len(r.now.Y))
 	for r.checkConverged(); r.status == Done && r.now.T < r.problem.T1; r.checkConverged() {
 		if err := ctx.Err(); err != nil {
 			return r.fail(err, "", "")

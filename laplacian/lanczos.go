@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
 // lanczos finds an extreme eigenvalue by the three-term recurrence. It keeps two
@@ -20,7 +22,7 @@ type lanczos struct {
 
 func (l *lanczos) reset(n int) {
 	if l.v == nil {
-		l.v, l.prev = make([]float64, n), make([]float64, n)
+		l.v, l.prev = vec.Make(n), vec.Make(n)
 	}
 	l.alpha, l.beta, l.history = l.alpha[:0], l.beta[:0], l.history[:0]
 	noise(l.v, 1)

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddleflow/saddleflow/internal/parallel"
 )
 
 // operator is the Laplacian of an undirected graph laid out for many products,
@@ -37,12 +39,20 @@ func (op *operator) row(i int) (nodes []int32, weights []float64) {
 }
 
 // apply sets dst = Lx − c·dst and returns xᵀdst.
-func (op *operator) apply(dst, x []float64, c float64) (dot float64) {
+func (op *operator) apply(dst, x []float64, c float64) float64 {
+	const grain = 8192
+	if op.nodes <= grain {
+		return op.applyRows(dst, x, c, 0, op.nodes)
+	}
+	return parallel.Sum(op.nodes, grain, func(lo, hi int) float64 { return op.applyRows(dst, x, c, lo, hi) })
+}
+
+func (op *operator) applyRows(dst, x []float64, c float64, lo, hi int) (dot float64) {
 	neighbor, weight := op.neighbor, op.weight[:len(op.neighbor)]
-	k := 0
-	for i, end := range op.start[1:] {
+	k := int(op.start[lo])
+	for i := lo; i < hi; i++ {
 		xi, sum := x[i], 0.0
-		for ; k < int(end); k++ {
+		for end := int(op.start[i+1]); k < end; k++ {
 			sum += weight[k] * (xi - x[neighbor[k]])
 		}
 		sum -= c * dst[i]

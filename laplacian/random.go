@@ -107,10 +107,25 @@ func RandomRegular(n, degree int, seed uint64) (*Graph, error) {
 			}
 			edges.addComplement(n, taken)
 		}
+		edges.sort()
 		if g, err := New(n, edges); err != nil || g.CheckConnected() == nil {
 			return g, err
 		}
 	}
+}
+
+// sort orders undirected edges by their lower node. A model that goes through the
+// nodes then finds half of their weights in sequence, and not all over memory.
+func (l edgeList) sort() {
+	for k, e := range l {
+		l[k].From, l[k].To = min(e.From, e.To), max(e.From, e.To)
+	}
+	slices.SortFunc(l, func(a, b Edge) int {
+		if a.From != b.From {
+			return a.From - b.From
+		}
+		return a.To - b.To
+	})
 }
 
 func (l *edgeList) addCycle(order []int) {

@@ -58,7 +58,7 @@ func newSearcher(s *stepper) *searcher {
 	allocate(m, &e.offset, &e.band, &e.lo, &e.hi, &e.mid)
 	e.fired, e.rough, e.jumped = make([]int, 0, m), make([]uint8, m), make([]bool, m)
 	e.widest = cmp.Or(e.events.Spacing, math.Abs(s.problem.T1-s.problem.T0)/defaultSamples) / (stretch * (nodeAt[2] - nodeAt[1]))
-	e.state = make([]float64, len(s.y))
+	e.state = vec.Make(len(s.y))
 	return e
 }
 

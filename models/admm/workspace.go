@@ -1,6 +1,9 @@
 package admm
 
-import "github.com/saddleflow/saddleflow/models"
+import (
+	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/models"
+)
 
 // workspace is the scratch space and the findings of one chunk of agents.
 type workspace struct {
@@ -17,8 +20,8 @@ type workspace struct {
 
 func (m *Model) allocate() {
 	agents, dim, slots := len(m.network.Agents), m.network.Dimension, len(m.slots.neighbor)
-	m.offers = models.Rows{Data: make([]float64, slots*(dim+1)), Dim: dim + 1}
-	m.nu = make([]float64, m.blocks[3].Len())
+	m.offers = models.Rows{Data: vec.Make(slots * (dim + 1)), Dim: dim + 1}
+	m.nu = vec.Make(m.blocks[3].Len())
 	if m.params.Disturbance != nil {
 		m.u = make([]float64, m.size())
 	}

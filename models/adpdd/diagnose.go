@@ -80,7 +80,7 @@ func (m *Model) diverged(failure *ode.Error) error {
 }
 
 // Warnings reports weights that have reached the ceiling, a Jacobian that was not
-// exact, and the printed form of the [SVM].
+// exact, metrics that are rough, and the printed form of the [SVM].
 func (m *Model) Warnings(_ float64, y []float64) []string {
 	var warnings []string
 	weights, held := m.View(y).Weights, 0
@@ -97,6 +97,9 @@ func (m *Model) Warnings(_ float64, y []float64) []string {
 	if m.jacobian != nil && m.jacobian.truncated {
 		warnings = append(warnings, "the graph has hubs, so the Jacobian left out the weights' far terms; "+
 			"that can slow the implicit methods, and rosenbrock, which needs it exact, should not be used")
+	}
+	if m.spectrum != nil && len(m.network.Agents) > preciseNodes {
+		warnings = append(warnings, fmt.Sprintf("with more than %d agents, lambda2 and lambda_n are good to about 1%% only", preciseNodes))
 	}
 	if m.svm != nil && m.svm.Printed {
 		warnings = append(warnings, "the printed SVM dynamics force a hard margin, and miss the optimum unless it has no slack")

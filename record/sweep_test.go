@@ -131,3 +131,17 @@ func TestSummaryCSV(t *testing.T) {
 	require.NoError(t, mustOpenSweep(t, writeSweep(t, writeRun(t, Header{}, 0), 0)).WriteCSV(&out))
 	assert.Equal(t, "status,params.gain\ndone,-0.5\n'=failed,Inf\n", out.String())
 }
+
+func TestSweepIsBuiltInScratch(t *testing.T) {
+	dir, scratch := t.TempDir(), t.TempDir()
+	count := func(dir string) int {
+		entries, err := os.ReadDir(dir)
+		require.NoError(t, err)
+		return len(entries)
+	}
+	w, err := CreateSweep(filepath.Join(dir, "runs.h5"), SweepHeader{Scratch: scratch})
+	require.NoError(t, err)
+	assert.Equal(t, []int{0, 1}, []int{count(dir), count(scratch)})
+	require.NoError(t, w.Close(Done, nil))
+	assert.Equal(t, []int{1, 0}, []int{count(dir), count(scratch)})
+}

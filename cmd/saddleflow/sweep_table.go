@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -76,8 +77,10 @@ func countFailed(r *sweep.Result) (failed int) {
 	return failed
 }
 
-// recurring returns the first few different texts of a column, each with the first
-// run that has it.
+var numerals = regexp.MustCompile(`-?\b\d[\d.]*(e[-+]?\d+)?`)
+
+// recurring returns the first few texts of a column that differ in more than their
+// numbers, each with the first run that has it.
 func recurring(r *sweep.Result, column string, wanted func(run int) bool) []string {
 	const most = 5
 	c := r.Column(column)
@@ -87,23 +90,23 @@ func recurring(r *sweep.Result, column string, wanted func(run int) bool) []stri
 	var firsts []int
 	counts, others := make(map[string]int), 0
 	for run, text := range c.Text {
-		switch {
+		switch kind := numerals.ReplaceAllString(text, "0"); {
 		case text == "" || !wanted(run):
-		case counts[text] > 0:
-			counts[text]++
+		case counts[kind] > 0:
+			counts[kind]++
 		case len(firsts) < most:
-			counts[text], firsts = 1, append(firsts, run)
+			counts[kind], firsts = 1, append(firsts, run)
 		default:
 			others++
 		}
 	}
 	var lines []string
 	for _, run := range firsts {
-		where := r.Describe(run)
-		if more := counts[c.Text[run]] - 1; more > 0 {
-			where += fmt.Sprintf(" and %d more", more)
+		line := r.Describe(run) + ": " + c.Text[run]
+		if more := counts[numerals.ReplaceAllString(c.Text[run], "0")] - 1; more > 0 {
+			line += fmt.Sprintf(" (and %d more like it)", more)
 		}
-		lines = append(lines, where+": "+c.Text[run])
+		lines = append(lines, line)
 	}
 	if others > 0 {
 		lines = append(lines, fmt.Sprintf("for %d more runs, see the summary's column %q", others, column))

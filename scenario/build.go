@@ -29,6 +29,7 @@ type Simulation struct {
 	kind     string
 	timing   timing
 	stop     float64 // the tolerance, or 0
+	stopOn   string  // the metric that it bounds, or "" for the residual
 	starts   []blockStart
 
 	system  *systemCode     // nil for a network
@@ -64,8 +65,8 @@ func (s *Scenario) Build() (*Simulation, error) {
 	root.get("constants").define(root.constants)
 	sim.Seed = root.seed
 	sim.timing = readTiming(root.need("time"), sim.kind == kindADMM)
-	if stop := root.get("stop").only("tolerance"); stop.set() {
-		sim.stop = stop.get("tolerance").positive(0)
+	if stop := root.get("stop").only("tolerance", "metric"); stop.set() {
+		sim.stop = stop.need("tolerance").positive(0)
 	}
 	absTol := sim.readSolver(root.get("solver"))
 	if root.err() != nil {
@@ -78,6 +79,9 @@ func (s *Scenario) Build() (*Simulation, error) {
 	} else {
 		root.refuse("only `model: system` takes this key", systemKeys...)
 		sim.buildNetwork()
+	}
+	if metric := root.get("stop").get("metric"); metric.set() && root.err() == nil {
+		sim.stopOn = metric.choice("", sim.Model.Metrics()...)
 	}
 	if root.fail(root.graph.Err()); root.err() != nil {
 		return nil, root.err()
@@ -105,9 +109,22 @@ func (sim *Simulation) problem(m models.Model) hybrid.Problem {
 		p.Breaks = slices.Concat(p.Breaks, sim.timing.breaks)
 	}
 	if tolerance := sim.stop; tolerance > 0 {
-		p.Converged = func(t float64, y []float64) bool { return m.Residual(t, y) < tolerance }
+		measure := sim.stopMeasure(m)
+		p.Converged = func(t float64, y []float64) bool { return measure(t, y) < tolerance }
 	}
 	return p
+}
+
+// stopMeasure returns what the stop tolerance bounds.
+func (sim *Simulation) stopMeasure(m models.Model) func(t float64, y []float64) float64 {
+	if sim.stopOn == "" {
+		return m.Residual
+	}
+	metrics, k := make([]float64, len(m.Metrics())), slices.Index(m.Metrics(), sim.stopOn)
+	return func(t float64, y []float64) float64 {
+		m.Measure(metrics, t, y)
+		return metrics[k]
+	}
 }
 
 func readSeed(f field) uint64 {

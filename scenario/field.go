@@ -171,8 +171,12 @@ func (f field) choice(otherwise string, options ...string) string {
 		return otherwise
 	}
 	given := f.word("")
-	if canonical := strings.NewReplacer("_", "-", " ", "-").Replace(strings.ToLower(given)); slices.Contains(options, canonical) {
-		return canonical
+	if slices.Contains(options, given) {
+		return given
+	}
+	dashed := strings.NewReplacer("_", "-", " ", "-").Replace
+	if i := slices.IndexFunc(options, func(o string) bool { return strings.EqualFold(dashed(o), dashed(given)) }); i >= 0 {
+		return options[i]
 	}
 	f.failf("%s is not one of %s%s", shorten(given), strings.Join(options, ", "), text.Hint(given, options))
 	return otherwise

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -213,7 +214,8 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	}
 	s.Events, s.Switches = int(s.Stats["events"]), int(s.Stats["switches"])
 	if r.stop > 0 && s.Status == record.Done {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the run ended with its residual at %.3g, above the stop tolerance %g", r.Model.Residual(result.T, result.Y), r.stop))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the run ended with its %s at %.3g, above the stop tolerance %g",
+			cmp.Or(r.stopOn, "residual"), r.stopMeasure(r.Model)(result.T, result.Y), r.stop))
 	}
 	if r.writer == nil || r.earlier != nil || r.last.T != result.T {
 		r.measure(result.Point)

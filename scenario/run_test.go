@@ -136,3 +136,22 @@ func TestSummaryIsJSONWhateverItHolds(t *testing.T) {
 	require.NoError(t, err)
 	assert.JSONEq(t, `[{"name": "nan", "first": null, "last": null}, {"name": "big", "first": -1, "last": null}]`, string(data))
 }
+
+func TestStopOnMetric(t *testing.T) {
+	s, err := scenario.Parse("decay", []byte(`model: system
+states: [{name: y, start: 1, rate: -y}]
+metrics: {energy: y^2}
+time: {end: 9}
+stop: {tolerance: 1e-2, metric: energy}`), ".")
+	require.NoError(t, err)
+	sim, err := s.Build()
+	require.NoError(t, err)
+	summary, err := sim.Run(t.Context(), nil)
+	require.NoError(t, err)
+	assert.InDelta(t, math.Ln10, float64(summary.T), 1e-5)
+
+	s, err = s.With("stop.metric=enrgy")
+	require.NoError(t, err)
+	_, err = s.Build()
+	require.ErrorContains(t, err, "energy")
+}

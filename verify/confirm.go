@@ -18,8 +18,11 @@ type ruling struct {
 func (s *search) judge(a *attempt) ruling {
 	tight := s.try(a.script, nil, deciding, a.worst)
 	if !tight.worst.violated() {
-		if tight.failed() && a.worst.violated() {
+		switch {
+		case tight.failed() && a.worst.violated():
 			return ruling{tight, Inconclusive, fmt.Sprintf("the run to confirm a violation failed: %v", tight.explain())}
+		case tight.skipped() && a.worst.violated():
+			return ruling{tight, Inconclusive, fmt.Sprintf("the run to confirm a violation could not be judged: %v", tight.explain())}
 		}
 		return ruling{tight, Held, ""}
 	}

@@ -213,3 +213,15 @@ func TestImportersGetNoTestFlags(t *testing.T) {
 	assert.NotContains(t, strings.Fields(string(out)), "testing")
 	assert.NotContains(t, string(out), "rapid")
 }
+
+func TestUnconfirmedSuspicionIsNotHeld(t *testing.T) {
+	calls := 0
+	r := search(t, verify.Claim[int]{Check: func(trial *verify.Trial, _ int) error {
+		if calls++; calls > 1 {
+			return verify.ErrSkip
+		}
+		trial.AtMost("one", 1, 0, 0)
+		return nil
+	}}, &verify.Settings{Workers: 1}, verify.Inconclusive)
+	assert.Contains(t, r.Reason, "could not be judged")
+}

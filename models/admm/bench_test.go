@@ -7,7 +7,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
@@ -108,45 +107,6 @@ func BenchmarkLaws(b *testing.B) {
 				b.Logf("%s: from %.2f to %.1f", name, slices.Min(ratios[name]), slices.Max(ratios[name]))
 			}
 			b.Logf("runs that reached the limit: %v", capped)
-		})
-	}
-}
-
-// BenchmarkTableI logs the rerun of the paper's Table I that docs/admm.md shows.
-func BenchmarkTableI(b *testing.B) {
-	const limit = 30_000
-	for _, n := range []int{5, 10, 25, 50, 100} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			graphs := []*laplacian.Graph{
-				must(laplacian.Ring(n)), must(laplacian.RingWithChords(n, n/2, 5, 1)), must(laplacian.RingWithChords(n, n/2, 5, 2)),
-			}
-			for _, variant := range []struct {
-				law admm.Law
-				z   admm.ZStep
-			}{{admm.Fixed, admm.PaperZ}, {admm.Paper, admm.PaperZ}, {admm.Fixed, admm.ExactZ}, {admm.Paper, admm.ExactZ}} {
-				var counts, distances []float64
-				capped, diverged := 0, 0
-				for run := range 5 * len(graphs) {
-					network := admm.Example(graphs[run/5], uint64(run%5+1))
-					m := build(b, network, variant.law, gradientX, func(p *admm.Params) { p.ZStep = variant.z })
-					check, metrics, failed := m.Problem(0, limit).Check, make([]float64, len(m.Metrics())), false
-					y, count := iterate(b, m, limit, func(k int, y []float64) bool {
-						m.Measure(metrics, float64(k), y)
-						failed = check(float64(k), y) != nil
-						// (7b) makes the first z equal to x, which meets the rule at once.
-						return failed || k > 1 && metrics[5] < 1e-4
-					})
-					if failed {
-						diverged++
-						continue
-					}
-					capped += count / limit
-					counts = append(counts, float64(count))
-					distances = append(distances, m.View(y).X.Distance(must(m.Optimum(b.Context())).X))
-				}
-				b.Logf("law %v, z step %v: %d diverged, %d at the limit, mean %.0f iterations, mean true error %.1e",
-					variant.law, variant.z, diverged, capped, stat.Mean(counts, nil), stat.Mean(distances, nil))
-			}
 		})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 	"sync/atomic"
 )
 
@@ -88,7 +89,7 @@ type output struct {
 	temp   string   // the temporary name, until it is given up
 	file   *os.File // nil if the output is discarded
 
-	syncing atomic.Bool
+	syncing sync.Mutex
 	syncErr atomic.Pointer[error]
 }
 
@@ -202,16 +203,30 @@ func (o *output) publishAndContinue() error {
 // sync asks for what is written to reach the disk, without waiting for it.
 func (o *output) sync() {
 	f := o.file
-	if f == nil || !o.syncing.CompareAndSwap(false, true) {
+	if f == nil || !o.syncing.TryLock() {
 		return
 	}
 	go func() {
-		defer o.syncing.Store(false)
+		defer o.syncing.Unlock()
 		// A network file system may report a full disk only now.
 		if err := f.Sync(); isDataLoss(err) {
 			o.syncErr.Store(&err)
 		}
 	}()
+}
+
+// syncNow waits until what is written has reached the disk.
+func (o *output) syncNow() error {
+	o.syncing.Lock()
+	defer o.syncing.Unlock()
+	// The system reports a failure once only.
+	if err := o.syncErr.Load(); err != nil {
+		return *err
+	}
+	if err := o.file.Sync(); isDataLoss(err) {
+		return err
+	}
+	return nil
 }
 
 func (o *output) close() error {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io/fs"
 	"strconv"
+	"time"
 
 	"github.com/saddleflow/saddleflow/internal/hdf5"
 )
@@ -38,6 +39,8 @@ func (c Column) len() int {
 	return len(c.Values)
 }
 
+const syncInterval = 100 * time.Millisecond
+
 // A SweepWriter gathers finished runs in a sweep file. It is for one goroutine
 // at a time.
 type SweepWriter struct {
@@ -45,6 +48,7 @@ type SweepWriter struct {
 	file   *hdf5.Writer
 	added  map[int]bool
 	closed bool
+	synced time.Time
 }
 
 // CreateSweep starts a sweep file. It is built under a temporary name beside
@@ -83,6 +87,11 @@ func (w *SweepWriter) Add(index int, run *Reader) error {
 	if failure := w.file.Err(); failure != nil {
 		return w.out.explain(failure)
 	}
+	// Otherwise Close would have to wait for all of the file to reach the disk.
+	if time.Since(w.synced) > syncInterval {
+		w.synced = time.Now()
+		w.out.sync()
+	}
 	w.added[index] = err == nil
 	return inFile(run.path, err)
 }
@@ -109,7 +118,7 @@ func (w *SweepWriter) Close(status Status, summary []Column) error {
 		return nil
 	}
 	// The caller may now delete the run files, so the copy must be on the disk.
-	if err := w.out.file.Sync(); isDataLoss(err) {
+	if err := w.out.syncNow(); err != nil {
 		return w.out.explain(err)
 	}
 	// A sweep takes long enough for something else to have taken the name.

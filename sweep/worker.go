@@ -40,6 +40,11 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 	if workers == 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
+	// Small runs leave so little alive that the garbage collector would never rest,
+	// and it stops all workers. It waits for as much garbage as there is live memory,
+	// and pages that are never touched take no room.
+	const ballast = 32 << 20
+	defer runtime.KeepAlive(make([]byte, min(ballast, len(runs)<<20)))
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(workers, len(runs)) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -55,15 +56,36 @@ func (b *bench) simulate(text, output string, cores int) (*outcome, error) {
 	if cores > 0 {
 		cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores))
 	}
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
+	var stdout, stderr bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	began := time.Now()
-	out, err := cmd.Output()
-	if err != nil {
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	peak := make(chan float64)
+	go func() { peak <- watchMemory(cmd.Process.Pid) }()
+	err := cmd.Wait()
+	o := &outcome{seconds: time.Since(began).Seconds()}
+	if o.megabytes = <-peak; err != nil {
 		return nil, fmt.Errorf("%w: %s\n%s", err, &stderr, text)
 	}
-	o := &outcome{seconds: time.Since(began).Seconds(), megabytes: peakMegabytes(cmd.ProcessState)}
-	return o, json.Unmarshal(out, &o.summary)
+	return o, json.Unmarshal(stdout.Bytes(), &o.summary)
+}
+
+// watchMemory follows a process to its end, and returns the peak of its resident
+// memory, or NaN where there is no /proc. The peak that wait reports would not
+// do: it starts from that of the parent.
+func watchMemory(pid int) float64 {
+	megabytes := math.NaN()
+	for ; ; time.Sleep(5 * time.Millisecond) {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+		_, line, _ := bytes.Cut(status, []byte("VmHWM:"))
+		var kibibytes float64
+		if _, err := fmt.Sscan(string(line), &kibibytes); err != nil {
+			return megabytes
+		}
+		megabytes = kibibytes * 1024 / 1e6
+	}
 }
 
 // quickest returns the best of three runs, or of one if that took long.

@@ -83,9 +83,9 @@ func (s *Spectrum) Lambda2(ctx context.Context, weights []float64) (float64, err
 	return s.eigenvalue(ctx, weights, &s.low)
 }
 
-// LambdaMax returns the largest eigenvalue, λₙ. Nil weights mean the graph's
+// LambdaN returns the largest eigenvalue, λₙ. Nil weights mean the graph's
 // own. With [ErrNoConvergence] comes the best estimate, which is a lower bound.
-func (s *Spectrum) LambdaMax(ctx context.Context, weights []float64) (float64, error) {
+func (s *Spectrum) LambdaN(ctx context.Context, weights []float64) (float64, error) {
 	return s.eigenvalue(ctx, weights, &s.high)
 }
 

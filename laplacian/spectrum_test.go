@@ -16,7 +16,7 @@ func extremes(t *testing.T, s *Spectrum, weights []float64) []float64 {
 	t.Helper()
 	low, err := s.Lambda2(t.Context(), weights)
 	require.NoError(t, err)
-	high, err := s.LambdaMax(t.Context(), weights)
+	high, err := s.LambdaN(t.Context(), weights)
 	require.NoError(t, err)
 	return []float64{low, high}
 }

@@ -35,8 +35,8 @@ type Block struct {
 	Derive func(dst []float64, t float64, y []float64)
 }
 
-// Len returns the number of elements in the block.
-func (b Block) Len() int {
+// Size returns the number of elements in the block.
+func (b Block) Size() int {
 	n := 1
 	for _, d := range b.Shape {
 		n *= d
@@ -47,6 +47,6 @@ func (b Block) Len() int {
 // Of returns the part of the state y that holds the block, which must not be
 // a derived one.
 func (b Block) Of(y []float64) []float64 {
-	end := b.Offset + b.Len()
+	end := b.Offset + b.Size()
 	return y[b.Offset:end:end]
 }

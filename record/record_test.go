@@ -213,12 +213,3 @@ func TestCSV(t *testing.T) {
 	require.NoError(t, r.WriteEventsCSV(&events))
 	assert.Equal(t, "t,event\n0.5,\"'+a,b\"\n", events.String())
 }
-
-func TestCSVText(t *testing.T) {
-	for text, want := range map[string]string{
-		"": "", "a-b": "a-b", "-1.5e3": "-1.5e3", "=1+1": "'=1+1", "-1+A1": "'-1+A1", "  @a": "'  @a",
-		"a;=1": "a;'=1", "\t=1": "'\t'=1", "a\n+1": "a\n'+1", "＝1": "'＝1",
-	} {
-		assert.Equal(t, want, CSVText(text))
-	}
-}

@@ -26,10 +26,10 @@ func (sim *Simulation) block(f field) (b models.Block, rows, dim int, ok bool) {
 			continue
 		}
 		if names = append(names, b.Name); b.Name == f.key {
-			if len(b.Shape) == 0 || b.Len() == 0 {
-				return b, b.Len(), 1, b.Len() > 0
+			if len(b.Shape) == 0 || b.Size() == 0 {
+				return b, b.Size(), 1, b.Size() > 0
 			}
-			return b, b.Shape[0], b.Len() / b.Shape[0], true
+			return b, b.Shape[0], b.Size() / b.Shape[0], true
 		}
 	}
 	if slices.Contains(blockNames, f.key) {

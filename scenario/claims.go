@@ -104,12 +104,12 @@ func (v *verifyBlock) statedCase() claims.Case {
 		return k
 	}
 	x := sim.Model.Blocks()[0]
-	k.Inputs = make(verify.Signals, x.Len())
+	k.Inputs = make(verify.Signals, x.Size())
 	for _, e := range v.get("signals").entries() {
 		if position, ok := element(x, e.key); ok {
 			k.Inputs[position] = v.signals[e.key]
 		} else {
-			e.failf("a signal is added to the rate of an agent's x, so name it from x_1_1 to %s", elementName(x, x.Len()-1))
+			e.failf("a signal is added to the rate of an agent's x, so name it from x_1_1 to %s", elementName(x, x.Size()-1))
 		}
 	}
 	return k
@@ -131,7 +131,7 @@ func (v *verifyBlock) searchPublished(ctx context.Context, c claims.Claim, state
 				k.Y0[r.index] = s.Float(r.name, r.Min, r.Max)
 			}
 			return k
-		}, settings)
+		}, &settings)
 	}
 	finding := newFinding(c, report.Outcome)
 	if err == nil && report.Verdict == verify.Violated {

@@ -30,7 +30,7 @@ func TestPublishedCounterexamplesReplay(t *testing.T) {
 		}
 		t.Run(c.ID, func(t *testing.T) {
 			// Cases that are not shrunk have more in them to write down.
-			report, err := c.Search(t.Context(), verify.Settings{Seed: 2, Shrinks: -1})
+			report, err := c.Search(t.Context(), &verify.Settings{Seed: 2, Shrinks: -1})
 			require.NoError(t, err)
 			found, err := ClaimFinding(c, report)
 			require.NoError(t, err)

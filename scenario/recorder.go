@@ -34,7 +34,7 @@ func (r *recorder) allocate() {
 	r.row = record.Row{Blocks: make([][]float64, len(r.blocks)), Metrics: make([]float64, len(r.metrics))}
 	for k, b := range r.blocks {
 		if b.Derive != nil {
-			r.row.Blocks[k] = make([]float64, b.Len())
+			r.row.Blocks[k] = make([]float64, b.Size())
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
 	blocks, metrics := sim.Model.Blocks(), file.Header.Metrics
 	fits := len(blocks) == len(file.Header.Blocks)
 	for k := 0; fits && k < len(blocks); k++ {
-		fits = blocks[k].Name == file.Header.Blocks[k].Name && blocks[k].Len() == file.Header.Blocks[k].Size()
+		fits = blocks[k].Name == file.Header.Blocks[k].Name && blocks[k].Size() == file.Header.Blocks[k].Size()
 	}
 	if own := sim.Model.Metrics(); !fits || !slices.Equal(metrics, own) && !slices.Equal(metrics, append(slices.Clip(own), errorMetric)) {
 		return fmt.Errorf("its series are not those that this version writes; it is from version %s", file.Header.Version)

@@ -65,7 +65,7 @@ func (t *timing) span() float64 { return math.Abs(t.end - t.start) }
 func rowWidth(m models.Model) int {
 	width := 2 + len(m.Metrics())
 	for _, b := range m.Blocks() {
-		width += b.Len()
+		width += b.Size()
 	}
 	return width
 }

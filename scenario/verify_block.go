@@ -102,7 +102,7 @@ func (v *verifyBlock) readStart(f field) {
 			continue
 		}
 		names = append(names, b.Name)
-		from, to := 0, b.Len()
+		from, to := 0, b.Size()
 		if k, ok := element(b, f.key); ok {
 			from, to = k, k+1
 		} else if f.key != b.Name {

@@ -116,8 +116,8 @@ func (c *ownClaim) nameElement(name string, add func(string, quantity)) {
 		case ok:
 			c.scope.Names[name] = f.graph.State(b.Offset + k)
 			return
-		case b.Len() > 0 && (name == b.Name || strings.HasPrefix(name, b.Name+"_")):
-			f.failf("there is no %s: the elements of %s are %s to %s", name, b.Name, elementName(b, 0), elementName(b, b.Len()-1))
+		case b.Size() > 0 && (name == b.Name || strings.HasPrefix(name, b.Name+"_")):
+			f.failf("there is no %s: the elements of %s are %s to %s", name, b.Name, elementName(b, 0), elementName(b, b.Size()-1))
 		}
 	}
 	if hint := text.Hint(name, model.Metrics()); hint != "" && len(name) > 5 {
@@ -287,7 +287,7 @@ func (p *evaluator) measure(dst []float64, t float64, y []float64) {
 			size, compute := len(p.model.Metrics()), p.model.Measure
 			if q.block >= 0 {
 				b := p.model.Blocks()[q.block]
-				size, compute = b.Len(), b.Derive
+				size, compute = b.Size(), b.Derive
 			}
 			p.scratch = slices.Grow(p.scratch[:0], size)[:size]
 			compute(p.scratch, t, y)

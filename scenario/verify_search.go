@@ -151,7 +151,7 @@ func blockYAML(b models.Block, values []float64) string {
 	var rows []string
 	width := 1
 	if len(b.Shape) > 0 {
-		width = b.Len() / b.Shape[0]
+		width = b.Size() / b.Shape[0]
 	}
 	for row := range slices.Chunk(values, width) {
 		rows = append(rows, strings.ReplaceAll(fmt.Sprint(row), " ", ", "))

@@ -172,7 +172,7 @@ func (q Query) searchShard(ctx context.Context, path string, set Settings) error
 // round runs one round of a range that ends before the round to. A violation ends the range.
 func (q Query) round(ctx context.Context, c claims.Claim, round, to, workers int) (part, error) {
 	first := round * c.Trials()
-	report, err := c.SearchRange(ctx, verify.Settings{Trials: q.Trials, Seed: q.Seed, Workers: workers}, first, first+1)
+	report, err := c.SearchRange(ctx, &verify.Settings{Trials: q.Trials, Seed: q.Seed, Workers: workers}, first, first+1)
 	if ctx.Err() != nil {
 		return part{}, ctx.Err()
 	} else if err != nil {

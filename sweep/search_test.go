@@ -29,7 +29,7 @@ func TestShardsOfASearchEqualTheWhole(t *testing.T) {
 	q := query(t)
 	var want []scenario.Finding
 	for _, c := range q.Claims {
-		report, err := c.Search(t.Context(), verify.Settings{Trials: q.Trials, Seed: q.Seed})
+		report, err := c.Search(t.Context(), &verify.Settings{Trials: q.Trials, Seed: q.Seed})
 		require.NoError(t, err)
 		finding, err := scenario.ClaimFinding(c, report)
 		require.NoError(t, err)

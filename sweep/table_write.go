@@ -11,7 +11,7 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"github.com/saddleflow/saddleflow/record"
+	"github.com/saddleflow/saddleflow/internal/text"
 )
 
 // shownDigits is the precision of a table that is meant for reading.
@@ -86,15 +86,15 @@ func (t *Table) WriteText(w io.Writer) error {
 }
 
 // WriteCSV writes the table with all digits. Each measure has the columns
-// NAME_median, NAME_min and NAME_max. Text is made safe by [record.CSVText].
+// NAME_median, NAME_min and NAME_max. No text can become a spreadsheet formula.
 func (t *Table) WriteCSV(w io.Writer) error {
 	heading := slices.Concat(t.Keys, []string{"runs", statusColumn})
 	for _, name := range t.Measures {
 		heading = append(heading, name+"_median", name+"_min", name+"_max")
 	}
-	records := [][]string{mapped(heading, record.CSVText)}
+	records := [][]string{mapped(heading, text.InertCell)}
 	for _, line := range t.Lines {
-		cells := append(mapped(line.Values, record.CSVText), strconv.Itoa(len(line.Runs)), record.CSVText(line.status()))
+		cells := append(mapped(line.Values, text.InertCell), strconv.Itoa(len(line.Runs)), text.InertCell(line.status()))
 		for _, s := range line.Spreads {
 			cells = append(cells, number(s.Median, -1), number(s.Min, -1), number(s.Max, -1))
 		}

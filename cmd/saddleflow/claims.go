@@ -137,7 +137,7 @@ func searchClaims(ctx context.Context, chosen []claims.Claim, settings verify.Se
 		group.Go(func() error {
 			own := settings
 			own.Progress = func(done, total int) { advance(i, float64(done)/float64(total)) }
-			report, err := c.Search(ctx, own)
+			report, err := c.Search(ctx, &own)
 			if advance(i, 1); err == nil {
 				findings[i], err = scenario.ClaimFinding(c, report)
 			}

@@ -140,7 +140,7 @@ func (m *Model) layOut() {
 	end := 0
 	for k := range m.blocks {
 		m.blocks[k].Offset = end
-		end += m.blocks[k].Len()
+		end += m.blocks[k].Size()
 		m.ends[k] = end
 	}
 	if m.law.memory() == 0 {

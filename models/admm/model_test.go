@@ -170,7 +170,7 @@ func TestLocality(t *testing.T) {
 		m := build(t, network, law)
 		own := func(y []float64, i int) (parts [][]float64) {
 			for _, b := range m.Blocks() {
-				parts = append(parts, b.Of(y)[i*b.Len()/n:(i+1)*b.Len()/n])
+				parts = append(parts, b.Of(y)[i*b.Size()/n:(i+1)*b.Size()/n])
 			}
 			return parts
 		}

@@ -21,7 +21,7 @@ type workspace struct {
 func (m *Model) allocate() {
 	agents, dim, slots := len(m.network.Agents), m.network.Dimension, len(m.slots.neighbor)
 	m.offers = models.Rows{Data: vec.Make(slots * (dim + 1)), Dim: dim + 1}
-	m.nu = vec.Make(m.blocks[3].Len())
+	m.nu = vec.Make(m.blocks[3].Size())
 	if m.params.Disturbance != nil {
 		m.u = make([]float64, m.size())
 	}

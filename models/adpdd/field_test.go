@@ -255,7 +255,7 @@ func TestBlocksAndNamesCoverTheState(t *testing.T) {
 	var names []string
 	for _, b := range m.Blocks() {
 		assert.Equal(t, next, b.Offset)
-		next += b.Len()
+		next += b.Size()
 		names = append(names, b.Name+": "+p.Name(b.Offset)+" to "+p.Name(next-1))
 	}
 	assert.Len(t, p.Y0, next)

@@ -46,7 +46,7 @@ func (m *Model) Measure(dst []float64, t float64, y []float64) {
 	copy(dst, []float64{
 		objective, m.meter.Consensus(v.X), m.Residual(t, y),
 		orNaN(m.spectrum.Lambda2(context.Background(), v.Weights)),
-		orNaN(m.spectrum.LambdaMax(context.Background(), v.Weights)),
+		orNaN(m.spectrum.LambdaN(context.Background(), v.Weights)),
 		heaviest,
 	})
 }

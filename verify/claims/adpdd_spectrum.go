@@ -25,7 +25,7 @@ func spectrum(ctx context.Context, g *laplacian.Graph) func(weights []float64) (
 	s.RelTol = 1e-11
 	return func(weights []float64) (float64, float64) {
 		second, err := s.Lambda2(ctx, weights)
-		last, other := s.LambdaMax(ctx, weights)
+		last, other := s.LambdaN(ctx, weights)
 		if err != nil || other != nil {
 			return math.NaN(), math.NaN()
 		}

@@ -74,7 +74,8 @@ func (c Claim) Check(ctx context.Context, k Case) (verify.Report[Case], error) {
 // SearchOn searches over cases of your own, such as one network from many starts,
 // and over the values and the inputs that they leave open. By default it runs 24
 // trials, on one goroutine so that the cases can share their costs.
-func (c Claim) SearchOn(ctx context.Context, draw func(*verify.Source) Case, settings verify.Settings) (verify.Report[Case], error) {
+func (c Claim) SearchOn(ctx context.Context, draw func(*verify.Source) Case, given *verify.Settings) (verify.Report[Case], error) {
+	settings := orDefault(given)
 	settings.Trials, settings.Shrinks = cmp.Or(settings.Trials, 24), cmp.Or(settings.Shrinks, 40)
 	settings.Probes, settings.Workers = cmp.Or(settings.Probes, -1), cmp.Or(settings.Workers, 1)
 	return verify.Search(ctx, c.over(draw), &settings)
@@ -101,18 +102,21 @@ func (c Claim) over(draw func(*verify.Source) Case) verify.Claim[Case] {
 	}
 }
 
-// Search looks for a counterexample among generated cases. Zero fields of the
-// settings mean the claim's own defaults.
-func (c Claim) Search(ctx context.Context, settings verify.Settings) (verify.Report[Case], error) {
-	return c.SearchRange(ctx, settings, 0, cmp.Or(settings.Trials, c.trials))
+// Search looks for a counterexample among generated cases. Nil settings or zero
+// fields mean the claim's own defaults.
+func (c Claim) Search(ctx context.Context, settings *verify.Settings) (verify.Report[Case], error) {
+	return c.SearchRange(ctx, settings, 0, cmp.Or(orDefault(settings).Trials, c.trials))
 }
+
+func orDefault(s *verify.Settings) verify.Settings { return *cmp.Or(s, &verify.Settings{}) }
 
 // SearchRange runs a part of the search that the settings describe. A search is a
 // series of independent rounds of about [Claim.Trials] trials, and this runs
 // those whose first trial has a number from from up to, but not including, to.
 // However the trials are divided into ranges, [Merge] makes of their outcomes
 // exactly that of [Claim.Search].
-func (c Claim) SearchRange(ctx context.Context, settings verify.Settings, from, to int) (verify.Report[Case], error) {
+func (c Claim) SearchRange(ctx context.Context, given *verify.Settings, from, to int) (verify.Report[Case], error) {
+	settings := orDefault(given)
 	var report verify.Report[Case]
 	total := cmp.Or(settings.Trials, c.trials)
 	if c.check == nil || total < 0 || from < 0 || to < from {

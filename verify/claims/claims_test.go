@@ -35,7 +35,7 @@ func TestDocumentedVerdicts(t *testing.T) {
 			if c.Documented == held {
 				settings.Trials = 30
 			}
-			report, err := c.Search(t.Context(), settings)
+			report, err := c.Search(t.Context(), &settings)
 			require.NoError(t, err)
 			require.Equal(t, c.Documented, report.Verdict, "%v", report.Outcome)
 			if c.Documented == violated {
@@ -125,7 +125,7 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 				k.T1, k.fault = min(k.T1, 2), fault(&k)
 				return k
 			}
-			report, err := c.Search(t.Context(), verify.Settings{Trials: 16, Shrinks: -1})
+			report, err := c.Search(t.Context(), &verify.Settings{Trials: 16, Shrinks: -1})
 			require.NoError(t, err)
 			assert.Equal(t, violated, report.Verdict, "%v", report.Outcome)
 		})
@@ -137,7 +137,7 @@ func TestRangesMergeIntoTheWholeSearch(t *testing.T) {
 		c := lookup(t, id)
 		c.trials = length
 		settings := verify.Settings{Trials: 157, Seed: 3, Shrinks: 20, Workers: 1}
-		whole, err := c.Search(t.Context(), settings)
+		whole, err := c.Search(t.Context(), &settings)
 		require.NoError(t, err)
 		require.Equal(t, c.Documented, whole.Verdict, id)
 
@@ -146,7 +146,7 @@ func TestRangesMergeIntoTheWholeSearch(t *testing.T) {
 		var cases []Case
 		cuts := []int{0, 1, 1, 9, 10, 33, 151, 157}
 		for n, from := range cuts[:len(cuts)-1] {
-			part, err := c.SearchRange(t.Context(), settings, from, cuts[n+1])
+			part, err := c.SearchRange(t.Context(), &settings, from, cuts[n+1])
 			require.NoError(t, err)
 			parts, cases = append(parts, part.Outcome), append(cases, part.Case)
 		}
@@ -171,14 +171,14 @@ func TestBadRequests(t *testing.T) {
 	_, err := Lookup("adpdd.rat")
 	require.ErrorIs(t, err, ode.ErrInvalid)
 	require.ErrorContains(t, err, `"adpdd.rate"`)
-	_, err = Claim{}.Search(t.Context(), verify.Settings{})
+	_, err = Claim{}.Search(t.Context(), &verify.Settings{})
 	require.ErrorIs(t, err, ode.ErrInvalid)
 	c := lookup(t, "adpdd.kkt")
 	_, err = c.Check(t.Context(), Case{})
 	require.ErrorIs(t, err, ode.ErrInvalid)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = c.Search(ctx, verify.Settings{})
+	_, err = c.Search(ctx, &verify.Settings{})
 	require.ErrorIs(t, err, context.Canceled)
 }
 

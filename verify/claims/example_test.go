@@ -16,7 +16,7 @@ func ExampleClaim_Search() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	report, err := rate.Search(context.Background(), verify.Settings{Seed: 1})
+	report, err := rate.Search(context.Background(), &verify.Settings{Seed: 1})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -64,7 +64,7 @@ func block(m models.Model, name string, p hybrid.Point) []float64 {
 	if b.Derive == nil {
 		return b.Of(p.Y)
 	}
-	values := make([]float64, b.Len())
+	values := make([]float64, b.Size())
 	b.Derive(values, p.T, p.Y)
 	return values
 }

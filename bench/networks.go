@@ -57,7 +57,7 @@ func (b *bench) large() error {
 	var runs [2]*outcome
 	for i, agents := range []int{2000, 20_000} {
 		runs[i], err = b.quickest(regular("adpdd", agents,
-			"agents: {cost: (x1 - sin(i))^2/2, constraints: [x1 <= 0.5 + 0.4*cos(3*i)], start: [2*sin(7*i)]}\ntime: {end: 10, every: 1}"), 0)
+			"agents: {cost: (x1 - sin(i))^2/2, constraints: [x1 <= 0.5 + 0.4*cos(3*i)], start: [2*sin(7*i)]}\nparams: {gain: 0.001}\ntime: {end: 10, every: 1}"), 0)
 		if err != nil {
 			return err
 		}

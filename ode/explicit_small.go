@@ -33,16 +33,16 @@ func rk45Small(m *explicit, h, tEnd float64) float64 {
 	for i := range n {
 		yNew[i] = y[i] + (h*(a[6][0]*k[0][i]+a[6][2]*k[2][i]+a[6][3]*k[3][i]+a[6][4]*k[4][i]) + h*a[6][5]*k[5][i])
 	}
-	m.f(k[6][:n], tEnd, yNew)
+	m.f(fNew, tEnd, yNew)
 	m.stats.Evals += 6
 
 	var sum float64
 	e := &rk45E
 	for i := range n {
-		fNew[i] = k[6][i]
+		k[6][i] = fNew[i]
 		// The last term turns an infinite state into NaN.
 		w := h/m.errorScale(i, y[i], yNew[i]) + 0*yNew[i]
-		v := w * (e[0]*k[0][i] + e[2]*k[2][i] + e[3]*k[3][i] + e[4]*k[4][i] + e[5]*k[5][i] + e[6]*k[6][i])
+		v := w * (e[0]*k[0][i] + e[2]*k[2][i] + e[3]*k[3][i] + e[4]*k[4][i] + e[5]*k[5][i] + e[6]*fNew[i])
 		sum += v * v
 	}
 	return sum * m.invN
@@ -122,11 +122,11 @@ func dop853Small(m *explicit, h, tEnd float64) float64 {
 	if !(errSq <= 1) && !m.fixed {
 		return errSq
 	}
-	m.eval(k[12][:n], tEnd, yNew)
+	m.eval(fNew, tEnd, yNew)
 	var df, dy float64
 	for i := range n {
-		fNew[i] = k[12][i]
-		df += (k[12][i] - k[11][i]) * (k[12][i] - k[11][i])
+		k[12][i] = fNew[i]
+		df += (fNew[i] - k[11][i]) * (fNew[i] - k[11][i])
 		dy += (yNew[i] - z[i]) * (yNew[i] - z[i])
 	}
 	return dop853Stiffen(m, errSq, df, dy)

@@ -22,16 +22,16 @@ struct Pleiades {
   void operator()(const State &state, State &f, double) const {
     const double *x = &state[0], *y = &state[7];
     std::copy(state.begin() + 14, state.end(), f.begin());
-    for (int i = 0; i < 7; i++) {
-      double ax = 0, ay = 0;
-      for (int j = 0; j < 7; j++)
-        if (j != i) {
-          double dx = x[j] - x[i], dy = y[j] - y[i], r = dx*dx + dy*dy;
-          double pull = (j + 1)/(r*std::sqrt(r));
-          ax += pull*dx, ay += pull*dy;
-        }
-      f[14 + i] = ax, f[21 + i] = ay;
-    }
+    std::fill(f.begin() + 14, f.end(), 0);
+    double *ax = &f[14], *ay = &f[21];
+    for (int i = 0; i < 7; i++)
+      for (int j = 0; j < i; j++) {
+        double dx = x[j] - x[i], dy = y[j] - y[i], r = dx*dx + dy*dy;
+        double pull = 1/(r*std::sqrt(r));
+        dx *= pull, dy *= pull;
+        ax[i] += (j + 1)*dx, ay[i] += (j + 1)*dy;
+        ax[j] -= (i + 1)*dx, ay[j] -= (i + 1)*dy;
+      }
   }
 };
 

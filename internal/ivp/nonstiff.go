@@ -15,17 +15,17 @@ func arenstorf(dst []float64, _ float64, y []float64) {
 func pleiades(dst []float64, _ float64, state []float64) {
 	x, y := (*[7]float64)(state), (*[7]float64)(state[7:])
 	copy(dst[:14], state[14:])
+	clear(dst[14:])
+	ax, ay := (*[7]float64)(dst[14:]), (*[7]float64)(dst[21:])
 	for i := range 7 {
-		var ax, ay float64
-		for j := range 7 {
-			if j != i {
-				dx, dy := x[j]-x[i], y[j]-y[i]
-				r := dx*dx + dy*dy
-				pull := float64(j+1) / (r * math.Sqrt(r))
-				ax, ay = ax+pull*dx, ay+pull*dy
-			}
+		for j := range i {
+			dx, dy := x[j]-x[i], y[j]-y[i]
+			r := dx*dx + dy*dy
+			pull := 1 / (r * math.Sqrt(r))
+			dx, dy = pull*dx, pull*dy
+			ax[i], ay[i] = ax[i]+float64(j+1)*dx, ay[i]+float64(j+1)*dy
+			ax[j], ay[j] = ax[j]-float64(i+1)*dx, ay[j]-float64(i+1)*dy
 		}
-		dst[14+i], dst[21+i] = ax, ay
 	}
 }
 

@@ -115,7 +115,7 @@ func TestHardEvents(t *testing.T) {
 		"at the end":      {clock(0, 5), func(t float64, _ []float64) float64 { return t - 5 }, []float64{5}},
 		"at t = 0":        {clock(-1, 1), func(t float64, _ []float64) float64 { return t * t * t }, []float64{0}},
 		"square wave":     {clock(0.5, 5.5), func(t float64, _ []float64) float64 { return 0.1 - 9*math.Mod(math.Floor(t), 2) }, []float64{1, 2, 3, 4, 5}},
-		"spike":           {clock(0, 10), func(_ float64, y []float64) float64 { return math.Exp(-math.Pow((y[0]-3)/0.02, 2)) - 1/math.E }, []float64{2.98, 3.02}},
+		"spike":           {clock(0, 10), func(_ float64, y []float64) float64 { return math.Exp(-(y[0]-3)*(y[0]-3)/4e-4) - 1/math.E }, []float64{2.98, 3.02}},
 		"flat start":      {scalar(func(t, _ float64) float64 { return math.Pow(t, 5) }, 0, 5, 0), level, nil},
 		"flat, then back": {scalar(func(t, _ float64) float64 { return t * t * (3 - 4*t) }, 0, 5, 0), level, []float64{1}},
 		"from -inf":       {clock(0, 5), func(t float64, _ []float64) float64 { return math.Log(t) }, []float64{1}},

@@ -53,8 +53,8 @@ func TestStoredConsensusEqualsImplicit(t *testing.T) {
 	}
 	for _, law := range laws {
 		implicit, stored := build(t, network, law), build(t, network, law, coupled(rows))
-		want, _ := iterate(t, implicit, 25, nil)
-		got, _ := iterate(t, stored, 25, nil)
+		want := iterate(t, implicit, 25, nil)
+		got := iterate(t, stored, 25, nil)
 		assert.InDeltaSlice(t, want, got, 1e-9, "%v", law)
 		assert.True(t, mat.Equal(implicit.Coupling(1, 4), stored.Coupling(1, 4)))
 		assert.Nil(t, implicit.Coupling(0, 5))

@@ -40,8 +40,8 @@ func build(t testing.TB, network models.Network, law admm.Law, changes ...func(*
 func gradientX(p *admm.Params) { p.XStep = admm.GradientX }
 
 // iterate goes on until stop is true or limit iterations are done, and returns
-// the last state and the count.
-func iterate(t testing.TB, m *admm.Model, limit int, stop func(k int, y []float64) bool) ([]float64, int) {
+// the last state.
+func iterate(t testing.TB, m *admm.Model, limit int, stop func(k int, y []float64) bool) []float64 {
 	y := m.Problem(0, 0).Y0
 	next := slices.Clone(y)
 	for k := range limit {
@@ -50,10 +50,10 @@ func iterate(t testing.TB, m *admm.Model, limit int, stop func(k int, y []float6
 		}
 		y, next = next, y
 		if stop != nil && stop(k+1, y) {
-			return y, k + 1
+			break
 		}
 	}
-	return y, limit
+	return y
 }
 
 func normals(rng *rand.Rand, n int, scale float64) []float64 {

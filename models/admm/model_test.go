@@ -175,7 +175,7 @@ func TestLocality(t *testing.T) {
 			return parts
 		}
 		for _, k := range []int{9, 18, 19, 70, 71} { // among them each phase of each law
-			y, _ := iterate(t, m, k, nil)
+			y := iterate(t, m, k, nil)
 			before, after := slices.Clone(y), slices.Clone(y)
 			require.NoError(t, m.Iterate(before, k, y))
 			for _, part := range own(y, changed) {
@@ -201,7 +201,7 @@ func TestSameBitsInParallelAndNoAllocation(t *testing.T) {
 		for k, processors := range []int{1, 4} {
 			runtime.GOMAXPROCS(processors)
 			m := build(t, network, law)
-			y, _ := iterate(t, m, 12, nil)
+			y := iterate(t, m, 12, nil)
 			ends[k] = append(y, m.Residual(0, y))
 		}
 		assert.True(t, slices.Equal(ends[0], ends[1]), "%v", law)
@@ -221,7 +221,7 @@ func TestSameBitsInParallelAndNoAllocation(t *testing.T) {
 
 func TestPaperLawKeepsRowsAndFloor(t *testing.T) {
 	m := build(t, referenceRing(), admm.Paper, func(p *admm.Params) { p.Floor, p.Gamma = 0.2, 0.5 })
-	y, _ := iterate(t, m, 200, nil)
+	y := iterate(t, m, 200, nil)
 	d := m.View(y).Gains
 	for row := range slices.Chunk(d, 3) {
 		assert.InDelta(t, 1, row[0]+row[1]+row[2], 1e-13)
@@ -239,12 +239,12 @@ func TestCriticalLaw(t *testing.T) {
 		network.Agents = append(network.Agents, models.Agent{Cost: cost.SquaredDistance(h, float64(i))})
 	}
 	m := build(t, network, admm.Critical)
-	y, _ := iterate(t, m, 3000, nil)
+	y := iterate(t, m, 3000, nil)
 	d := m.View(y).Gains
 	assert.InEpsilon(t, 1.4*h/(1-math.Cos(2*math.Pi/n)), d[0]+d[1]+d[2], 0.1)
 
 	// Long after convergence, rounding must not lead the gains astray.
-	y, _ = iterate(t, m, 20_000, nil)
+	y = iterate(t, m, 20_000, nil)
 	assert.Less(t, m.View(y).X.Distance([]float64{(n - 1) / 2.0}), 1e-9)
 }
 
@@ -254,8 +254,8 @@ func TestDisturbance(t *testing.T) {
 	m = build(t, network, admm.Fixed, func(p *admm.Params) {
 		p.Disturbance = func(u []float64, _ float64) { m.View(u).Lambda.Row(m.Slot(1, 2))[0] += 1e-3 }
 	})
-	quiet, _ := iterate(t, build(t, network, admm.Fixed), 1, nil)
-	disturbed, _ := iterate(t, m, 1, nil)
+	quiet := iterate(t, build(t, network, admm.Fixed), 1, nil)
+	disturbed := iterate(t, m, 1, nil)
 	m.View(quiet).Lambda.Row(m.Slot(1, 2))[0] += 1e-3
 	assert.Equal(t, quiet, disturbed)
 }

@@ -86,6 +86,8 @@ func TestTimeIsLogarithmicOnlyForAnEarlyTransient(t *testing.T) {
 	assert.True(t, figure(t, r, Settings{}).panels[0].x.log)
 	assert.False(t, figure(t, r, Settings{Time: Linear}).panels[0].x.log)
 	assert.False(t, figure(t, open(t, simulate(t, "thermostat")), Settings{}).panels[0].x.log)
+	creeping := figure(t, open(t, simulate(t, "adaptiveflow-huber")), Settings{})
+	assert.True(t, creeping.panels[0].x.log, "σ rises to the end, but x settles at once")
 
 	late := open(t, writePoints(t, record.Done, point{0, 9}, point{1, 2}, point{10, 1}))
 	p := figure(t, late, Settings{Time: Log}).panels[0]

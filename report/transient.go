@@ -16,7 +16,7 @@ func (b *builder) transientAxis(lists [][]string) (axis, error) {
 	}
 	trial := *b
 	trial.Figure, trial.time.log, trial.time.lo = new(Figure), true, b.firstTime
-	onset, over := math.Inf(1), 0.0
+	onset, over, squeezed := math.Inf(1), 0.0, false
 	for _, list := range lists {
 		// Errors never settle, and a system's metrics often hold only rounding noise.
 		if b.errorsOnly(list) || len(lists) > 1 && !isNetwork(b.runs[0].Reader) && lookUp(b.runs[0].Reader, list[0]).metric {
@@ -28,8 +28,10 @@ func (b *builder) transientAxis(lists [][]string) (axis, error) {
 		}
 		from, to := p.activity()
 		onset, over = min(onset, from), max(over, to)
+		// Gains can creep on long after the estimates, which matter most, have settled.
+		squeezed = squeezed || isNetwork(b.runs[0].Reader) && list[0] == "x" && from <= to && to < early*early*b.time.hi
 	}
-	if onset = max(onset, b.firstTime); onset > over/10 || over > early*b.time.hi {
+	if onset = max(onset, b.firstTime); onset > over/10 || over > early*b.time.hi && !squeezed {
 		return b.time, nil
 	}
 	trial.time.lo = max(math.Pow10(int(math.Floor(math.Log10(onset)))), b.firstTime)

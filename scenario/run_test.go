@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -154,4 +155,17 @@ stop: {tolerance: 1e-2, metric: energy}`), ".")
 	require.NoError(t, err)
 	_, err = s.Build()
 	require.ErrorContains(t, err, "energy")
+}
+
+func TestTheDefaultGridResolvesTheTransientOfSteepCosts(t *testing.T) {
+	// Its curvatures of about 300 move x within a millisecond of a span of 5000.
+	r := save(t, exampleText(t, "adpdd-random"))
+	var before []float64
+	for row, err := range r.Rows() {
+		require.NoError(t, err)
+		if before != nil {
+			assert.InDeltaSlice(t, before, row.Blocks[0], 0.1, "x at t = %g", row.T)
+		}
+		before = slices.Clone(row.Blocks[0])
+	}
 }

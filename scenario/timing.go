@@ -98,8 +98,9 @@ func (t *timing) observers(width int, system bool, row func(hybrid.Point) error)
 }
 
 // graded returns about the given number of times: half of them evenly spaced,
-// after the others have grown geometrically to that spacing. They depend on the
-// span alone, so that runs can be compared row by row.
+// after the others have grown geometrically to that spacing. A few more come
+// before those, for the transient of steep costs. They depend on the span alone,
+// so that runs can be compared row by row.
 func (t *timing) graded(rows int) []float64 {
 	half := float64(rows / 2)
 	widest, first := t.span()/half, min(1e-3, 1e-4*t.span())
@@ -108,6 +109,11 @@ func (t *timing) graded(rows int) []float64 {
 	}
 	growth := math.Pow(max(t.span()/first, 2), 1/half) - 1
 	var times []float64
+	const leadDecades = 3
+	for lead, k := rows/25, 0; k < lead && !t.discrete; k++ {
+		elapsed := first * math.Pow(10, -leadDecades*float64(lead-k)/float64(lead))
+		times = append(times, t.start+math.Copysign(elapsed, t.end-t.start))
+	}
 	for elapsed := first; elapsed < t.span() && len(times) < 2*rows; {
 		times = append(times, t.start+math.Copysign(elapsed, t.end-t.start))
 		if elapsed += min(growth*elapsed, widest); t.discrete {

@@ -17,6 +17,9 @@ func (sim *Simulation) newADMM(n models.Network, input models.Disturbance) (netw
 	parseChoice(f.get("z_step"), &p.ZStep, admm.ParseZStep)
 	p.Step, p.W, p.Penalty = f.get("step").positive(p.Step), f.get("w").positive(p.W), f.get("penalty").positive(p.Penalty)
 	p.Gamma, p.Floor = f.get("gamma").nonNegative(p.Gamma), f.get("floor").nonNegative(p.Floor)
+	if p.Gamma >= 1 {
+		f.get("gamma").failf("a share below 1 is needed, not %g", p.Gamma)
+	}
 	p.Disturbance = input
 	rows := sim.root.get("coupling").list()
 	for _, row := range rows {

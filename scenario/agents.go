@@ -26,6 +26,10 @@ func readAgents(f field, n, dim int) []models.Agent {
 		return readTemplate(f, n, dim, readAgent(f, f.graph.Param(0), coordinates))
 	}
 	items := f.list()
+	if len(items) == 1 && n > 1 {
+		f.failf("1 agent is listed, but the graph has %d nodes; list all the agents, or give one template for all without the list, as in agents: {cost: ...}", n)
+		return nil
+	}
 	if len(items) != n {
 		f.failf("%d agents are listed, but the graph has %d nodes", len(items), n)
 		return nil

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -133,6 +134,9 @@ func readSamples(f field, t *table.Table, task string, agents int) samples {
 	s.features = mat.NewDense(t.Rows(), width, slices.Repeat([]float64{1}, t.Rows()*width))
 	for k, c := range columns {
 		values, err := t.Floats(c)
+		if err != nil && !f.get("features").set() && onlyText(t, c) {
+			err = fmt.Errorf("%w; if this column is no feature, list those that are in `features`", err)
+		}
 		if f.get("file").fail(err); f.err() != nil {
 			return s
 		}
@@ -144,6 +148,12 @@ func readSamples(f field, t *table.Table, task string, agents int) samples {
 	return s
 }
 
+// onlyText reports whether a column holds words, such as labels or remarks, and no number.
+func onlyText(t *table.Table, column int) bool {
+	_, names, err := t.Classes(column)
+	return err == nil && !slices.ContainsFunc(names, func(name string) bool { return strings.ContainsAny(name[:min(len(name), 1)], "0123456789+-.") })
+}
+
 func readTarget(f field, t *table.Table, column int, task string) []float64 {
 	if task == "least-squares" {
 		values, err := t.Floats(column)
@@ -152,7 +162,7 @@ func readTarget(f field, t *table.Table, column int, task string) []float64 {
 	}
 	classes, names, err := t.Classes(column)
 	if f.fail(err); err == nil && len(names) != 2 {
-		f.failf("%s needs a target with two values, but it has %d: %s", task, len(names), shorten(strings.Join(names[:min(len(names), 20)], ", ")))
+		f.failf("%s needs a target with two values, the labels of two classes, but it has %d: %s", task, len(names), shorten(strings.Join(names[:min(len(names), 20)], ", ")))
 	}
 	labels := make([]float64, len(classes))
 	for k, class := range classes {

@@ -202,9 +202,10 @@ func (f field) optional() *bool {
 }
 
 var (
-	decimal  = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-	infinity = regexp.MustCompile(`^[-+]?\.(inf|Inf|INF)$`)
-	unknownX = regexp.MustCompile(`^unknown name "x\d+"`)
+	decimal    = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+	infinity   = regexp.MustCompile(`^[-+]?(\.(inf|Inf|INF)|Inf|Infinity)$`)
+	notANumber = regexp.MustCompile(`^[-+]?\.?(nan|NaN|NAN)$`)
+	unknownX   = regexp.MustCompile(`^unknown name "x\d+"`)
 )
 
 // source returns the text of an expression.
@@ -213,7 +214,10 @@ func (f field) source() string {
 		return "0"
 	}
 	if infinity.MatchString(f.value.text) {
-		return strings.ToLower(strings.Replace(f.value.text, ".", "", 1))
+		if strings.HasPrefix(f.value.text, "-") {
+			return "-inf"
+		}
+		return "inf"
 	}
 	return f.value.text
 }
@@ -253,6 +257,8 @@ func (f field) inequality(scope *expr.Scope) []expr.Node {
 func (f field) failIn(source string, err error) {
 	switch {
 	case err == nil:
+	case notANumber.MatchString(source):
+		f.failf("a finite number is needed, not NaN")
 	case unknownX.MatchString(err.Error()):
 		f.failf("in %s: %w (costs are written in x1 up to `dimension`)", shorten(source), err)
 	default:

@@ -96,7 +96,7 @@ func readEdges(f field, directed bool) (*laplacian.Graph, error) {
 		}
 		edges[e] = laplacian.Edge{From: parts[0].agent(nodes), To: parts[1].agent(nodes), Weight: 1}
 		if len(parts) == 3 {
-			edges[e].Weight = parts[2].number(1)
+			edges[e].Weight = item.child("weight", parts[2].value, parts[2].at).number(1)
 		}
 		largest = max(largest, edges[e].From+1, edges[e].To+1)
 	}
@@ -110,6 +110,11 @@ func readEdges(f field, directed bool) (*laplacian.Graph, error) {
 	g, err := build(max(nodes, largest), edges)
 	if bad := (*laplacian.EdgeError)(nil); errors.As(err, &bad) {
 		items[bad.Index].fail(err)
+	}
+	if zero := slices.IndexFunc(edges, func(e laplacian.Edge) bool { return e.Weight == 0 }); zero >= 0 && err == nil {
+		if cut := g.CheckConnected(); cut != nil {
+			items[zero].failf("a weight of 0 is no edge, and %w", cut)
+		}
 	}
 	return g, err
 }

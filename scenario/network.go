@@ -120,6 +120,8 @@ func (sim *Simulation) blame(err error) {
 			at = agents.list()[agent.Agent]
 		} else if agents.set() {
 			at = agents
+		} else {
+			at = sim.root.get("data")
 		}
 	}
 	at.fail(err)

@@ -65,12 +65,15 @@ func TestFaultsNameTheirLineAndCause(t *testing.T) {
 	for k := range 25 {
 		fmt.Fprintf(&bomb, "a%d: &a%[1]d [*a%d, *a%[2]d]\n", k+1, k)
 	}
+	withData := func(keys string) string {
+		return strings.Replace(ring, "agents: {cost: (x1 - i)^2}", "data: {columns: [s, y], rows: [[1, a], [2, b], [3, c], [4, c]], "+keys+"}", 1)
+	}
 	var wide strings.Builder
 	for k := range 10_001 {
 		fmt.Fprintf(&wide, "k%d: 1\n", k)
 	}
 	for _, c := range []struct{ source, want string }{
-		{"", "not a scenario"},
+		{"", "not a scenario: the file is empty"},
 		{"1, 2, 3", "not a scenario"},
 		{decay + "solver: {rtoll: 1}", `line 5: solver: unknown key "rtoll"; did you mean "rtol"`},
 		{decay + "solver: {method: rk54}", `line 5: solver.method: .*did you mean "rk45"`},
@@ -98,12 +101,22 @@ func TestFaultsNameTheirLineAndCause(t *testing.T) {
 		{ring + "coupling: [{agent: 1}]", "line 5: .*only admm"},
 		{strings.Replace(ring, "kind: ring", "edges: [[0, 1]]", 1), "line 2: .*count from 1"},
 		{strings.Replace(ring, "kind: ring", "edges: [[1, 5]]", 1), "line 2: .*has 4 nodes"},
-		{strings.Replace(ring, "{cost: (x1 - i)^2}", "[{cost: x1}]", 1), "line 3: .*1 agents are listed"},
+		{strings.Replace(ring, "{cost: (x1 - i)^2}", "[{cost: x1}]", 1), "line 3: .*1 agent is listed.*4 nodes.*template"},
+		{strings.Replace(ring, "{cost: (x1 - i)^2}", "[{cost: x1}, {cost: x1}]", 1), "line 3: .*2 agents are listed.*4 nodes"},
 		{strings.Replace(ring, "(x1 - i)^2", "x1, constraints: [max(x1, 0) <= 1]", 1), "line 3: .*quotes"},
 		{strings.Replace(ring, "ring, nodes: 4", "complete, nodes: 1e6", 1), "line 2: .*limit"},
 		{strings.Replace(ring, "4", "1e7", 1) + "dimension: 100", "line 2: .*limit"},
 		{strings.Replace(decay, "end: 1", "end: 1, every: 1e-12", 1), "line 4: .*limit"},
 		{strings.Replace(decay, "start: 1", "start: 1, max: 0", 1), "line 3: .*outside its bounds"},
+		{strings.Replace(ring, "kind: ring, nodes: 4", "edges: [[1, 2, .nan]]", 1), "line 2: graph.edges.1.weight: .*not NaN"},
+		{strings.Replace(ring, "kind: ring, nodes: 4", "edges: [[1, 2, -Infinity]]", 1), "line 2: .*weight -Inf"},
+		{strings.Replace(ring, "kind: ring, nodes: 4", "edges: [[1, 2], [2, 3, 0]]", 1), "line 2: graph.edges.2: a weight of 0 .*not connected"},
+		{strings.Replace(ring, "^2", "^2, start: [1, 2]", 1), "line 3: .*length 2, but the dimension is 1"},
+		{strings.Replace(ring, "(x1 - i)", strings.Repeat("-", 100_000)+"x1", 1), "line 3: .*nesting.*limit"},
+		{strings.Replace(ring, "adpdd", "admm", 1) + "params: {gamma: 2}", "line 5: params.gamma: .*below 1"},
+		{withData("task: svm, target: y"), "line 3: .*two classes, but it has 3"},
+		{withData("task: huber"), "line 3: .*not a finite number; .*`features`"},
+		{strings.Replace(withData("task: huber, features: [s], lower: 0"), "adpdd", "admm", 1), "line 3: data: .*no inequality"},
 		{bomb.String(), "aliases expanded.*limit"},
 		{wide.String(), "line 10001: .*limit of 10000 keys"},
 		{"a: " + strings.Repeat("[", 100_000), "nesting passes the limit"},

@@ -95,7 +95,7 @@ func (r *run) prepare(ctx context.Context) error {
 		if err == nil {
 			r.reference = optimum
 		} else if ctx.Err() == nil {
-			r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since no central optimum was found: %v", err))
+			r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since the central solver failed: %v", err))
 		}
 	}
 	if r.earlier != nil {

@@ -63,7 +63,10 @@ func Parse(name string, data []byte, dir string, overrides ...string) (*Scenario
 	if err != nil {
 		return nil, err
 	}
-	if root == nil || root.kind != mapping {
+	if root == nil || root.kind == null {
+		return nil, at.error("", errors.New("not a scenario: the file is empty"))
+	}
+	if root.kind != mapping {
 		return nil, at.error("", errors.New(`not a scenario: it needs lines of "key: value", such as "model: adpdd"`))
 	}
 	return (&Scenario{file: name, dir: dir, source: source, root: root}).With(overrides...)

@@ -34,7 +34,7 @@ func (f field) vector(scope *expr.Scope, dim int) []expr.Node {
 	}
 	items := f.list()
 	if f.isList() && len(items) != dim {
-		f.failf("%d values are needed, not %d", dim, len(items))
+		f.failf("the list has length %d, but the dimension is %d", len(items), dim)
 		return nodes
 	}
 	for k := range nodes {

@@ -89,6 +89,9 @@ func (g *Graph) parse(source string, scope *Scope) (ast.Node, *builder, error) {
 	tree, err := parser.ParseWithConfig(rewritten, &conf.Config{})
 	if located := (*file.Error)(nil); errors.As(err, &located) {
 		err = errors.New(strings.TrimPrefix(located.Message, "compilation failed: "))
+		if strings.Contains(located.Message, "nesting depth") {
+			err = errors.New("the nesting of its signs or powers passes the limit")
+		}
 	}
 	if err != nil {
 		return nil, nil, err

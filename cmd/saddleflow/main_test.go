@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"os"
 	"os/exec"
 	"strings"
@@ -70,4 +71,15 @@ func TestBadUsage(t *testing.T) {
 	left, err := os.ReadDir(".")
 	require.NoError(t, err)
 	assert.Empty(t, left)
+}
+
+func TestAnInterruptionIsCalledOne(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, command := range []string{"run", "verify"} {
+		var out bytes.Buffer
+		assert.Equal(t, exitFailed, runCommand(ctx, []string{command, "example:adpdd"}, &out, &out), command)
+		assert.Contains(t, out.String(), "interrupted", command)
+	}
 }

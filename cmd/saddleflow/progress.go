@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"math"
 	"os"
 	"sync/atomic"
@@ -44,7 +45,7 @@ func (p *progress) close() {
 	}
 }
 
-func (p *progress) draw(terminal *os.File, label string) {
+func (p *progress) draw(terminal io.Writer, label string) {
 	const ticks, period = 1000, 300 * time.Millisecond
 	defer close(p.done)
 	bar := progressbar.NewOptions(ticks, progressbar.OptionSetWriter(terminal), progressbar.OptionSetDescription(label), progressbar.OptionSetWidth(30))
@@ -55,6 +56,7 @@ func (p *progress) draw(terminal *os.File, label string) {
 		select {
 		case <-ticker.C:
 			_ = bar.Set(min(int(ticks*math.Float64frombits(p.fraction.Load())), ticks-1))
+			_ = bar.RenderBlank() // Set draws only at a new percent, and the clock must go on meanwhile
 		case <-p.stop:
 			if drawn {
 				_ = bar.Clear()

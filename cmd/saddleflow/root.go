@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -79,7 +80,8 @@ func runCommand(ctx context.Context, args []string, stdout, stderr io.Writer) in
 		status = exitFailed
 	}
 	if err != nil {
-		fmt.Fprintln(stderr, "saddleflow:", printable(err.Error()))
+		message := strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted")
+		fmt.Fprintln(stderr, "saddleflow:", printable(message))
 	}
 	return status
 }

@@ -102,12 +102,24 @@ func (b *box) pin(y []float64) {
 	}
 }
 
+// pinTouched is pin for the bounds that components are held at or have just left.
+// The error of the interpolant must not take a guard on such a bound across it.
+func (b *box) pinTouched(y []float64) {
+	for k := range b.bounds {
+		if c := &b.bounds[k]; c.held && !b.batch.on || c.side != 0 && float64(c.side)*(y[c.index]-c.at()) > 0 {
+			y[c.index] = c.at()
+		}
+	}
+}
+
 // project stops the held components. A rate that is NaN stays so, to be reported.
-func (b *box) project(rate, y []float64) {
+//
+// In a batch only the rate decides, and not whether the component is still on its
+// bound: a differenced Jacobian would take that jump for stiffness, and freeze it.
+func (b *box) project(rate []float64) {
 	for _, k := range b.held {
 		c := &b.bounds[k]
-		out := float64(c.side)
-		pressed := !b.batch.on || out*b.dir*rate[c.index] > 0 && out*(y[c.index]-c.at()) >= 0
+		pressed := !b.batch.on || float64(c.side)*b.dir*rate[c.index] > 0
 		if pressed && !math.IsNaN(rate[c.index]) {
 			rate[c.index] = 0
 		}

@@ -132,6 +132,31 @@ func TestManySwitchesAreBatched(t *testing.T) {
 	assert.Less(t, worst, 1e-5)
 }
 
+func TestBatchWithDifferencedJacobian(t *testing.T) {
+	// Component i follows cos(t + φ) to zero, and is released at t + φ = 5π/4.
+	const n, end, release = 1001, 5, 1.25 * math.Pi
+	p := hybrid.Problem{T1: end, Y0: make([]float64, n), Lower: make([]float64, n), Sparsity: ode.Band(n, 0, 0)}
+	cos, sin := make([]float64, n), make([]float64, n)
+	for i := range n {
+		sin[i], cos[i] = math.Sincos(float64(i) / n)
+	}
+	copy(p.Y0, cos)
+	p.F = func(dst []float64, t float64, y []float64) {
+		s, c := math.Sincos(t)
+		for i := range dst {
+			dst[i] = (c-s)*cos[i] - (c+s)*sin[i] - y[i]
+		}
+	}
+	for _, m := range []ode.Method{ode.Radau, ode.Rosenbrock} {
+		res, err := hybrid.Solve(t.Context(), p, &hybrid.Settings{Solver: ode.Settings{Method: m, RelTol: 1e-5, AbsTol: 1e-6}})
+		require.NoError(t, err)
+		for i, y := range res.Y {
+			u := end + float64(i)/n
+			require.InDelta(t, math.Cos(u)-math.Cos(release)*math.Exp(release-u), y, 2e-4, "%v, component %d", m, i)
+		}
+	}
+}
+
 func TestOneWayComponentIsNotWatched(t *testing.T) {
 	p := scalar(func(t, _ float64) float64 { return math.Pow(math.Sin(t), 2) }, 100, 0)
 	p.Upper = []float64{1}

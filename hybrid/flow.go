@@ -11,6 +11,10 @@ import (
 	"github.com/saddleflow/saddleflow/ode"
 )
 
+// smallSystem is the size up to which the rates of held components are sampled
+// as closely as any guard. Holding a few can leave nothing to keep the steps short.
+const smallSystem = 10
+
 // flowRun alternates between arcs, which an integrator supplies, and the
 // instants between them at which things fire.
 type flowRun struct {
@@ -29,6 +33,7 @@ type flowRun struct {
 	arc   Arc
 	due   []int     // the events to fire at this instant
 	spare []float64 // the state on the other side of a jump
+	shown []float64 // the state as the events' guards see it
 	// changed notes that the integrator's state or field is out of date.
 	changed bool
 }
@@ -63,7 +68,7 @@ func newFlowRun(r *run) (*flowRun, error) {
 		f.sets = &setRule{Sets: p.Sets, tolerance: cmp.Or(r.settings.Solver.AbsTol, ode.DefaultAbsTol)}
 		invariants += setGuards
 	}
-	directions = append(directions, slices.Repeat([]ode.Direction{ode.Down}, invariants)...)
+	directions = append(directions, slices.Repeat([]ode.Direction{ode.Exit}, invariants)...)
 
 	problem := ode.Problem{F: f.field, T0: r.now.T, T1: p.T1, Y0: r.now.Y, Breaks: p.Breaks, Name: p.Name}
 	if p.Surfaces == nil {
@@ -74,8 +79,8 @@ func newFlowRun(r *run) (*flowRun, error) {
 	}
 	if len(directions) > 0 {
 		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName}
-		if len(directions) == f.box.invariants() {
-			// The guards of a box are the state and its rate, which the steps resolve.
+		if len(directions) == f.box.invariants() && len(p.Y0) > smallSystem {
+			// The guards of a box are the state and its rate, which the steps mostly resolve.
 			problem.Events.Spacing = math.Inf(1)
 		}
 	}
@@ -88,8 +93,14 @@ func newFlowRun(r *run) (*flowRun, error) {
 
 // guards is the one vector of all guards: the events', the sets', the modes'.
 func (f *flowRun) guards(dst []float64, t float64, y []float64) {
+	shown := y
+	if len(f.guarded) > 0 && len(f.box.bounds) > 0 {
+		f.shown = append(f.shown[:0], y...)
+		f.box.pinTouched(f.shown)
+		shown = f.shown
+	}
 	for k, i := range f.guarded {
-		dst[k] = f.problem.Events[i].Guard(t, y)
+		dst[k] = f.problem.Events[i].Guard(t, shown)
 	}
 	dst = dst[len(f.guarded):]
 	if f.sets != nil {
@@ -129,14 +140,16 @@ func (f *flowRun) loop(ctx context.Context) error {
 		if err := f.advance(); err != nil {
 			return err
 		}
-		if f.status == Converged {
-			break
+		if f.now.T != f.step.T1 {
+			break // it has converged on the way
 		}
-		jumps := f.now.J
+		// What fires at this instant comes first, and may undo convergence.
+		jumps, converged := f.now.J, f.status == Converged
+		f.status = Done
 		if err := f.act(ctx, f.step.Fired, false); err != nil {
 			return err
 		}
-		if f.now.J != jumps {
+		if converged || f.now.J != jumps {
 			f.checkConverged()
 		}
 	}
@@ -151,22 +164,10 @@ func (f *flowRun) advance() (err error) {
 			return err
 		}
 	}
-	due := f.timers.next
-	limit := due
-	if len(f.guarded) > 0 {
-		// A guard that only rounding puts after a timer belongs to its instant,
-		// so the integrator looks that much further.
-		if ahead := 0x1p-47 * math.Abs(due); 2*ahead < math.Abs(f.problem.T1-due) {
-			limit += f.dir * ahead
-		}
-	}
-	if f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, limit)); err != nil {
+	if f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, f.timers.next)); err != nil {
 		return f.explain(err)
 	}
 	f.arc = Arc{T0: f.now.T, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
-	if f.dir*(f.arc.T1-due) > 0 {
-		f.arc.T1 = due
-	}
 	f.now.T = f.arc.T1
 	copy(f.now.Y, f.step.Y)
 	f.box.pin(f.now.Y)

@@ -15,7 +15,10 @@ func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
 	f.due = f.timers.take(f.due, f.now.T)
 	slices.Sort(f.due)
 
-	jumps := f.now.J
+	jumps, t := f.now.J, f.inside(f.now.T, f.problem.T1)
+	if f.surfaces != nil && (len(f.due) > 0 || f.sets != nil) {
+		f.surfaces.Values(f.surfaces.arrived, t, f.now.Y)
+	}
 	if err := f.fireEvents(); err != nil {
 		return err
 	}
@@ -31,7 +34,7 @@ func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
 		return nil
 	}
 	f.changed = true
-	switches := f.settle(f.inside(f.now.T, f.problem.T1), f.now.Y, jumped || first)
+	switches := f.settle(t, f.now.Y, jumped || first)
 	if first {
 		f.settleTies(f.now.T, f.now.Y)
 		return nil // the modes of the start are not switches

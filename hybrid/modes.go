@@ -61,7 +61,7 @@ func (m *modes) invariants() int {
 // field is the field of the present mode.
 func (m *modes) field(dst []float64, t float64, y []float64) {
 	m.unprojected(dst, t, y)
-	m.box.project(dst, y)
+	m.box.project(dst)
 }
 
 // unprojected is the field before the box acts on it.
@@ -184,7 +184,7 @@ func (m *modes) settleTies(t float64, y []float64) {
 	}
 	moment := 1e-8 * (m.source.T1 - t)
 	ahead, later := slices.Clone(y), slices.Clone(m.rate)
-	m.box.project(later, y)
+	m.box.project(later)
 	vec.Axpy(ahead, moment, later)
 	m.unprojected(later, t+moment, ahead)
 	for _, k := range m.box.held {

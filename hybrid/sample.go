@@ -37,6 +37,7 @@ type sampler struct {
 	y     []float64
 	last  Point // the last row, without its state
 	began bool
+	t0    float64 // where the run started
 
 	dir  float64   // of time; zero until the run has moved
 	at   []float64 // the listed times still ahead, in the order of the run
@@ -49,7 +50,7 @@ func (s *sampler) start(p Point) error {
 		return fault.Invalidf("a grid needs finite times and a positive spacing")
 	}
 	s.y = make([]float64, len(p.Y))
-	s.began, s.dir, s.owed = false, 0, false
+	s.began, s.dir, s.owed, s.t0 = false, 0, false, p.T
 	return s.emit(p)
 }
 
@@ -107,21 +108,22 @@ func (s *sampler) flow(a *Arc) error {
 	s.orient(a.T0, a.T1)
 	// A row at the end of an arc waits for what comes next: a jump or the end of
 	// the run within rounding of it takes its place.
+	drift := s.dir * instant.Drift(a.T1, s.t0)
 	if s.owed {
-		if instant.Same(a.T0, a.T1, s.grid.Origin) {
+		if instant.Reached(a.T0, a.T1-drift, s.dir, s.grid.Origin) {
 			return nil
 		}
 		if err := s.rowAt(a, a.T0); err != nil {
 			return err
 		}
 	}
-	for t := s.next(); !instant.Reached(t, a.T1, s.dir, s.grid.Origin); t = s.next() {
+	for t := s.next(); !instant.Reached(t, a.T1-drift, s.dir, s.grid.Origin); t = s.next() {
 		s.pass(t)
 		if err := s.rowAt(a, t); err != nil {
 			return err
 		}
 	}
-	s.owed = s.pass(a.T1) || s.grid.Steps
+	s.owed = s.pass(a.T1+drift) || s.grid.Steps
 	return nil
 }
 

@@ -132,7 +132,7 @@ func (s *surfaces) balance(dst []float64, t float64, y []float64) (moved float64
 func (s *surfaces) normalRates(dst []float64, t float64, y, rate []float64) {
 	v := s.velocity
 	copy(v, rate)
-	s.modes.box.project(v, y)
+	s.modes.box.project(v)
 	if s.Rates != nil {
 		s.Rates(dst, t, y, v)
 	} else {

@@ -28,6 +28,8 @@ type surfaces struct {
 	// and for one rested on, the value of its function.
 	dead   []float64
 	values []float64
+	// arrived holds the functions before the jumps of this instant.
+	arrived []float64
 
 	// What settle found on entry.
 	was     []relation
@@ -40,7 +42,7 @@ func newSurfaces(m *modes, tolerance float64) *surfaces {
 	n := m.source.Surfaces.N
 	s := &surfaces{
 		Surfaces: m.source.Surfaces, modes: m, tolerance: tolerance,
-		relation: make([]relation, n), dead: make([]float64, n), values: make([]float64, n),
+		relation: make([]relation, n), dead: make([]float64, n), values: make([]float64, n), arrived: make([]float64, n),
 		was: make([]relation, n), wasSign: make([]float64, n), trial: make([]float64, len(m.source.Y0)),
 	}
 	s.slider = newSlider(n, len(s.trial))
@@ -102,7 +104,7 @@ func (s *surfaces) set(k int, r relation, sign float64) {
 }
 
 // settle decides the relation to each surface at (t, y), and appends the
-// switches to log. After a jump, the signs of the functions decide first.
+// switches to log. Where a jump has moved a function, its sign decides first.
 func (s *surfaces) settle(log []modeSwitch, t float64, y []float64, jumped bool) []modeSwitch {
 	copy(s.was, s.relation)
 	copy(s.wasSign, s.signs)
@@ -110,8 +112,9 @@ func (s *surfaces) settle(log []modeSwitch, t float64, y []float64, jumped bool)
 	s.near = s.near[:0]
 	for k, v := range s.values {
 		on := s.relation[k] >= sliding
+		stayed := !jumped || v == s.arrived[k] || math.Abs(v) <= s.tolerance
 		switch {
-		case v == 0, on && (!jumped || math.Abs(v) <= s.tolerance), !on && s.signs[k]*v < 0 && (!jumped || math.Abs(v) <= s.tolerance):
+		case v == 0, stayed && (on || s.signs[k]*v < 0):
 			s.near = append(s.near, k)
 		default:
 			s.set(k, beside, math.Copysign(1, v))

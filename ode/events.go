@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/instant"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -40,6 +41,7 @@ type searcher struct {
 
 	g              [nodes][]float64 // the samples; g[0] is at the front of the search
 	window, widest float64
+	limit          float64 // the caller's: a zero within rounding of it is at it
 	fired          []int
 	rough          []uint8
 
@@ -74,9 +76,28 @@ func (e *searcher) guards(dst []float64, t float64, y []float64) {
 	e.correct(dst)
 }
 
-// search looks from t to limit, two times of the accepted step. It returns how
-// far it came, with the guards that fire there in e.fired.
+// search looks from t to the limit, or to the end of the accepted step if that
+// comes first. It returns how far it came, with the guards that fire there in e.fired.
 func (e *searcher) search(t, limit float64) (float64, error) {
+	end := limit
+	if e.dir*(e.tNew-limit) < 0 {
+		end = e.tNew
+	}
+	e.limit = limit
+	t, err := e.scan(t, end)
+	switch {
+	case err != nil:
+	case t == limit:
+		e.fireImminent()
+	case len(e.fired) > 0 && e.atStart(t):
+		e.fired = slices.DeleteFunc(e.fired, func(i int) bool { return e.events.Directions[i] != Exit })
+	}
+	return t, err
+}
+
+// scan moves the front of the search from t toward limit, two times of the
+// accepted step, until a guard fires.
+func (e *searcher) scan(t, limit float64) (float64, error) {
 	from, step := t, math.Abs(e.tNew-e.t)
 	if t == e.t {
 		clear(e.rough)
@@ -165,7 +186,7 @@ func (e *searcher) judge(least bool) (resolved, smooth bool) {
 // crosses reports whether guard i fires on the way from the value a to b.
 func (e *searcher) crosses(i int, a, b float64) bool {
 	d := e.events.Directions[i]
-	return a < 0 && b >= 0 && d != Down || a > 0 && b <= 0 && d != Up
+	return a < 0 && b >= 0 && d >= Any || a > 0 && b <= 0 && d != Up
 }
 
 // firstChange returns the first node by which a guard has fired, or at which
@@ -197,14 +218,16 @@ func (e *searcher) fire(a, b, limit float64, k int) float64 {
 	copy(e.hi, e.g[k])
 	t := e.locate(a, b)
 
-	// Crossings that only rounding separates from this one join it.
+	// Crossings that only rounding separates from this one join it, and it joins
+	// the caller's limit likewise.
 	ahead := t + e.dir*together*max(math.Abs(t), math.Abs(t-e.t))
-	if e.dir*(ahead-limit) > 0 {
+	atLimit := limit == e.limit && math.Abs(limit-t) <= instant.Drift(limit, e.problem.T0)
+	if atLimit || e.dir*(ahead-limit) > 0 {
 		ahead = limit
 	}
-	if ahead != t && len(e.hi) > 1 {
+	if ahead != t && (atLimit || len(e.hi) > 1) {
 		e.sample(e.mid, ahead)
-		if e.anyCrosses(e.hi, e.mid) && vec.FirstNonFinite(e.mid) < 0 {
+		if (e.anyCrosses(e.hi, e.mid) || atLimit && e.anyCrosses(e.lo, e.mid)) && vec.FirstNonFinite(e.mid) < 0 {
 			t, e.hi, e.mid = ahead, e.mid, e.hi
 		}
 	}

@@ -68,13 +68,29 @@ func TestInfiniteSlopeIsDifferenced(t *testing.T) {
 
 func TestInconsistentAlgebraicStart(t *testing.T) {
 	forEach(t, []ode.Method{ode.Radau, ode.Rosenbrock}, func(t *testing.T, m ode.Method) {
-		_, e := failure(t, ode.Problem{
-			F:    func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = -y[0], y[0]-y[1] },
-			Mass: func(dst *ode.Matrix) { dst.Add(0, 0, 1) },
-			T1:   1, Y0: []float64{1, 2},
-		}, &ode.Settings{Method: m}, ode.ErrStepSize)
-		assert.Contains(t, e.Remedy, "algebraic")
+		for _, fixed := range []float64{0, 0.1} {
+			_, e := failure(t, ode.Problem{
+				F:    func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = -y[0], y[0]-y[1] },
+				Mass: func(dst *ode.Matrix) { dst.Add(0, 0, 1) },
+				T1:   1, Y0: []float64{1, 2},
+			}, &ode.Settings{Method: m, FixedStep: fixed}, ode.ErrInvalid)
+			assert.Contains(t, e.Remedy, "algebraic")
+			assert.Equal(t, 1, e.Index)
+		}
 	})
+}
+
+func TestJumpToNaNFailsForGood(t *testing.T) {
+	p := clock(0, 2)
+	watch(&p, ode.Any, ode.Stop, func(t float64, _ []float64) float64 { return t - 1 })
+	p.Events.Handle = func(_ float64, y []float64, _ []int) ode.Action { y[0] = math.NaN(); return ode.Stop }
+	failure(t, p, nil, ode.ErrNotFinite)
+
+	in, err := ode.NewIntegrator(p, nil)
+	require.NoError(t, err)
+	require.ErrorIs(t, in.Restart([]float64{math.NaN()}), ode.ErrNotFinite)
+	require.ErrorIs(t, in.Restart([]float64{0}), ode.ErrNotFinite)
+	assert.True(t, in.Done())
 }
 
 func TestCallerEndsRun(t *testing.T) {

@@ -90,13 +90,25 @@ func (in *Integrator) Result() Result {
 }
 
 // Restart replaces the present state by y. Call it also when the field or the
-// guards have changed. It resumes a run that an event has stopped.
+// guards have changed. It resumes a run that an event has stopped, but not one
+// that has failed: then it returns that error again.
 func (in *Integrator) Restart(y []float64) error {
+	if in.failure != nil {
+		return in.failure
+	}
 	if len(y) != len(in.y) {
 		return fault.Invalidf("a state of %d components for a problem of %d", len(y), len(in.y))
 	}
 	in.own(y)
-	in.restart, in.stopped = true, false
+	in.restart, in.stopped, in.failure = true, false, in.checkJump()
+	return in.failure
+}
+
+// checkJump reports a present state that its caller has made not finite.
+func (in *Integrator) checkJump() error {
+	if i := vec.FirstNonFinite(in.y); i >= 0 {
+		return in.stepper.fail(ErrNotFinite, in.t, in.y, i, "a jump has made it so; check the reset")
+	}
 	return nil
 }
 
@@ -169,10 +181,9 @@ func (in *Integrator) advance(limit float64) error {
 
 func (in *Integrator) startAfresh() error {
 	s := &in.stepper
-	if i := vec.FirstNonFinite(in.y); i >= 0 {
-		return s.fail(ErrNotFinite, in.t, in.y, i, "a jump has made it so; check the reset")
+	if err := s.jump(in.t, in.y); err != nil {
+		return err
 	}
-	s.jump(in.t, in.y)
 	in.restart = false
 	if in.searcher != nil {
 		return in.searcher.restart()
@@ -183,18 +194,10 @@ func (in *Integrator) startAfresh() error {
 // search cuts the step at its first event, or at limit.
 func (in *Integrator) search(limit float64) (err error) {
 	s, step := &in.stepper, &in.step
-	if s.dir*(s.tNew-limit) < 0 {
-		limit = s.tNew
-	}
 	if step.T1, err = in.searcher.search(in.t, limit); err != nil {
 		return err
 	}
 	step.Fired = in.searcher.fired
-	// A run that starts where another fired is within rounding of that zero,
-	// and may have been turned back toward it.
-	if t0 := s.problem.T0; math.Abs(step.T1-t0) <= 16*together*math.Abs(t0) && step.T1 != s.problem.T1 {
-		step.Fired = nil
-	}
 	if step.T1 != s.tNew {
 		if in.cut == nil {
 			in.cut = make([]float64, len(s.y))
@@ -231,6 +234,7 @@ func (in *Integrator) handle() error {
 		in.stopped = true
 	case Continue:
 		in.y = step.Y
+		return nil
 	}
-	return nil
+	return in.checkJump()
 }

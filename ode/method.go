@@ -42,6 +42,8 @@ type core struct {
 
 	// linear is the solver of an implicit method, once there is one.
 	linear *linsolve.Solver
+	// algebra is nil unless M has zero rows.
+	algebra *algebra
 	// fatal is set by a method that no shorter step can help.
 	fatal error
 }
@@ -73,6 +75,7 @@ func newMethod(c *core) (method, error) {
 		return nil, err
 	}
 	lin := newLinearization(c, mass)
+	c.algebra = newAlgebra(lin)
 	switch m {
 	case ImplicitEuler:
 		return newEuler(c, lin), nil

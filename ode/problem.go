@@ -32,7 +32,8 @@ type Problem struct {
 	Sparsity [][]int
 	// Mass adds the entries of the constant matrix M to dst. Nil means the
 	// identity. A singular M gives a differential-algebraic system, which must
-	// have index 1 and a consistent Y0. Only Auto, Radau and Rosenbrock take it.
+	// have index 1 and a consistent Y0. After a jump or a break, the equations
+	// of zero rows are solved anew. Only Auto, Radau and Rosenbrock take it.
 	Mass func(dst *Matrix)
 
 	// Breaks are times, in any order, at which F is discontinuous. No step
@@ -52,7 +53,8 @@ type Problem struct {
 //
 // A guard fires when it arrives at zero or passes through it. One that starts
 // at zero, or rests there, does not. Guards that cross within rounding of each
-// other fire together.
+// other fire together. A zero within rounding of T1, or of the limit of
+// [Integrator.StepUntil], fires there, and one within rounding of T0 does not fire.
 type Events struct {
 	// Guards sets dst, which has one element for each of Directions.
 	Guards Func
@@ -78,6 +80,9 @@ const (
 	Any  Direction = 0  // either way
 	Up   Direction = 1  // from negative
 	Down Direction = -1 // from positive
+	// Exit is Down for a guard that bounds the region in which F is valid. It
+	// fires whenever it crosses, however near T0, and never before it has.
+	Exit Direction = -2
 )
 
 // Action is what follows an event.
@@ -148,7 +153,7 @@ func (p *Problem) validate() error {
 		}
 	}
 	for i, d := range p.Events.Directions {
-		if d < Down || d > Up {
+		if d < Exit || d > Up {
 			return fault.Invalidf("%s has the unknown direction %d", p.Events.name(i), d)
 		}
 	}

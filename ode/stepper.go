@@ -53,12 +53,13 @@ func (s *stepper) init(p Problem, settings Settings) (err error) {
 
 // jump makes the next step start from (t, y), with no memory of the past but
 // the length of the step.
-func (s *stepper) jump(t float64, y []float64) {
+func (s *stepper) jump(t float64, y []float64) error {
 	if s.taken && t != s.tNew {
 		s.h = min(s.h, math.Abs(s.tNew-s.t)) // a step that was cut has not earned a longer one
 	}
-	s.t, s.taken = t, false
+	s.t, s.tField, s.taken = t, s.fieldTime(t), false
 	copy(s.y, y)
+	return s.algebra.reconcile()
 }
 
 // fieldTime returns t, or the time just after it if t is a break.
@@ -107,7 +108,12 @@ func (s *stepper) advance(limit float64) error {
 	if len(s.breaks) > 0 {
 		var at bool
 		at, end, endField = s.passBreaks(limit)
-		fresh = fresh || at
+		if at && !fresh {
+			if err := s.algebra.reconcile(); err != nil {
+				return err
+			}
+			fresh = true
+		}
 	}
 	for _, i := range s.zeroAbs {
 		if s.errorScale(i, s.y[i], 0) == 0 {

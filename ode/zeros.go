@@ -2,7 +2,9 @@ package ode
 
 import (
 	"math"
+	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/instant"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -50,6 +52,37 @@ func (z *zeros) release(g []float64, done func(i int) bool) {
 // releaseClear ends the corrections of the guards whose values g are far from zero.
 func (z *zeros) releaseClear(g []float64) {
 	z.release(g, func(i int) bool { return math.Abs(g[i]) > 4*math.Abs(z.offset[i])+z.band[i] })
+}
+
+// atStart reports whether t is within rounding of T0. A run that starts where
+// another fired is that near the zero, and may have been turned back toward it.
+func (e *searcher) atStart(t float64) bool {
+	t0, t1 := e.problem.T0, e.problem.T1
+	// The other run's start is unknown. Taking it for 0 must not blind a short run at a late time.
+	return math.Abs(t-t0) <= min(instant.Drift(t0, 0), instant.Drift(t0, t0)+1e-9*math.Abs(t1-t0))
+}
+
+// fireImminent adds to the guards that fire at the limit, where the search
+// stands, those that would reach zero within rounding after it. Nothing may be
+// evaluated there, so it extends their chords. An offset keeps each from firing again.
+func (e *searcher) fireImminent() {
+	drift := instant.Drift(e.limit, e.problem.T0)
+	// On a chord this long, neither noise nor a jump passes for a slope.
+	back := e.limit - e.dir*1024*drift
+	if e.dir*(back-e.t) < 0 {
+		back = e.t
+	}
+	e.sample(e.mid, back)
+	share := min(drift/math.Abs(e.limit-back), 1)
+	for i, g := range e.g[0] {
+		ahead := g + share*(g-e.mid[i])
+		if e.crosses(i, g, ahead) && finite(ahead) && e.events.Directions[i] != Exit && !slices.Contains(e.corrected, i) && !slices.Contains(e.fired, i) {
+			e.list(i)
+			e.offset[i], e.g[0][i] = g, 0
+			e.fired = append(e.fired, i)
+		}
+	}
+	slices.Sort(e.fired)
 }
 
 // restart starts the search afresh from the stepper's new state.

@@ -17,6 +17,12 @@ func Same(a, b, origin float64) bool {
 	return d <= resolution*max(math.Abs(a), math.Abs(b), math.Abs(origin)) && !math.IsInf(d, 0)
 }
 
+// Drift returns how far rounding may have moved an event near t in a run that
+// began at start. Each event before it has added a rounding of its own.
+func Drift(t, start float64) float64 {
+	return resolution * (2*max(math.Abs(t), math.Abs(start)) + 128*math.Abs(t-start))
+}
+
 // Reached reports whether a run at time now, whose direction has the sign of
 // dir, has come to t or to within rounding of it.
 func Reached(now, t, dir, origin float64) bool {

@@ -22,7 +22,10 @@ type storage struct {
 	optimum cost.Optimum
 	aStar   float64
 
-	jacobian *ode.Matrix
+	// linearize is the Jacobian with fixed weights. It lacks only the rows of the
+	// weights, which are most of the work and are not needed.
+	linearize func(dst *ode.Matrix, t float64, y []float64)
+	jacobian  *ode.Matrix
 	// second is y'', and terms the size of what was added up in each component.
 	second, terms []float64
 	rows          models.Rows
@@ -38,9 +41,15 @@ func newStorage(t *verify.Trial, k Case) (*storage, error) {
 	if err != nil {
 		return nil, err
 	}
+	fixed := *k.ADPDD
+	fixed.Gain = 0
+	frozen, err := newPrimalDual(k, fixed)
+	if err != nil {
+		return nil, err
+	}
 	n, dim := len(d.problem.Y0), k.Network.Dimension
 	return &storage{
-		primalDual: d, optimum: o, aStar: k.aStar(), jacobian: ode.NewMatrix(n),
+		primalDual: d, optimum: o, aStar: k.aStar(), linearize: frozen.problem.Jacobian, jacobian: ode.NewMatrix(n),
 		second: make([]float64, n), terms: make([]float64, n), rows: newRows(k.Network), hessian: make([]float64, dim*dim),
 	}, nil
 }
@@ -50,7 +59,7 @@ func newStorage(t *verify.Trial, k Case) (*storage, error) {
 func (s *storage) differentiate(t float64, y, rate []float64) {
 	j := (*linsolve.Matrix)(s.jacobian)
 	j.Reset()
-	s.problem.Jacobian(s.jacobian, t, y)
+	s.linearize(s.jacobian, t, y)
 	clear(s.second)
 	clear(s.terms)
 	j.Each(func(row, column int, v float64) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 )
 
 // Claim states that something is true of every case of type C. Its functions
@@ -53,7 +54,7 @@ func Starts(p hybrid.Problem, box []Range, checkers ...Checker) Claim[hybrid.Pro
 		},
 		Check: func(t *Trial, q hybrid.Problem) error {
 			if p.Y0 != nil && len(p.Y0) != len(box) {
-				return fmt.Errorf("%w: a box of %d ranges for %d components", errInvalid, len(box), len(p.Y0))
+				return fault.Invalidf("a box of %d ranges for %d components", len(box), len(p.Y0))
 			}
 			_, err := t.Run(q, slices.Clip(checkers)...)
 			return err

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -95,7 +96,7 @@ func (k KKT) watch(r *run) (hybrid.Observer, error) {
 	return Converges{Within: k.Within, Distance: func(_ float64, y []float64) float64 {
 		stationarity, g, multipliers := k.Conditions(y)
 		if len(g) != len(multipliers) {
-			r.err = fmt.Errorf("%w: KKT has %d multipliers for %d inequalities", errInvalid, len(multipliers), len(g))
+			r.err = fault.Invalidf("KKT has %d multipliers for %d inequalities", len(multipliers), len(g))
 			return math.NaN()
 		}
 		worst := 0.0

@@ -1,12 +1,12 @@
 package verify
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 )
 
 // Lyapunov checks that V' ≤ Bound along the flow and that V does not rise at a
@@ -51,7 +51,7 @@ const (
 )
 
 func missing(field string) (hybrid.Observer, error) {
-	return hybrid.Observer{}, fmt.Errorf("%w: %s is not set", errInvalid, field)
+	return hybrid.Observer{}, fault.Invalidf("%s is not set", field)
 }
 
 func (l Lyapunov) watch(r *run) (hybrid.Observer, error) {
@@ -123,7 +123,7 @@ func (k Krasovskii) watch(r *run) (hybrid.Observer, error) {
 		return missing("Krasovskii.V")
 	}
 	if r.problem.Map != nil {
-		return hybrid.Observer{}, fmt.Errorf("%w: a map has no field for Krasovskii.V", errInvalid)
+		return hybrid.Observer{}, fault.Invalidf("a map has no field for Krasovskii.V")
 	}
 	r.pointwise = true
 	var arc *hybrid.Arc

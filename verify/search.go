@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/saddleflow/saddleflow/internal/fault"
 )
 
 // Settings control a search. A nil pointer or a zero field means the default.
@@ -44,7 +46,7 @@ func Search[C any](ctx context.Context, claim Claim[C], settings *Settings) (Rep
 		s.Settings = *settings
 	}
 	if claim.Check == nil || s.Trials < 0 || s.Workers < 0 {
-		return report, fmt.Errorf("%w: a search needs Claim.Check, and counts that are not negative", errInvalid)
+		return report, fault.Invalidf("a search needs Claim.Check, and counts that are not negative")
 	}
 	if claim.Draw == nil {
 		claim = claim.On(report.Case)
@@ -318,7 +320,7 @@ func (s *search) keepNotes(a *attempt) {
 
 // abort reports whether err ends the search.
 func (s *search) abort(err error) bool {
-	if s.fatal = cmp.Or(s.fatal, s.ctx.Err()); s.fatal == nil && errors.Is(err, errInvalid) {
+	if s.fatal = cmp.Or(s.fatal, s.ctx.Err()); s.fatal == nil && errors.Is(err, fault.ErrInvalid) {
 		s.fatal = err
 	}
 	return s.fatal != nil

@@ -2,12 +2,13 @@ package verify
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/saddleflow/saddleflow/internal/fault"
 )
 
 // Source supplies the choices from which a claim builds a case. It records them,
@@ -104,7 +105,7 @@ func (s *Source) choose(c choice) choice {
 	i := slices.IndexFunc(s.script, func(old choice) bool { return old.name == c.name && old.kind == c.kind })
 	switch {
 	case !(c.Min <= c.Max) || !finite(c.Max-c.Min) || c.kind == logarithmic && c.Min <= 0:
-		s.err = cmp.Or(s.err, fmt.Errorf("%w: cannot choose %s between %g and %g", errInvalid, c.name, c.Min, c.Max))
+		s.err = cmp.Or(s.err, fault.Invalidf("cannot choose %s between %g and %g", c.name, c.Min, c.Max))
 		c.value = c.Min
 	case i >= 0:
 		c.value, c.items = c.clamp(s.script[i].value), s.script[i].items

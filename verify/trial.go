@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -19,7 +20,6 @@ import (
 var ErrSkip = errors.New("the case does not meet the hypotheses")
 
 var (
-	errInvalid   = ode.ErrInvalid
 	errUnsettled = errors.New("the run is too short to tell")
 	errProbed    = errors.New("only the start was checked")
 )
@@ -162,7 +162,7 @@ func (t *Trial) focused(what string, at float64) bool {
 // was measured before a failure still counts. A Zeno ending is not an error.
 func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error) {
 	if p.T1 < p.T0 && len(checkers) > 0 {
-		return hybrid.Result{}, fmt.Errorf("%w: claims are checked forward in time, not from %g to %g", errInvalid, p.T0, p.T1)
+		return hybrid.Result{}, fault.Invalidf("claims are checked forward in time, not from %g to %g", p.T0, p.T1)
 	}
 	r := newRun(t, &p)
 	observers := []hybrid.Observer{r.observer()}

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/text"
-	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/verify"
 )
 
@@ -44,7 +44,7 @@ func Lookup(id string) (Claim, error) {
 		}
 		ids = append(ids, c.ID)
 	}
-	return Claim{}, invalid("there is no claim %q%s", id, text.Hint(id, ids))
+	return Claim{}, fault.Invalidf("there is no claim %q%s", id, text.Hint(id, ids))
 }
 
 // Trials returns the default number of trials of a search.
@@ -120,7 +120,7 @@ func (c Claim) SearchRange(ctx context.Context, given *verify.Settings, from, to
 	var report verify.Report[Case]
 	total := cmp.Or(settings.Trials, c.trials)
 	if c.check == nil || total < 0 || from < 0 || to < from {
-		return report, invalid("a search needs a claim from All or Lookup, and counts of trials that are not negative")
+		return report, fault.Invalidf("a search needs a claim from All or Lookup, and counts of trials that are not negative")
 	}
 	rounds := max(1, total/c.trials)
 	if c.trials == 1 {
@@ -182,18 +182,11 @@ func Merge(parts ...verify.Outcome) (merged verify.Outcome, decisive int) {
 	return merged, decisive
 }
 
-// marked is an error that matches another without repeating its words.
-type marked struct {
-	error
-	mark error
-}
+// skipError matches verify.ErrSkip without repeating its words.
+type skipError struct{ error }
 
-func (e marked) Unwrap() []error { return []error{e.error, e.mark} }
-
-func invalid(format string, args ...any) error {
-	return marked{fmt.Errorf(format, args...), ode.ErrInvalid}
-}
+func (e skipError) Unwrap() []error { return []error{e.error, verify.ErrSkip} }
 
 func skip(format string, args ...any) error {
-	return marked{fmt.Errorf(format, args...), verify.ErrSkip}
+	return skipError{fmt.Errorf(format, args...)}
 }

@@ -149,19 +149,11 @@ func (c *core) errorScale(i int, a, b float64) float64 {
 // λ, from the two stages at the end of the step, and the same quotient along
 // the solution itself.
 func (m *explicit) rates() (dominant, solution float64) {
-	df, dy := distanceSq(m.fNew, m.k[m.tableau.stages-1]), distanceSq(m.yNew, m.stage)
-	stepF, stepY := distanceSq(m.fNew, m.fy), distanceSq(m.yNew, m.y)
+	df, dy := vec.SquaredDistance(m.fNew, m.k[m.tableau.stages-1]), vec.SquaredDistance(m.yNew, m.stage)
+	stepF, stepY := vec.SquaredDistance(m.fNew, m.fy), vec.SquaredDistance(m.yNew, m.y)
 	if dy == 0 || stepY == 0 {
 		return 0, 0
 	}
 	h := math.Abs(m.h)
 	return h * math.Sqrt(df/dy), h * math.Sqrt(stepF/stepY)
-}
-
-func distanceSq(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	for i, v := range a {
-		sum += (v - b[i]) * (v - b[i])
-	}
-	return sum
 }

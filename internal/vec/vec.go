@@ -93,6 +93,16 @@ func Dot(x, y []float64) float64 {
 	return dot(x, y)
 }
 
+// SquaredDistance returns Σ (x_i − y_i)². It is a plain loop, which inlines for
+// the short vectors that it mostly gets.
+func SquaredDistance(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		sum += (v - y[i]) * (v - y[i])
+	}
+	return sum
+}
+
 // Axpy adds a·x to y.
 func Axpy(y []float64, a float64, x []float64) {
 	checkLength(len(y), x)

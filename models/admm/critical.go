@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 )
 
@@ -144,7 +145,7 @@ func (c criticalLaw) sample(dst []float64, i int, space *workspace) {
 		for k := range net {
 			net[k] += after[k] - before[k]
 		}
-		gross += squaredDistance(after, before) / next.Gains[ij]
+		gross += vec.SquaredDistance(after, before) / next.Gains[ij]
 		level += dot(after, after) / next.Gains[ij]
 	}
 	if gross <= rounding*rounding*level {
@@ -155,5 +156,5 @@ func (c criticalLaw) sample(dst []float64, i int, space *workspace) {
 	f := c.network.Agents[i].Cost
 	f.Gradient(space.gradient, x1)
 	f.Gradient(space.other, x0)
-	dst[gradientChange], dst[xChange] = squaredDistance(space.gradient, space.other), squaredDistance(x1, x0)
+	dst[gradientChange], dst[xChange] = vec.SquaredDistance(space.gradient, space.other), vec.SquaredDistance(x1, x0)
 }

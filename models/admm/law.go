@@ -1,6 +1,10 @@
 package admm
 
-import "math"
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
 
 // law adapts the gains. Its methods serve the agents lo ≤ i < hi.
 type law interface {
@@ -106,7 +110,7 @@ func (b balanceLaw) adapt(lo, hi int, _ *workspace) {
 		from, to := b.slots.of(i)
 		squares := 0.0
 		for ij := from; ij < to; ij++ {
-			squares += squaredDistance(old.X.Row(i), old.Z.Row(ij))
+			squares += vec.SquaredDistance(old.X.Row(i), old.Z.Row(ij))
 		}
 		scale := 1.0
 		if p, q := math.Sqrt(squares), math.Sqrt(old.Memory[i]); p > imbalance*q {
@@ -130,7 +134,7 @@ func (b balanceLaw) remember(lo, hi int, _ *workspace) {
 	for i := lo; i < hi; i++ {
 		for ij, to := b.slots.of(i); ij < to; ij++ {
 			d := next.Gains[ij]
-			next.Memory[i] += d * d * squaredDistance(next.Z.Row(ij), old.Z.Row(ij))
+			next.Memory[i] += d * d * vec.SquaredDistance(next.Z.Row(ij), old.Z.Row(ij))
 		}
 	}
 }

@@ -13,13 +13,6 @@ func dot(x, y []float64) (sum float64) {
 	return sum
 }
 
-func squaredDistance(x, y []float64) (sum float64) {
-	for k, v := range x {
-		sum += (v - y[k]) * (v - y[k])
-	}
-	return sum
-}
-
 // maxAbs returns the larger of worst and ‖x‖∞, or NaN if there is one.
 func maxAbs(worst float64, x []float64) float64 {
 	for _, v := range x {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models/admm"
 	"github.com/saddleflow/saddleflow/verify"
 )
@@ -58,21 +59,21 @@ func admmLyapunov(full bool) func(*verify.Trial, Case) error {
 					total += slot(&now, &next, i, first+n)
 				}
 				lo, hi := it.Rows(i)
-				total += squaredDistance(now.Mu[lo:hi], mu[lo:hi]) / w
+				total += vec.SquaredDistance(now.Mu[lo:hi], mu[lo:hi]) / w
 			}
 			return total
 		}
 		checker := verify.Lyapunov{V: func(at float64, y []float64) float64 {
 			return over(at, y, func(now, next *admm.View, _, s int) float64 {
 				d := next.Gains[s]
-				return d*squaredDistance(now.Z.Row(s), star.Z.Row(s)) + squaredDistance(now.Lambda.Row(s), star.Lambda.Row(s))/d
+				return d*vec.SquaredDistance(now.Z.Row(s), star.Z.Row(s)) + vec.SquaredDistance(now.Lambda.Row(s), star.Lambda.Row(s))/d
 			}, star.Mu)
 		}}
 		if full {
 			checker.Bound = func(at float64, y []float64) float64 {
 				// r + Δz is the new x less the old z.
 				return -over(at, y, func(now, next *admm.View, i, s int) float64 {
-					return next.Gains[s] * squaredDistance(next.X.Row(i), now.Z.Row(s))
+					return next.Gains[s] * vec.SquaredDistance(next.X.Row(i), now.Z.Row(s))
 				}, it.View(buffer).Mu)
 			}
 		}
@@ -83,11 +84,11 @@ func admmLyapunov(full bool) func(*verify.Trial, Case) error {
 // energy returns the Eᵢ of (8) for the step from one state to the next.
 func (it iteration) energy(i int, from, to admm.View) float64 {
 	lo, hi := it.Rows(i)
-	e := squaredDistance(from.X.Row(i), to.X.Row(i)) + squaredDistance(from.Mu[lo:hi], to.Mu[lo:hi])
+	e := vec.SquaredDistance(from.X.Row(i), to.X.Row(i)) + vec.SquaredDistance(from.Mu[lo:hi], to.Mu[lo:hi])
 	_, neighbors := it.Slots(i)
 	for _, j := range neighbors {
 		s := it.Slot(int(j), i)
-		e += squaredDistance(from.Z.Row(s), to.Z.Row(s)) + squaredDistance(from.Lambda.Row(s), to.Lambda.Row(s))
+		e += vec.SquaredDistance(from.Z.Row(s), to.Z.Row(s)) + vec.SquaredDistance(from.Lambda.Row(s), to.Lambda.Row(s))
 	}
 	return e
 }

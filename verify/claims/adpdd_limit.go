@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/models/cost"
 	"github.com/saddleflow/saddleflow/verify"
@@ -66,7 +67,7 @@ func svm(t *verify.Trial, k Case) error {
 	distance := func(_ float64, y []float64) (worst float64) {
 		x := d.View(y).X
 		for i := range x.Len() {
-			worst = max(worst, squaredDistance(w, x.Row(i)))
+			worst = max(worst, vec.SquaredDistance(w, x.Row(i)))
 		}
 		return math.Sqrt(worst)
 	}
@@ -97,7 +98,7 @@ func printedOptimum(point ...float64) func(*verify.Trial, Case) error {
 		if err != nil {
 			return err
 		}
-		t.AtMost("the distance to the printed point", math.Sqrt(squaredDistance(o.X, point)), 1e-4, uncertainty(o))
+		t.AtMost("the distance to the printed point", math.Sqrt(vec.SquaredDistance(o.X, point)), 1e-4, uncertainty(o))
 		for c, x := range o.X {
 			t.Note("optimal x"+coordinates[c], x)
 		}

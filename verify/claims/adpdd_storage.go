@@ -262,7 +262,7 @@ func bounded(t *verify.Trial, k Case) error {
 			copy(offset.Row(i), v.X.Row(i))
 			vec.Axpy(offset.Row(i), -1, o.X)
 		}
-		return (square(offset.Data) + squaredDistance(v.Theta, o.Multipliers)) / 2
+		return (square(offset.Data) + vec.SquaredDistance(v.Theta, o.Multipliers)) / 2
 	}
 	_, err = s.along(t, verify.Krasovskii{
 		V: func(_ float64, y, _ []float64) float64 { return distance(s.View(y)) },

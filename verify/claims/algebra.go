@@ -33,13 +33,6 @@ func (s *sum) high() float64 { return s.value + rounding*s.terms }
 
 func square(x []float64) float64 { return vec.Dot(x, x) }
 
-func squaredDistance(a, b []float64) (total float64) {
-	for i, v := range a {
-		total += (v - b[i]) * (v - b[i])
-	}
-	return total
-}
-
 func largest(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
 
 // eigenvalues returns those of a symmetric n×n matrix in ascending order, or NaNs.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/admm"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -87,7 +88,7 @@ func TestGradientOfTheFlowsFunction(t *testing.T) {
 		direction, gradient := stir(y), make([]float64, len(y))
 		p.gradient(gradient, 0, y)
 		want := along(func(y []float64) float64 {
-			return p.value(0, y) + squaredDistance(a.View(y).Sigma, slices.Repeat([]float64{7}, len(a.xi)))/2
+			return p.value(0, y) + vec.SquaredDistance(a.View(y).Sigma, slices.Repeat([]float64{7}, len(a.xi)))/2
 		}, y, direction)
 		assert.InEpsilon(t, want, floats.Dot(gradient, direction), 1e-5)
 	})

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -254,7 +255,7 @@ func flowConvergesGlobally(t *verify.Trial, k Case) error {
 	}
 	best := slices.MinFunc(minima, func(a, b cost.Optimum) int { return int(math.Copysign(1, a.Value-b.Value)) })
 	if best.Flat || slices.ContainsFunc(minima, func(o cost.Optimum) bool {
-		return o.Value < best.Value+within && squaredDistance(o.X, best.X) > within
+		return o.Value < best.Value+within && vec.SquaredDistance(o.X, best.X) > within
 	}) {
 		return skip("the claim needs a unique global minimiser")
 	}

@@ -127,7 +127,7 @@ linters:
             - github.com/saddleflow/saddleflow/verify
           deny: *upward
         internal:
-          files: ["${base-path}/internal/**", "!**/internal/ivp/**", "!$test"]
+          files: ["${base-path}/internal/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/saddleflow/saddleflow/internal/ivp"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/ode/testdata/ivp"
 )
 
 // contest is a class of problems, with the methods of both sides.

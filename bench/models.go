@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
-	"github.com/saddleflow/saddleflow/internal/ivp"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/ode/testdata/ivp"
 	"github.com/saddleflow/saddleflow/scenario"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/saddleflow/saddleflow/internal/ivp"
 	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/ode/testdata/ivp"
 )
 
 func cases(t testing.TB) []ivp.Case {

@@ -20,19 +20,14 @@ const smallSystem = 10
 type flowRun struct {
 	*run
 	*modes
-	dir    float64
 	in     *ode.Integrator
 	breaks []float64 // ascending
 
-	guarded []int // the events that have a guard, in the order of the guards
-	timers  timers
-	sets    *setRule // nil without Problem.Sets
-	zeno    zenoWatch
+	eventGuards int      // how many of the guards are the events'
+	sets        *setRule // nil without Problem.Sets
 
 	step  *ode.Step
 	arc   Arc
-	due   []int     // the events to fire at this instant
-	spare []float64 // the state on the other side of a jump
 	shown []float64 // the state as the events' guards see it
 	// changed notes that the integrator's state or field is out of date.
 	changed bool
@@ -51,18 +46,16 @@ func flow(ctx context.Context, r *run) error {
 
 func newFlowRun(r *run) (*flowRun, error) {
 	p := &r.problem
-	f := &flowRun{run: r, dir: math.Copysign(1, p.T1-p.T0), spare: make([]float64, len(p.Y0))}
-	f.modes = newModes(p, &r.settings)
+	f := &flowRun{run: r, modes: newModes(p, &r.settings)}
+	f.spare, f.confine = make([]float64, len(p.Y0)), f.box.clamp
 	f.breaks = instant.Ordered(p.Breaks, 1)
-	f.timers = newTimers(p, f.dir)
 	f.zeno = newZenoWatch(p, cmp.Or(r.settings.Solver.MaxSteps, ode.DefaultMaxSteps))
 
 	var directions []ode.Direction
-	for i, e := range p.Events {
-		if e.Guard != nil {
-			f.guarded, directions = append(f.guarded, i), append(directions, e.Direction)
-		}
+	for _, e := range f.triggers {
+		directions = append(directions, slices.Repeat([]ode.Direction{e.direction()}, e.guards)...)
 	}
+	f.eventGuards = len(directions)
 	invariants := f.invariants()
 	if p.Sets != nil {
 		f.sets = &setRule{Sets: p.Sets, tolerance: cmp.Or(r.settings.Solver.AbsTol, ode.DefaultAbsTol)}
@@ -94,15 +87,16 @@ func newFlowRun(r *run) (*flowRun, error) {
 // guards is the one vector of all guards: the events', the sets', the modes'.
 func (f *flowRun) guards(dst []float64, t float64, y []float64) {
 	shown := y
-	if len(f.guarded) > 0 && len(f.box.bounds) > 0 {
+	if f.eventGuards > 0 && len(f.box.bounds) > 0 {
 		f.shown = append(f.shown[:0], y...)
 		f.box.pinTouched(f.shown)
 		shown = f.shown
 	}
-	for k, i := range f.guarded {
-		dst[k] = f.problem.Events[i].Guard(t, shown)
+	for i := range f.triggers {
+		e := &f.triggers[i]
+		e.evaluate(dst[:e.guards], t, shown)
+		dst = dst[e.guards:]
 	}
-	dst = dst[len(f.guarded):]
 	if f.sets != nil {
 		f.sets.guards(dst, t, y)
 		dst = dst[setGuards:]
@@ -111,10 +105,13 @@ func (f *flowRun) guards(dst []float64, t float64, y []float64) {
 }
 
 func (f *flowRun) guardName(k int) string {
-	if k < len(f.guarded) {
-		return f.problem.eventName(f.guarded[k])
+	for i, e := range f.triggers {
+		if k < e.guards {
+			return f.problem.memberName(i, k)
+		}
+		k -= e.guards
 	}
-	if k -= len(f.guarded); f.sets != nil {
+	if f.sets != nil {
 		if k < setGuards {
 			return [setGuards]string{"the flow set", "the jump set"}[k]
 		}
@@ -127,8 +124,8 @@ func (f *flowRun) loop(ctx context.Context) error {
 	if err := f.start(); err != nil {
 		return err
 	}
-	if f.problem.Resume != nil {
-		f.timers.take(nil, f.now.T)
+	if err := f.begin(); err != nil {
+		return err
 	}
 	if err := f.act(ctx, nil, true); err != nil {
 		return err

@@ -1,31 +1,19 @@
 package hybrid
 
-import (
-	"context"
-	"slices"
-)
+import "context"
 
 // act does all that happens at the present instant, given the guards that have
 // fired: the events in their order, jumps from the jump set, then the modes.
 func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
-	f.due = f.due[:0]
-	for len(fired) > 0 && fired[0] < len(f.guarded) {
-		f.due, fired = append(f.due, f.guarded[fired[0]]), fired[1:]
-	}
-	f.due = f.timers.take(f.due, f.now.T)
-	slices.Sort(f.due)
-
+	fired = f.takeGuards(fired)
+	f.takeTimers()
 	jumps, t := f.now.J, f.inside(f.now.T, f.problem.T1)
-	if f.surfaces != nil && (len(f.due) > 0 || f.sets != nil) {
-		f.surfaces.Values(f.surfaces.arrived, t, f.now.Y)
-	}
-	if err := f.fireEvents(); err != nil {
-		return err
-	}
-	if f.sets != nil {
+	if f.anyDue() || f.sets != nil {
+		if f.surfaces != nil {
+			f.surfaces.Values(f.surfaces.arrived, t, f.now.Y)
+		}
 		// The flow set's guard comes first after those of the events.
-		leaving := jumps == f.now.J && len(fired) > 0 && fired[0] == len(f.guarded)
-		if err := f.jumpFromSet(ctx, leaving); err != nil {
+		if err := f.jumpAll(ctx, len(fired) > 0 && fired[0] == f.eventGuards); err != nil {
 			return err
 		}
 	}
@@ -42,52 +30,49 @@ func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
 	return f.fireSwitches(switches)
 }
 
-func (f *flowRun) fireEvents() error {
-	var accumulation error
-	for _, i := range f.due {
-		e, name := &f.problem.Events[i], f.problem.eventName(i)
-		var err error
-		if e.Reset == nil {
-			err = f.fire(EventFired, i, name, f.now)
-		} else {
-			err = f.jump(EventFired, i, name, e.Reset)
+// takeGuards makes due the members whose guards have fired, and returns the other guards.
+func (f *flowRun) takeGuards(fired []int) []int {
+	for i, first := 0, 0; len(fired) > 0 && i < len(f.triggers); i++ {
+		e := &f.triggers[i]
+		for ; len(fired) > 0 && fired[0] < first+e.guards; fired = fired[1:] {
+			e.due = append(e.due, fired[0]-first)
 		}
-		if err != nil {
-			return err
-		}
-		if e.Stop {
-			f.status = Stopped
-		}
-		if e.Guard != nil && e.Reset != nil && accumulation == nil {
-			accumulation = f.watch(&f.zeno.events[i], name)
-		}
+		first += e.guards
 	}
-	return accumulation
+	return fired
 }
 
-// jump applies a reset to the present state.
-func (f *flowRun) jump(kind Kind, index int, name string, reset func([]float64, float64, []float64)) error {
-	before := f.now
-	copy(f.spare, before.Y)
-	reset(f.spare, before.T, before.Y)
-	if err := f.checkFinite(f.spare, "a jump has made it so; check the reset"); err != nil {
+// jumpAll fires events and jumps from the jump set until neither is called for.
+// Leaving says that the state has just flowed out of the flow set.
+func (f *flowRun) jumpAll(ctx context.Context, leaving bool) error {
+	jumps := f.now.J
+	if err := f.testConditions(false); err != nil {
 		return err
 	}
-	f.box.clamp(f.spare)
-	f.now, f.spare = Point{T: before.T, J: before.J + 1, Y: f.spare}, before.Y
-	return f.fire(kind, index, name, before)
+	for round := 0; round == 0 || f.anyDue() && f.status == Done; round++ {
+		if round >= maxJumpsAtOnce && f.settings.MaxJumps <= 0 {
+			return &ZenoError{Name: "the jump set", T: f.now.T, Limit: f.now.T}
+		}
+		if err := f.fireEvents(); err != nil || f.sets == nil {
+			return err
+		}
+		if err := f.jumpFromSet(ctx, leaving && jumps == f.now.J); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (f *flowRun) fireSwitches(switches []modeSwitch) error {
 	for _, s := range switches {
 		f.switches++
 		if len(f.settings.Observers) > 0 {
-			if err := f.fire(s.kind, s.index, f.switchName(s), f.now); err != nil {
+			if err := f.fire(Firing{Kind: s.kind, Index: s.index, Name: f.switchName(s), Before: f.now}); err != nil {
 				return err
 			}
 		}
 		if s.kind == Cross {
-			if err := f.watch(&f.zeno.surfaces[s.index], f.surfaces.name(s.index)); err != nil {
+			if err := f.watch(&f.zeno.surfaces[s.index], func() string { return f.surfaces.name(s.index) }); err != nil {
 				return err
 			}
 		}

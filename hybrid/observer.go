@@ -49,6 +49,8 @@ type Firing struct {
 	Index int
 	// Name is that of the event, or describes the switch.
 	Name string
+	// Members lists those of a [Family] that fire, in ascending order.
+	Members []int
 	// Before and After differ only for a jump, which has After.J = Before.J + 1.
 	Before, After Point
 }

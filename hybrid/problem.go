@@ -12,7 +12,7 @@ type Problem struct {
 	// Map makes the system discrete: it sets dst to the successor of y, the
 	// state of iteration k. Time then counts iterations, T0 and T1 are whole
 	// numbers, and each iteration is a jump. Of the fields below, a map takes
-	// Converged, Check and Name.
+	// Events that have times or conditions, Converged, Check and Name.
 	Map func(dst []float64, k int, y []float64) error
 
 	// T0 and T1 are the ends of the span. T1 < T0 flows backward.
@@ -63,7 +63,7 @@ type Problem struct {
 }
 
 // Event is something that happens at the zeros of a guard or at set times.
-// Exactly one of Guard, At and Every says when.
+// Exactly one of Guard, At, Every and a Family's Guards and When says when.
 type Event struct {
 	Name string
 
@@ -82,6 +82,27 @@ type Event struct {
 	Reset ode.Func
 	// Stop ends the run once all the events of that instant have fired.
 	Stop bool
+
+	// Family, if set, makes this many events in one.
+	Family *Family
+}
+
+// Family gives an event N members, such as one for each agent of a network. The
+// members that fire at one instant are one firing, and one jump. At the times of
+// At or Every they all fire.
+type Family struct {
+	N int
+	// Guards sets dst to a guard for each member, as [Event.Guard] returns one.
+	Guards ode.Func
+	// When sets dst to a margin for each member, which is at least zero exactly
+	// where its condition holds. A member fires when that turns true, by flow,
+	// by a jump or by an iteration, and at the start if it is true there.
+	When ode.Func
+	// Reset takes the place of [Event.Reset], and is told the members that
+	// fire, in ascending order.
+	Reset func(dst []float64, t float64, y []float64, members []int)
+	// Name names member k. Nil gives each the name of the event.
+	Name func(k int) string
 }
 
 // Surfaces is a field that depends on the signs of N switching functions.

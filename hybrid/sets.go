@@ -7,9 +7,9 @@ import (
 
 const (
 	setGuards = 2
-	// maxSetJumps is how often the state may jump at one instant, unless
+	// maxJumpsAtOnce is how often the state may jump at one instant, unless
 	// Settings.MaxJumps says otherwise.
-	maxSetJumps = 10_000
+	maxJumpsAtOnce = 10_000
 )
 
 // setRule decides between flowing and jumping.
@@ -55,15 +55,15 @@ func (f *flowRun) jumpFromSet(ctx context.Context, leaving bool) error {
 			if jumps == 0 {
 				return nil
 			}
-			return f.watch(&f.zeno.sets, "the jump set")
+			return f.watch(&f.zeno.sets, func() string { return "the jump set" })
 		case !canJump:
 			return f.fail(ErrBlocked, "", "make the jump set cover the boundary of the flow set")
-		case jumps >= maxSetJumps && f.settings.MaxJumps <= 0:
+		case jumps >= maxJumpsAtOnce && f.settings.MaxJumps <= 0:
 			return &ZenoError{Name: "the jump set", T: f.now.T, Limit: f.now.T}
 		case ctx.Err() != nil:
 			return f.fail(ctx.Err(), "", "")
 		}
-		if err := f.jump(SetJump, 0, "jump", s.Reset); err != nil {
+		if err := f.jump(Firing{Kind: SetJump, Name: "jump"}, s.Reset); err != nil {
 			return err
 		}
 		leaving = false

@@ -3,6 +3,7 @@ package hybrid
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
@@ -20,12 +21,8 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
 	}
 	r.now.Y = append(vec.Make(len(r.now.Y))[:0], r.now.Y...)
 	err := p.validate()
-	switch {
-	case err != nil:
-	case p.Map != nil:
-		err = r.iterate(ctx)
-	default:
-		err = flow(ctx, r)
+	if err == nil {
+		err = r.solve(ctx)
 	}
 	if r.started {
 		err = r.end(err)
@@ -54,6 +51,25 @@ type run struct {
 	switches int
 	stats    ode.Stats
 	firing   Firing
+
+	dir      float64 // of time
+	triggers []trigger
+	timers   timers
+	zeno     zenoWatch
+	confine  func(y []float64) // puts a state back into the box, if there is one
+
+	timed, members []int     // the timers and the members that fire
+	spare          []float64 // the state on the other side of a jump
+}
+
+func (r *run) solve(ctx context.Context) error {
+	p := &r.problem
+	r.dir = math.Copysign(1, p.T1-p.T0)
+	r.triggers, r.timers = newTriggers(p.Events), newTimers(p, r.dir)
+	if p.Map != nil {
+		return r.iterate(ctx)
+	}
+	return flow(ctx, r)
 }
 
 // fail returns the error for a fault at the present point.
@@ -97,12 +113,13 @@ func (r *run) end(err error) error {
 	return err
 }
 
-// fire reports a firing that has led from before to the present.
-func (r *run) fire(kind Kind, index int, name string, before Point) error {
+// fire reports a firing that has led to the present.
+func (r *run) fire(firing Firing) error {
 	if limit := r.settings.MaxJumps; limit > 0 && r.now.J >= limit {
 		r.status = Stopped
 	}
-	r.firing = Firing{Kind: kind, Index: index, Name: name, Before: before, After: r.now}
+	firing.After = r.now
+	r.firing = firing
 	for _, o := range r.settings.Observers {
 		if o.Fire != nil {
 			if err := o.Fire(&r.firing); err != nil {
@@ -131,6 +148,12 @@ func (r *run) iterate(ctx context.Context) error {
 	if err := r.start(); err != nil {
 		return err
 	}
+	if err := r.begin(); err != nil {
+		return err
+	}
+	if err := r.fireAtIterate(); err != nil {
+		return err
+	}
 	next := vec.Make(len(r.now.Y))
 	for r.checkConverged(); r.status == Done && r.now.T < r.problem.T1; r.checkConverged() {
 		if err := ctx.Err(); err != nil {
@@ -146,12 +169,27 @@ func (r *run) iterate(ctx context.Context) error {
 		r.stats.Steps++
 		before := r.now
 		r.now, next = Point{T: before.T + 1, J: before.J + 1, Y: next}, before.Y
-		if err := r.fire(Iteration, 0, "", before); err != nil {
+		if err := r.fire(Firing{Kind: Iteration, Before: before}); err != nil {
 			return err
 		}
 		if err := r.check(); err != nil {
 			return err
 		}
+		if err := r.fireAtIterate(); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// fireAtIterate fires the events of a map.
+func (r *run) fireAtIterate() error {
+	if len(r.triggers) == 0 {
+		return nil
+	}
+	if err := r.testConditions(true); err != nil {
+		return err
+	}
+	r.takeTimers()
+	return r.fireEvents()
 }

@@ -25,7 +25,7 @@ type timer struct {
 func newTimers(p *Problem, dir float64) timers {
 	ts := timers{t0: p.T0, t1: p.T1, dir: dir, next: p.T0}
 	for i, e := range p.Events {
-		if e.Guard != nil {
+		if !e.timed() {
 			continue
 		}
 		t := timer{event: i, at: instant.Ordered(e.At, dir), every: dir * e.Every, k: 1}

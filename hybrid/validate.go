@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -20,6 +21,13 @@ func (p *Problem) eventName(i int) string {
 		return name
 	}
 	return "event " + strconv.Itoa(i)
+}
+
+func (p *Problem) memberName(i, k int) string {
+	if f := p.Events[i].Family; f != nil && f.Name != nil {
+		return f.Name(k)
+	}
+	return p.eventName(i)
 }
 
 // start returns the point from which the run sets out.
@@ -60,11 +68,11 @@ func (p *Problem) validate() error {
 	if i := vec.FirstNonFinite(start.Y); i >= 0 {
 		return fault.Invalidf("%s starts at %g", p.name(i), start.Y[i])
 	}
-	if p.Map != nil {
-		return p.validateMap()
-	}
 	if err := p.validateEvents(); err != nil {
 		return err
+	}
+	if p.Map != nil {
+		return p.validateMap()
 	}
 	return p.validateBounds(start.Y)
 }
@@ -78,17 +86,25 @@ func (p *Problem) validateMap() error {
 	if p.T1 < p.T0 {
 		return fault.Invalidf("a map cannot run backward")
 	}
-	if p.Lower != nil || p.Upper != nil || len(p.Events) > 0 || p.Sets != nil {
-		return fault.Invalidf("a map takes no bounds, events or sets")
+	if p.Lower != nil || p.Upper != nil || p.Sets != nil {
+		return fault.Invalidf("a map takes no bounds or sets")
+	}
+	for i, e := range p.Events {
+		if !e.timed() && !e.conditional() {
+			return fault.Invalidf("%s has a guard, whose zeros a map would step over; give it a condition", p.eventName(i))
+		}
 	}
 	return nil
 }
 
 func (p *Problem) validateEvents() error {
 	for i, e := range p.Events {
+		family := cmp.Or(e.Family, &Family{N: 1})
 		switch {
-		case count(e.Guard != nil, e.At != nil, e.Every != 0) != 1:
-			return fault.Invalidf("%s needs exactly one of a guard, a list of times and a period", p.eventName(i))
+		case count(e.Guard != nil, e.At != nil, e.Every != 0, family.Guards != nil, family.When != nil) != 1:
+			return fault.Invalidf("%s needs exactly one of a guard, a condition, a list of times and a period", p.eventName(i))
+		case family.N < 1 || e.Family != nil && (e.Guard != nil || e.Reset != nil):
+			return fault.Invalidf("%s is a family, which needs a positive N and has its own Guards and Reset", p.eventName(i))
 		case vec.FirstNonFinite(e.At) >= 0:
 			return fault.Invalidf("%s has a time that is not finite", p.eventName(i))
 		case e.Every != 0 && (!(e.Every > 1e-13*max(math.Abs(p.T0), math.Abs(p.T1))) || math.IsInf(e.Every, 0)):

@@ -18,9 +18,9 @@ const (
 // zenoWatch follows the gaps between the firings of everything that can bring
 // itself about again.
 type zenoWatch struct {
-	events, surfaces []gaps
-	sets             gaps
-	budget           float64
+	surfaces []gaps
+	sets     gaps
+	budget   float64
 
 	// While gaps shrink, steps are kept to a part of the next one until the time
 	// until. A method of low order would otherwise pass over it.
@@ -37,7 +37,7 @@ type gaps struct {
 }
 
 func newZenoWatch(p *Problem, budget int) zenoWatch {
-	z := zenoWatch{events: make([]gaps, len(p.Events)), budget: float64(budget)}
+	z := zenoWatch{budget: float64(budget)}
 	if p.Surfaces != nil {
 		z.surfaces = make([]gaps, p.Surfaces.N)
 	}
@@ -53,10 +53,10 @@ func (z *zenoWatch) limit(t, end float64) float64 {
 }
 
 // watch notes a firing now, and returns an error if the run is getting nowhere.
-func (f *flowRun) watch(g *gaps, name string) error {
-	t := f.now.T
+func (r *run) watch(g *gaps, name func() string) error {
+	t := r.now.T
 	if !g.fired {
-		g.fired, g.last = true, f.problem.start().T
+		g.fired, g.last = true, r.problem.start().T
 	}
 	gap := math.Abs(t - g.last)
 	ratio := gap / g.gap
@@ -70,18 +70,18 @@ func (f *flowRun) watch(g *gaps, name string) error {
 	}
 	g.last, g.gap, g.ratio = t, gap, ratio
 
-	ahead := math.Abs(f.problem.T1 - t)
+	ahead := math.Abs(r.problem.T1 - t)
 	if left := gap * ratio / (1 - ratio); g.shrinking > 0 && left < ahead {
 		if g.shrinking > 1 && left <= max(zenoShare*math.Abs(t-g.since), 1e-12*math.Abs(t)) {
-			return &ZenoError{Name: name, T: t, Limit: t + f.dir*left}
+			return &ZenoError{Name: name(), T: t, Limit: t + r.dir*left}
 		}
-		f.zeno.stride, f.zeno.until = f.dir*gap*ratio/4, t+2*f.dir*gap*ratio
+		r.zeno.stride, r.zeno.until = r.dir*gap*ratio/4, t+2*r.dir*gap*ratio
 	}
-	if g.short++; 100*gap*f.zeno.budget >= ahead {
+	if g.short++; 100*gap*r.zeno.budget >= ahead {
 		g.short = 0
 	}
 	if g.short >= chatterRun {
-		return f.fail(ode.ErrChatter, name, "it fires too often for the run ever to end; add hysteresis, or slide on a switching surface")
+		return r.fail(ode.ErrChatter, name(), "it fires too often for the run ever to end; add hysteresis, or slide on a switching surface")
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -17,53 +18,53 @@ type agentCode struct {
 	start     []expr.Node // nil if absent
 }
 
-func readAgents(f field, n, dim int) []models.Agent {
+func readAgents(f document.Field, n, dim int) []models.Agent {
 	coordinates := make(map[string]expr.Node, dim)
 	for k := range dim {
-		f.reserve(&expr.Scope{Names: coordinates}, "x"+itoa(k+1), "a coordinate", f.graph.State(k))
+		f.Reserve(&expr.Scope{Names: coordinates}, "x"+itoa(k+1), "a coordinate", f.Graph.State(k))
 	}
-	if !f.isList() {
-		return readTemplate(f, n, dim, readAgent(f, f.graph.Param(0), coordinates))
+	if !f.IsList() {
+		return readTemplate(f, n, dim, readAgent(f, f.Graph.Param(0), coordinates))
 	}
-	items := f.list()
+	items := f.List()
 	if len(items) == 1 && n > 1 {
-		f.failf("1 agent is listed, but the graph has %d nodes; list all the agents, or give one template for all without the list, as in agents: {cost: ...}", n)
+		f.Failf("1 agent is listed, but the graph has %d nodes; list all the agents, or give one template for all without the list, as in agents: {cost: ...}", n)
 		return nil
 	}
 	if len(items) != n {
-		f.failf("%d agents are listed, but the graph has %d nodes", len(items), n)
+		f.Failf("%d agents are listed, but the graph has %d nodes", len(items), n)
 		return nil
 	}
 	agents := make([]models.Agent, n)
 	for i, item := range items {
-		code := readAgent(item, f.graph.Const(float64(i+1)), coordinates)
-		if f.err() != nil {
+		code := readAgent(item, f.Graph.Const(float64(i+1)), coordinates)
+		if f.Err() != nil {
 			return nil
 		}
 		functions := make([]cost.Function, len(code.functions))
 		for k, node := range code.functions {
-			functions[k] = newFormula(f.graph, node, dim).own(nil)
+			functions[k] = newFormula(f.Graph, node, dim).own(nil)
 		}
 		agents[i] = models.Agent{Cost: functions[0], Constraints: functions[1:]}
 		for _, node := range code.start {
-			v, _ := f.graph.Value(node)
+			v, _ := f.Graph.Value(node)
 			agents[i].Start = append(agents[i].Start, v)
 		}
 	}
 	return agents
 }
 
-func readAgent(f field, index expr.Node, coordinates map[string]expr.Node) agentCode {
-	f.only("cost", "constraints", "start", "define")
-	scope := &expr.Scope{Parent: &expr.Scope{Parent: f.indexed(index), Names: coordinates}, Names: make(map[string]expr.Node)}
-	f.get("define").define(scope)
-	code := agentCode{functions: []expr.Node{f.need("cost").expression(scope)}}
-	for _, c := range f.get("constraints").list() {
-		code.functions = append(code.functions, c.inequality(scope)...)
+func readAgent(f document.Field, index expr.Node, coordinates map[string]expr.Node) agentCode {
+	f.Only("cost", "constraints", "start", "define")
+	scope := &expr.Scope{Parent: &expr.Scope{Parent: f.Indexed(index), Names: coordinates}, Names: make(map[string]expr.Node)}
+	f.Get("define").Define(scope)
+	code := agentCode{functions: []expr.Node{f.Need("cost").Expression(scope)}}
+	for _, c := range f.Get("constraints").List() {
+		code.functions = append(code.functions, c.Inequality(scope)...)
 	}
-	if start := f.get("start"); start.set() {
-		if code.start = start.vector(scope, len(coordinates)); slices.ContainsFunc(code.start, f.graph.Varies) {
-			start.failf("a start cannot depend on x")
+	if start := f.Get("start"); start.Set() {
+		if code.start = start.Vector(scope, len(coordinates)); slices.ContainsFunc(code.start, f.Graph.Varies) {
+			start.Failf("a start cannot depend on x")
 		}
 	}
 	return code
@@ -71,22 +72,22 @@ func readAgent(f field, index expr.Node, coordinates map[string]expr.Node) agent
 
 // readTemplate compiles a template once. An agent keeps only the values of the
 // parts that depend on i alone.
-func readTemplate(f field, n, dim int, code agentCode) []models.Agent {
+func readTemplate(f document.Field, n, dim int, code agentCode) []models.Agent {
 	const ownRegisters = 1000 // up to so many agents, speed matters more than memory
-	g, per := f.graph, len(code.functions)
+	g, per := f.Graph, len(code.functions)
 	results, parts := g.Hoist(code.functions)
-	if n*max(per, len(parts)) > maxNumbers {
-		f.failf("the template's numbers or constraints, times %d agents, pass the limit of %d", n, maxNumbers)
+	if n*max(per, len(parts)) > document.MaxNumbers {
+		f.Failf("the template's numbers or constraints, times %d agents, pass the limit of %d", n, document.MaxNumbers)
 	}
-	if f.err() != nil {
+	if f.Err() != nil {
 		return nil
 	}
 	formulas := make([]*formula, per)
 	for k, node := range results {
 		formulas[k] = newFormula(g, node, dim)
 	}
-	params, starts := tabulate(g, parts, n), tabulate(g, code.start, n)
-	f.get("start").checkFinite(starts, dim)
+	params, starts := document.Tabulate(g, parts, n), document.Tabulate(g, code.start, n)
+	f.Get("start").CheckFinite(starts, dim)
 
 	agents := make([]models.Agent, n)
 	shared := make([]sharedFunction, n*per)

@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
@@ -19,23 +20,23 @@ var blockNames = []string{"x", "alpha", "theta", "weights", "slack", "v", "sigma
 
 // block returns the block that the key of f names, as rows of dim entries. That
 // of another model is passed over with a warning.
-func (sim *Simulation) block(f field) (b models.Block, rows, dim int, ok bool) {
+func (sim *Simulation) block(f document.Field) (b models.Block, rows, dim int, ok bool) {
 	var names []string
 	for _, b := range sim.Model.Blocks() {
 		if b.Derive != nil {
 			continue
 		}
-		if names = append(names, b.Name); b.Name == f.key {
+		if names = append(names, b.Name); b.Name == f.Key {
 			if len(b.Shape) == 0 || b.Size() == 0 {
 				return b, b.Size(), 1, b.Size() > 0
 			}
 			return b, b.Shape[0], b.Size() / b.Shape[0], true
 		}
 	}
-	if slices.Contains(blockNames, f.key) {
-		f.warnf("ignored, since %s has no such block", sim.kind)
+	if slices.Contains(blockNames, f.Key) {
+		f.Warnf("ignored, since %s has no such block", sim.kind)
 	} else {
-		f.failf("%s has no block %s%s", sim.kind, shorten(f.key), text.Hint(f.key, names))
+		f.Failf("%s has no block %s%s", sim.kind, document.Quote(f.Key), text.Hint(f.Key, names))
 	}
 	return b, 0, 0, false
 }
@@ -47,10 +48,10 @@ func rowOwner(b models.Block) string {
 	return "each " + b.Axes[0]
 }
 
-func (sim *Simulation) readStarts(f field) {
-	for _, e := range f.entries() {
+func (sim *Simulation) readStarts(f document.Field) {
+	for _, e := range f.Entries() {
 		if b, rows, dim, ok := sim.block(e); ok {
-			sim.starts = append(sim.starts, blockStart{b.Offset, e.rows(rows, dim, rowOwner(b))})
+			sim.starts = append(sim.starts, blockStart{b.Offset, e.Rows(rows, dim, rowOwner(b))})
 		}
 	}
 }
@@ -66,18 +67,18 @@ type disturbedBlock struct {
 }
 
 // add reads the disturbance of rows×dim entries from offset on.
-func (d *disturbance) add(f field, offset, rows, dim int, what string) {
-	g := f.graph
-	a := f.array(rows, dim, what, func(s *expr.Scope) { f.reserve(s, "t", "the time", g.Time()) })
-	if !a.template {
+func (d *disturbance) add(f document.Field, offset, rows, dim int, what string) {
+	g := f.Graph
+	a := f.Array(rows, dim, what, func(s *expr.Scope) { f.Reserve(s, "t", "the time", g.Time()) })
+	if !a.Template {
 		rows, dim = 1, rows*dim
 	}
-	results, parts := g.Hoist(a.nodes)
-	if rows*len(parts) > maxNumbers {
-		f.failf("its numbers, times %d rows, pass the limit of %d", rows, maxNumbers)
+	results, parts := g.Hoist(a.Nodes)
+	if rows*len(parts) > document.MaxNumbers {
+		f.Failf("its numbers, times %d rows, pass the limit of %d", rows, document.MaxNumbers)
 		return
 	}
-	d.parts = append(d.parts, disturbedBlock{offset, rows, dim, g.Compile(results...).NewFrame(), tabulate(g, parts, rows)})
+	d.parts = append(d.parts, disturbedBlock{offset, rows, dim, g.Compile(results...).NewFrame(), document.Tabulate(g, parts, rows)})
 }
 
 func (d *disturbance) eval(u []float64, t float64) {
@@ -93,11 +94,11 @@ func (d *disturbance) eval(u []float64, t float64) {
 // constraintsKey is the entry of `disturbance` that shifts where adpdd evaluates its constraints.
 const constraintsKey = "constraints"
 
-func (sim *Simulation) readDisturbance(f field, d *disturbance) {
-	for _, e := range f.entries() {
-		if e.key == constraintsKey {
+func (sim *Simulation) readDisturbance(f document.Field, d *disturbance) {
+	for _, e := range f.Entries() {
+		if e.Key == constraintsKey {
 			if sim.kind != kindADPDD {
-				e.warnf("ignored, since %s has no constraints", sim.kind)
+				e.Warnf("ignored, since %s has no constraints", sim.kind)
 			}
 		} else if b, rows, dim, ok := sim.block(e); ok {
 			d.add(e, b.Offset, rows, dim, rowOwner(b))

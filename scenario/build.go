@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/ode"
@@ -25,7 +25,7 @@ type Simulation struct {
 	Warnings []string
 
 	scenario *Scenario
-	root     field
+	root     document.Field
 	kind     string
 	timing   timing
 	stop     float64 // the tolerance, or 0
@@ -58,43 +58,43 @@ var (
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
 func (s *Scenario) Build() (*Simulation, error) {
-	root := newRoot(s.root, s.file).only(slices.Concat(commonKeys, networkKeys, systemKeys)...)
+	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, systemKeys)...)
 	sim := &Simulation{scenario: s, root: root}
-	sim.kind = root.need("model").choice("", kindADPDD, kindFlow, kindADMM, kindSystem)
-	root.seed = readSeed(root.get("seed"))
-	root.get("constants").define(root.constants)
-	sim.Seed = root.seed
-	sim.timing = readTiming(root.need("time"), sim.kind == kindADMM)
-	if stop := root.get("stop").only("tolerance", "metric"); stop.set() {
-		sim.stop = stop.need("tolerance").positive(0)
+	sim.kind = root.Need("model").Choice("", kindADPDD, kindFlow, kindADMM, kindSystem)
+	root.Seed = root.Get("seed").AsSeed()
+	root.Get("constants").Define(root.Constants)
+	sim.Seed = root.Seed
+	sim.timing = readTiming(root.Need("time"), sim.kind == kindADMM)
+	if stop := root.Get("stop").Only("tolerance", "metric"); stop.Set() {
+		sim.stop = stop.Need("tolerance").Positive(0)
 	}
-	absTol := sim.readSolver(root.get("solver"))
-	if root.err() != nil {
-		return nil, root.err()
+	absTol := sim.readSolver(root.Get("solver"))
+	if root.Err() != nil {
+		return nil, public(root.Err())
 	}
 
 	if sim.kind == kindSystem {
-		root.refuse("only the network models take this key", networkKeys...)
+		root.Refuse("only the network models take this key", networkKeys...)
 		sim.buildSystem(absTol)
 	} else {
-		root.refuse("only `model: system` takes this key", systemKeys...)
+		root.Refuse("only `model: system` takes this key", systemKeys...)
 		sim.buildNetwork()
 	}
-	if metric := root.get("stop").get("metric"); metric.set() && root.err() == nil {
-		sim.stopOn = metric.choice("", sim.Model.Metrics()...)
+	if metric := root.Get("stop").Get("metric"); metric.Set() && root.Err() == nil {
+		sim.stopOn = metric.Choice("", sim.Model.Metrics()...)
 	}
-	if root.fail(root.graph.Err()); root.err() != nil {
-		return nil, root.err()
+	if root.Fail(root.Graph.Err()); root.Err() != nil {
+		return nil, public(root.Err())
 	}
 
 	sim.Problem = sim.problem(sim.Model)
 	if absTol == 0 && sim.Solver.AbsTols == nil {
 		sim.Solver.AbsTols = make([]float64, len(sim.Problem.Y0)) // here zero means zero
 	}
-	if sim.timing.checkSize(root.get("time"), rowWidth(sim.Model)); root.err() != nil {
-		return nil, root.err()
+	if sim.timing.checkSize(root.Get("time"), rowWidth(sim.Model)); root.Err() != nil {
+		return nil, public(root.Err())
 	}
-	sim.Warnings = slices.Clip(root.warnings)
+	sim.Warnings = slices.Clip(root.Warnings)
 	return sim, nil
 }
 
@@ -127,36 +127,29 @@ func (sim *Simulation) stopMeasure(m models.Model) func(t float64, y []float64) 
 	}
 }
 
-func readSeed(f field) uint64 {
-	if seed, err := strconv.ParseUint(f.word("1"), 10, 64); err == nil {
-		return seed
-	}
-	return uint64(f.integer(1, 0, math.MaxInt))
-}
-
 // readSolver sets sim.Solver, and returns the absolute tolerance, which can be zero.
-func (sim *Simulation) readSolver(f field) (absTol float64) {
-	f.only("method", "rtol", "atol", "first_step", "max_step", "fixed_step", "max_steps", "linear_solver")
+func (sim *Simulation) readSolver(f document.Field) (absTol float64) {
+	f.Only("method", "rtol", "atol", "first_step", "max_step", "fixed_step", "max_steps", "linear_solver")
 	var methods []string
 	for m := ode.Auto; m <= ode.BDF; m++ {
 		methods = append(methods, m.String())
 	}
 	solvers := []string{ode.AutoSolver: "auto", ode.DenseLU: "dense", ode.BandedLU: "banded", ode.SparseLU: "sparse", ode.Krylov: "krylov"}
 	s := &sim.Solver
-	s.Method = ode.Method(slices.Index(methods, f.get("method").choice("auto", methods...)))
-	s.LinearSolver = ode.LinearSolver(slices.Index(solvers, f.get("linear_solver").choice("auto", solvers...)))
-	if s.RelTol = f.get("rtol").finite(ode.DefaultRelTol); s.RelTol < 1e-15 || s.RelTol >= 1 {
-		f.get("rtol").failf("%g is not between 1e-15 and 1", s.RelTol)
+	s.Method = ode.Method(slices.Index(methods, f.Get("method").Choice("auto", methods...)))
+	s.LinearSolver = ode.LinearSolver(slices.Index(solvers, f.Get("linear_solver").Choice("auto", solvers...)))
+	if s.RelTol = f.Get("rtol").Finite(ode.DefaultRelTol); s.RelTol < 1e-15 || s.RelTol >= 1 {
+		f.Get("rtol").Failf("%g is not between 1e-15 and 1", s.RelTol)
 	}
-	s.AbsTol = f.get("atol").nonNegative(ode.DefaultAbsTol)
-	s.FirstStep = f.get("first_step").positive(0)
-	if limit := f.get("max_step"); !math.IsInf(limit.number(0), 1) {
-		s.MaxStep = limit.positive(0)
+	s.AbsTol = f.Get("atol").NonNegative(ode.DefaultAbsTol)
+	s.FirstStep = f.Get("first_step").Positive(0)
+	if limit := f.Get("max_step"); !math.IsInf(limit.Number(0), 1) {
+		s.MaxStep = limit.Positive(0)
 	}
-	s.FixedStep = f.get("fixed_step").positive(0)
-	s.MaxSteps = f.get("max_steps").integer(0, 1, math.MaxInt/2)
-	if sim.kind == kindADMM && f.set() {
-		f.warnf("ignored, since admm iterates and does not integrate")
+	s.FixedStep = f.Get("fixed_step").Positive(0)
+	s.MaxSteps = f.Get("max_steps").Integer(0, 1, math.MaxInt/2)
+	if sim.kind == kindADMM && f.Set() {
+		f.Warnf("ignored, since admm iterates and does not integrate")
 	}
 	return s.AbsTol
 }

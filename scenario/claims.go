@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/admm"
@@ -42,8 +43,8 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 		return nil, nil
 	}
 	stated := v.statedCase()
-	if v.err() != nil {
-		return nil, v.err()
+	if v.Err() != nil {
+		return nil, v.Err()
 	}
 	var searches []claimSearch
 	var costly []string
@@ -68,16 +69,16 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 	}
 	for _, id := range v.published {
 		_, err := claims.Lookup(id)
-		v.get("published").fail(err)
+		v.Get("published").Fail(err)
 	}
 	if costly != nil {
 		v.sim.Warnings = append(v.sim.Warnings, "these claims apply, but take long on so large a network; name them in verify.published "+
 			"to check them: "+strings.Join(costly, ", "))
 	}
-	if len(searches) > 0 && v.sim.root.get("disturbance").set() {
+	if len(searches) > 0 && v.sim.root.Get("disturbance").Set() {
 		v.sim.Warnings = append(v.sim.Warnings, "the published claims are checked without the scenario's disturbance")
 	}
-	return searches, v.err()
+	return searches, v.Err()
 }
 
 // statedCase returns the network with its own start, and without a disturbance.
@@ -95,9 +96,9 @@ func (v *verifyBlock) statedCase() claims.Case {
 		k.ADMM = new(m.Params())
 		k.ADMM.Disturbance = nil
 	}
-	for _, e := range v.get("values").entries() {
-		if names := k.ValueNames(); !slices.Contains(names, e.key) {
-			e.failf("no published claim has a value %s%s", shorten(e.key), text.Hint(e.key, names))
+	for _, e := range v.Get("values").Entries() {
+		if names := k.ValueNames(); !slices.Contains(names, e.Key) {
+			e.Failf("no published claim has a value %s%s", document.Quote(e.Key), text.Hint(e.Key, names))
 		}
 	}
 	if len(v.signals) == 0 {
@@ -105,11 +106,11 @@ func (v *verifyBlock) statedCase() claims.Case {
 	}
 	x := sim.Model.Blocks()[0]
 	k.Inputs = make(verify.Signals, x.Size())
-	for _, e := range v.get("signals").entries() {
-		if position, ok := element(x, e.key); ok {
-			k.Inputs[position] = v.signals[e.key]
+	for _, e := range v.Get("signals").Entries() {
+		if position, ok := element(x, e.Key); ok {
+			k.Inputs[position] = v.signals[e.Key]
 		} else {
-			e.failf("a signal is added to the rate of an agent's x, so name it from x_1_1 to %s", elementName(x, x.Size()-1))
+			e.Failf("a signal is added to the rate of an agent's x, so name it from x_1_1 to %s", elementName(x, x.Size()-1))
 		}
 	}
 	return k

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/table"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -32,31 +33,31 @@ type samples struct {
 }
 
 // readData fills in the network's dimension and agents, or returns an SVM.
-func (sim *Simulation) readData(f field, n *models.Network) *adpdd.SVM {
+func (sim *Simulation) readData(f document.Field, n *models.Network) *adpdd.SVM {
 	optional := []string{"target", "intercept", "lower", "upper", "ridge", "c", "threshold"}
-	f.only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
-	task := f.need("task").choice("", "least-squares", "logistic", "svm", "huber")
+	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
+	task := f.Need("task").Choice("", "least-squares", "logistic", "svm", "huber")
 	for _, key := range optional {
 		if !slices.Contains(taskKeys[task], key) {
-			f.refuse("the task "+task+" does not take this key", key)
+			f.Refuse("the task "+task+" does not take this key", key)
 		}
 	}
 	if task == "svm" && sim.kind != kindADPDD {
-		f.get("task").failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
+		f.Get("task").Failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
 	}
 	agents := n.Graph.Nodes()
 	t := sim.readTable(f, agents)
-	if f.err() != nil {
+	if f.Err() != nil {
 		return nil
 	}
 	all := readSamples(f, t, task, agents)
-	if f.err() != nil {
+	if f.Err() != nil {
 		return nil
 	}
 	_, n.Dimension = all.features.Dims()
 	if task == "svm" {
 		n.Dimension++
-		svm := &adpdd.SVM{Graph: n.Graph, C: f.get("c").positive(1)}
+		svm := &adpdd.SVM{Graph: n.Graph, C: f.Get("c").Positive(1)}
 		for i := range agents {
 			features, labels := all.share(i, agents)
 			svm.Features, svm.Labels = append(svm.Features, features), append(svm.Labels, labels)
@@ -67,81 +68,79 @@ func (sim *Simulation) readData(f field, n *models.Network) *adpdd.SVM {
 	return nil
 }
 
-func (sim *Simulation) readTable(f field, agents int) *table.Table {
-	if f.get("generate").set() {
-		f.refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, fileKeys...)...)
-		return generateTable(f.get("generate"), agents)
+func (sim *Simulation) readTable(f document.Field, agents int) *table.Table {
+	if f.Get("generate").Set() {
+		f.Refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, fileKeys...)...)
+		return generateTable(f.Get("generate"), agents)
 	}
-	if f.get("rows").set() {
-		f.refuse("`rows` replaces this key", append([]string{"file"}, fileKeys...)...)
+	if f.Get("rows").Set() {
+		f.Refuse("`rows` replaces this key", append([]string{"file"}, fileKeys...)...)
 		return inlineTable(f)
 	}
-	f.refuse("it names the columns of `rows`; to choose among those of a file, use `features`", "columns")
+	f.Refuse("it names the columns of `rows`; to choose among those of a file, use `features`", "columns")
 	options := table.Options{
-		Header: f.get("header").optional(), Index: f.get("index").optional(),
-		Decimal: f.get("decimal").word(""), Skip: f.get("skip").integer(0, 0, math.MaxInt32),
+		Header: f.Get("header").Optional(), Index: f.Get("index").Optional(),
+		Decimal: f.Get("decimal").Word(""), Skip: f.Get("skip").Integer(0, 0, math.MaxInt32),
 	}
-	if delimiter := f.get("delimiter"); delimiter.is(scalar, "a single value") {
-		options.Delimiter = delimiter.value.text // it can be a space
-	}
-	path := sim.scenario.locate(f.need("file"))
-	if f.err() != nil {
+	options.Delimiter = f.Get("delimiter").Text("") // it can be a space
+	path := f.Need("file").File()
+	if f.Err() != nil {
 		return nil
 	}
 	t, err := table.ReadFile(path, options)
-	f.get("file").fail(err)
+	f.Get("file").Fail(err)
 	return t
 }
 
-func (f field) column(t *table.Table) int {
-	column, err := t.Column(f.word(""))
-	f.fail(err)
+func readColumn(f document.Field, t *table.Table) int {
+	column, err := t.Column(f.Word(""))
+	f.Fail(err)
 	return column
 }
 
-func readSamples(f field, t *table.Table, task string, agents int) samples {
+func readSamples(f document.Field, t *table.Table, task string, agents int) samples {
 	var s samples
 	target := -1
 	if task != "huber" {
-		if target = f.need("target").column(t); f.err() != nil {
+		if target = readColumn(f.Need("target"), t); f.Err() != nil {
 			return s
 		}
-		s.target = readTarget(f.get("target"), t, target, task)
+		s.target = readTarget(f.Get("target"), t, target, task)
 	}
 	var columns []int
-	for _, name := range f.get("features").list() {
-		if columns = append(columns, name.column(t)); columns[len(columns)-1] == target {
-			name.failf("the target cannot be a feature too")
+	for _, name := range f.Get("features").List() {
+		if columns = append(columns, readColumn(name, t)); columns[len(columns)-1] == target {
+			name.Failf("the target cannot be a feature too")
 		}
 	}
 	for c := range t.Names() {
-		if c != target && !f.get("features").set() {
+		if c != target && !f.Get("features").Set() {
 			columns = append(columns, c)
 		}
 	}
 	width := len(columns)
-	if f.get("intercept").boolean(false) {
+	if f.Get("intercept").Boolean(false) {
 		width++
 	}
 	if width == 0 || t.Rows() == 0 {
-		f.failf("the table has no feature to fit")
+		f.Failf("the table has no feature to fit")
 	} else if width > maxDimension {
-		f.failf("%d features pass the limit of %d", width, maxDimension)
+		f.Failf("%d features pass the limit of %d", width, maxDimension)
 	}
-	if checkSize(f, agents, width); f.err() != nil {
+	if checkSize(f, agents, width); f.Err() != nil {
 		return s
 	}
 	s.features = mat.NewDense(t.Rows(), width, slices.Repeat([]float64{1}, t.Rows()*width))
 	for k, c := range columns {
 		values, err := t.Floats(c)
-		if err != nil && !f.get("features").set() && onlyText(t, c) {
+		if err != nil && !f.Get("features").Set() && onlyText(t, c) {
 			err = fmt.Errorf("%w; if this column is no feature, list those that are in `features`", err)
 		}
-		if f.get("file").fail(err); f.err() != nil {
+		if f.Get("file").Fail(err); f.Err() != nil {
 			return s
 		}
-		if f.get("standardize").boolean(false) && !standardize(values) {
-			f.get("standardize").failf("the column %s is constant; leave it out with `features`", shorten(t.Names()[c]))
+		if f.Get("standardize").Boolean(false) && !standardize(values) {
+			f.Get("standardize").Failf("the column %s is constant; leave it out with `features`", document.Quote(t.Names()[c]))
 		}
 		s.features.SetCol(k, values)
 	}
@@ -154,15 +153,15 @@ func onlyText(t *table.Table, column int) bool {
 	return err == nil && !slices.ContainsFunc(names, func(name string) bool { return strings.ContainsAny(name[:min(len(name), 1)], "0123456789+-.") })
 }
 
-func readTarget(f field, t *table.Table, column int, task string) []float64 {
+func readTarget(f document.Field, t *table.Table, column int, task string) []float64 {
 	if task == "least-squares" {
 		values, err := t.Floats(column)
-		f.fail(err)
+		f.Fail(err)
 		return values
 	}
 	classes, names, err := t.Classes(column)
-	if f.fail(err); err == nil && len(names) != 2 {
-		f.failf("%s needs a target with two values, the labels of two classes, but it has %d: %s", task, len(names), shorten(strings.Join(names[:min(len(names), 20)], ", ")))
+	if f.Fail(err); err == nil && len(names) != 2 {
+		f.Failf("%s needs a target with two values, the labels of two classes, but it has %d: %s", task, len(names), document.Quote(strings.Join(names[:min(len(names), 20)], ", ")))
 	}
 	labels := make([]float64, len(classes))
 	for k, class := range classes {
@@ -202,14 +201,14 @@ func (s samples) share(i, agents int) (features mat.Matrix, target []float64) {
 	return s.features.Slice(first, end, 0, dim), target
 }
 
-func (s samples) agents(f field, task string, count int) []models.Agent {
+func (s samples) agents(f document.Field, task string, count int) []models.Agent {
 	rows, dim := s.features.Dims()
 	if rows < count {
-		f.warnf("%d of the agents get no row, since there are only %d", count-rows, rows)
+		f.Warnf("%d of the agents get no row, since there are only %d", count-rows, rows)
 	}
 	box := readBox(f, dim)
 	checkSize(f, count, len(box))
-	threshold, ridge := f.get("threshold").positive(0.5), f.get("ridge").nonNegative(0)
+	threshold, ridge := f.Get("threshold").Positive(0.5), f.Get("ridge").NonNegative(0)
 	origin := make([]float64, dim)
 	agents := make([]models.Agent, count)
 	for i := range agents {
@@ -225,7 +224,7 @@ func (s samples) agents(f field, task string, count int) []models.Agent {
 		default:
 			c, err = cost.LeastSquares(features, target)
 		}
-		if f.fail(err); f.err() != nil {
+		if f.Fail(err); f.Err() != nil {
 			return nil
 		}
 		if ridge > 0 {
@@ -236,24 +235,24 @@ func (s samples) agents(f field, task string, count int) []models.Agent {
 	return agents
 }
 
-func readBox(f field, dim int) []cost.Function {
-	if !f.get("lower").set() && !f.get("upper").set() {
+func readBox(f document.Field, dim int) []cost.Function {
+	if !f.Get("lower").Set() && !f.Get("upper").Set() {
 		return nil
 	}
-	bounds := func(f field, otherwise float64) []float64 {
-		if !f.isList() {
-			return slices.Repeat([]float64{f.number(otherwise)}, dim)
+	bounds := func(f document.Field, otherwise float64) []float64 {
+		if !f.IsList() {
+			return slices.Repeat([]float64{f.Number(otherwise)}, dim)
 		}
 		var values []float64
-		for _, item := range f.list() {
-			values = append(values, item.number(otherwise))
+		for _, item := range f.List() {
+			values = append(values, item.Number(otherwise))
 		}
 		if len(values) != dim {
-			f.failf("one bound is needed, or %d, not %d", dim, len(values))
+			f.Failf("one bound is needed, or %d, not %d", dim, len(values))
 		}
 		return values
 	}
-	box, err := cost.Box(bounds(f.get("lower"), math.Inf(-1)), bounds(f.get("upper"), math.Inf(1)))
-	f.fail(err)
+	box, err := cost.Box(bounds(f.Get("lower"), math.Inf(-1)), bounds(f.Get("upper"), math.Inf(1)))
+	f.Fail(err)
 	return box
 }

@@ -1,8 +1,7 @@
 package scenario
 
 import (
-	"strconv"
-
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -19,19 +18,20 @@ type Error struct {
 }
 
 // Error returns the place and the cause in one line.
-func (e *Error) Error() string {
-	place := e.File
-	if e.Line > 0 {
-		place += ", line " + strconv.Itoa(e.Line)
-	}
-	if e.Key != "" {
-		place += ": " + e.Key
-	}
-	return place + ": " + e.Err.Error()
-}
+func (e *Error) Error() string { return (*document.Error)(e).Error() }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
 
 // Is reports whether target is [ode.ErrInvalid].
 func (e *Error) Is(target error) bool { return target == ode.ErrInvalid }
+
+func errorIn(file string, cause error) error { return &Error{File: file, Err: cause} }
+
+// public gives a document's error the type that users can name.
+func public(err error) error {
+	if e, ok := err.(*document.Error); ok { //nolint:errorlint // One that is wrapped is the cause of another.
+		return (*Error)(e)
+	}
+	return err
+}

@@ -5,103 +5,104 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/laplacian"
 )
 
 // readGraph returns a connected graph, or nil after a failure.
-func (sim *Simulation) readGraph(f field) *laplacian.Graph {
-	f.only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "format", "header", "seed"}, generatorKeys)...)
-	directed := f.get("directed").boolean(false)
+func (sim *Simulation) readGraph(f document.Field) *laplacian.Graph {
+	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "format", "header", "seed"}, generatorKeys)...)
+	directed := f.Get("directed").Boolean(false)
 	var g *laplacian.Graph
 	var err error
 	switch {
-	case f.get("file").set():
-		f.refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
+	case f.Get("file").Set():
+		f.Refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
 		g, err = sim.readGraphFile(f, directed)
-	case f.get("kind").set():
-		f.refuse("a graph of a given kind does not take this key", "edges", "format", "header")
+	case f.Get("kind").Set():
+		f.Refuse("a graph of a given kind does not take this key", "edges", "format", "header")
 		g, err = generateGraph(f, directed)
-	case f.get("edges").set() || f.get("nodes").set():
-		f.refuse("a list of edges does not take this key", slices.Concat([]string{"format", "header"}, generatorKeys)...)
+	case f.Get("edges").Set() || f.Get("nodes").Set():
+		f.Refuse("a list of edges does not take this key", slices.Concat([]string{"format", "header"}, generatorKeys)...)
 		g, err = readEdges(f, directed)
 	default:
 		err = errors.New("a graph needs one of edges, kind and file")
 	}
-	if f.fail(err); f.err() != nil {
+	if f.Fail(err); f.Err() != nil {
 		return nil
 	}
-	if f.fail(g.CheckConnected()); f.err() != nil {
+	if f.Fail(g.CheckConnected()); f.Err() != nil {
 		return nil
 	}
 	return decorate(f, g)
 }
 
 // decorate applies `weight` and `labels`.
-func decorate(f field, g *laplacian.Graph) *laplacian.Graph {
+func decorate(f document.Field, g *laplacian.Graph) *laplacian.Graph {
 	var err error
-	if scale := f.get("weight"); scale.set() {
+	if scale := f.Get("weight"); scale.Set() {
 		weights := g.Weights()
-		factors := scale.rows(len(weights), 1, "an edge")
-		if f.err() != nil {
+		factors := scale.Rows(len(weights), 1, "an edge")
+		if f.Err() != nil {
 			return nil
 		}
 		for e := range weights {
 			if weights[e] *= factors[e]; factors[e] <= 0 {
-				scale.failf("the weight %g of edge %d is not positive", factors[e], e+1)
+				scale.Failf("the weight %g of edge %d is not positive", factors[e], e+1)
 			}
 		}
 		g, err = g.WithWeights(weights)
-		scale.fail(err)
+		scale.Fail(err)
 	}
-	if labels := f.get("labels"); labels.set() && f.err() == nil {
+	if labels := f.Get("labels"); labels.Set() && f.Err() == nil {
 		var names []string
-		for _, label := range labels.list() {
-			names = append(names, label.word(""))
+		for _, label := range labels.List() {
+			names = append(names, label.Word(""))
 		}
 		g, err = g.WithLabels(names)
-		labels.fail(err)
+		labels.Fail(err)
 	}
-	if f.err() != nil {
+	if f.Err() != nil {
 		return nil
 	}
 	return g
 }
 
-func (sim *Simulation) readGraphFile(f field, directed bool) (*laplacian.Graph, error) {
+func (sim *Simulation) readGraphFile(f document.Field, directed bool) (*laplacian.Graph, error) {
 	settings := laplacian.ReadSettings{
-		Format:   laplacian.Format(f.get("format").choice("", "edges", "adjacency", "matrix-market")),
-		Directed: directed, Header: f.get("header").optional(),
+		Format:   laplacian.Format(f.Get("format").Choice("", "edges", "adjacency", "matrix-market")),
+		Directed: directed, Header: f.Get("header").Optional(),
 	}
-	path := sim.scenario.locate(f.get("file"))
-	if f.err() != nil {
-		return nil, f.err()
+	path := f.Get("file").File()
+	if f.Err() != nil {
+		return nil, f.Err()
 	}
 	g, err := laplacian.ReadFile(path, &settings)
-	if err == nil && f.get("nodes").integer(g.Nodes(), 1, laplacian.MaxNodes) != g.Nodes() {
-		f.get("nodes").failf("the file has %d nodes", g.Nodes())
+	if err == nil && f.Get("nodes").Integer(g.Nodes(), 1, laplacian.MaxNodes) != g.Nodes() {
+		f.Get("nodes").Failf("the file has %d nodes", g.Nodes())
 	}
 	return g, err
 }
 
-func readEdges(f field, directed bool) (*laplacian.Graph, error) {
-	nodes := f.get("nodes").integer(0, 1, laplacian.MaxNodes)
-	items := f.get("edges").list()
+func readEdges(f document.Field, directed bool) (*laplacian.Graph, error) {
+	nodes := f.Get("nodes").Integer(0, 1, laplacian.MaxNodes)
+	items := f.Get("edges").List()
 	edges := make([]laplacian.Edge, len(items))
 	largest := 1
 	for e, item := range items {
-		parts := item.list()
+		parts := item.List()
 		if len(parts) != 2 && len(parts) != 3 {
-			item.failf("an edge is [from, to] or [from, to, weight]")
+			item.Failf("an edge is [from, to] or [from, to, weight]")
 			break
 		}
-		edges[e] = laplacian.Edge{From: parts[0].agent(nodes), To: parts[1].agent(nodes), Weight: 1}
+		edges[e] = laplacian.Edge{From: readAgentNumber(parts[0], nodes), To: readAgentNumber(parts[1], nodes), Weight: 1}
 		if len(parts) == 3 {
-			edges[e].Weight = item.child("weight", parts[2].value, parts[2].at).number(1)
+			edges[e].Weight = item.Item(parts[2], "weight").Number(1)
 		}
 		largest = max(largest, edges[e].From+1, edges[e].To+1)
 	}
-	if f.err() != nil {
-		return nil, f.err()
+	if f.Err() != nil {
+		return nil, f.Err()
 	}
 	build := laplacian.New
 	if directed {
@@ -109,26 +110,26 @@ func readEdges(f field, directed bool) (*laplacian.Graph, error) {
 	}
 	g, err := build(max(nodes, largest), edges)
 	if bad := (*laplacian.EdgeError)(nil); errors.As(err, &bad) {
-		items[bad.Index].fail(err)
+		items[bad.Index].Fail(err)
 	}
 	if zero := slices.IndexFunc(edges, func(e laplacian.Edge) bool { return e.Weight == 0 }); zero >= 0 && err == nil {
 		if cut := g.CheckConnected(); cut != nil {
-			items[zero].failf("a weight of 0 is no edge, and %w", cut)
+			items[zero].Failf("a weight of 0 is no edge, and %w", cut)
 		}
 	}
 	return g, err
 }
 
-// agent returns the index of the agent whose number f gives. A count of 0 is not known yet.
-func (f field) agent(count int) int {
-	number := f.number(1)
+// readAgentNumber returns the index of the agent whose number f gives. A count of 0 is not known yet.
+func readAgentNumber(f document.Field, count int) int {
+	number := f.Number(1)
 	switch {
 	case number < 1:
-		f.failf("there is no agent %g: agents count from 1", number)
+		f.Failf("there is no agent %g: agents count from 1", number)
 	case count > 0 && number > float64(count):
-		f.failf("there is no agent %g: the graph has %d nodes", number, count)
+		f.Failf("there is no agent %g: the graph has %d nodes", number, count)
 	default:
-		return f.integer(1, 1, laplacian.MaxNodes) - 1
+		return f.Integer(1, 1, laplacian.MaxNodes) - 1
 	}
 	return 0
 }
@@ -138,31 +139,31 @@ var (
 	graphKinds    = []string{"ring", "path", "star", "complete", "grid", "random", "erdos-renyi", "regular", "random-regular", "small-world", "ring-with-chords"}
 )
 
-func generateGraph(f field, directed bool) (*laplacian.Graph, error) {
-	kind := f.get("kind").choice("ring", graphKinds...)
-	seed := f.seed
-	if f.get("seed").set() {
-		seed = readSeed(f.get("seed"))
+func generateGraph(f document.Field, directed bool) (*laplacian.Graph, error) {
+	kind := f.Get("kind").Choice("ring", graphKinds...)
+	seed := f.Seed
+	if f.Get("seed").Set() {
+		seed = f.Get("seed").AsSeed()
 	}
-	if kind != "grid" || !f.get("rows").set() || !f.get("columns").set() {
-		f.need("nodes")
+	if kind != "grid" || !f.Get("rows").Set() || !f.Get("columns").Set() {
+		f.Need("nodes")
 	}
-	n := f.get("nodes").integer(0, 1, laplacian.MaxNodes)
+	n := f.Get("nodes").Integer(0, 1, laplacian.MaxNodes)
 
 	// Keys of the other kinds are tolerated, so that a sweep can vary the kind.
 	var used []string
-	option := func(key string) field {
+	option := func(key string) document.Field {
 		used = append(used, key)
-		return f.get(key)
+		return f.Get(key)
 	}
 	generate := generator(kind, directed, n, seed, option)
 	for _, key := range generatorKeys {
-		if f.get(key).set() && !slices.Contains(used, key) {
-			f.get(key).warnf("ignored, since this kind of graph does not take it")
+		if f.Get(key).Set() && !slices.Contains(used, key) {
+			f.Get(key).Warnf("ignored, since this kind of graph does not take it")
 		}
 	}
-	if f.err() != nil {
-		return nil, f.err()
+	if f.Err() != nil {
+		return nil, f.Err()
 	}
 	g, err := generate()
 	if err == nil && directed {
@@ -172,8 +173,8 @@ func generateGraph(f field, directed bool) (*laplacian.Graph, error) {
 }
 
 // generator reads the options of a kind of graph, and returns what makes it.
-func generator(kind string, directed bool, n int, seed uint64, option func(string) field) func() (*laplacian.Graph, error) {
-	count := func(key string, otherwise int) int { return option(key).integer(otherwise, 0, laplacian.MaxEdges) }
+func generator(kind string, directed bool, n int, seed uint64, option func(string) document.Field) func() (*laplacian.Graph, error) {
+	count := func(key string, otherwise int) int { return option(key).Integer(otherwise, 0, laplacian.MaxEdges) }
 	switch {
 	case kind == "grid":
 		rows, columns := gridShape(n, option("rows"), option("columns"))
@@ -182,13 +183,13 @@ func generator(kind string, directed bool, n int, seed uint64, option func(strin
 		extra := count("extra", max(min(n, n*(n-2)), 0))
 		return func() (*laplacian.Graph, error) { return laplacian.RandomDigraph(n, extra, seed) }
 	case kind == "random" || kind == "erdos-renyi":
-		p := option("probability").nonNegative(min(option("degree").positive(4)/float64(max(n-1, 1)), 1))
+		p := option("probability").NonNegative(min(option("degree").Positive(4)/float64(max(n-1, 1)), 1))
 		return func() (*laplacian.Graph, error) { return laplacian.ErdosRenyi(n, p, seed) }
 	case kind == "regular" || kind == "random-regular":
 		degree := count("degree", min(4, n-1))
 		return func() (*laplacian.Graph, error) { return laplacian.RandomRegular(n, degree, seed) }
 	case kind == "small-world":
-		degree, rewire := count("degree", min(4, (n-1)/2*2)), option("rewire").nonNegative(0.1)
+		degree, rewire := count("degree", min(4, (n-1)/2*2)), option("rewire").NonNegative(0.1)
 		return func() (*laplacian.Graph, error) { return laplacian.SmallWorld(n, degree, rewire, seed) }
 	case kind == "ring-with-chords":
 		chords, most := count("chords", n/2), count("max_degree", 0)
@@ -203,8 +204,8 @@ func generator(kind string, directed bool, n int, seed uint64, option func(strin
 }
 
 // gridShape completes the shape of a grid, by default to the squarest one of n nodes.
-func gridShape(n int, rowsField, columnsField field) (rows, columns int) {
-	rows, columns = rowsField.integer(0, 1, laplacian.MaxNodes), columnsField.integer(0, 1, laplacian.MaxNodes)
+func gridShape(n int, rowsField, columnsField document.Field) (rows, columns int) {
+	rows, columns = rowsField.Integer(0, 1, laplacian.MaxNodes), columnsField.Integer(0, 1, laplacian.MaxNodes)
 	if n == 0 {
 		return rows, columns
 	}
@@ -220,7 +221,7 @@ func gridShape(n int, rowsField, columnsField field) (rows, columns int) {
 		columns = n / rows
 	}
 	if rows*columns != n {
-		rowsField.failf("%d rows of %d do not make %d nodes", rows, columns, n)
+		rowsField.Failf("%d rows of %d do not make %d nodes", rows, columns, n)
 	}
 	return rows, columns
 }

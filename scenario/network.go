@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -26,37 +27,37 @@ var paramKeys = map[string][]string{
 
 func (sim *Simulation) buildNetwork() {
 	root := sim.root
-	params := root.get("params").only(slices.Concat(paramKeys[kindADPDD], paramKeys[kindFlow], paramKeys[kindADMM])...)
-	for _, e := range params.entries() {
-		if !slices.Contains(paramKeys[sim.kind], e.key) {
-			e.warnf("ignored, since %s does not take it", sim.kind)
+	params := root.Get("params").Only(slices.Concat(paramKeys[kindADPDD], paramKeys[kindFlow], paramKeys[kindADMM])...)
+	for _, e := range params.Entries() {
+		if !slices.Contains(paramKeys[sim.kind], e.Key) {
+			e.Warnf("ignored, since %s does not take it", sim.kind)
 		}
 	}
 	if sim.kind != kindADMM {
-		root.refuse("only admm takes coupling rows; the flows seek consensus", "coupling")
+		root.Refuse("only admm takes coupling rows; the flows seek consensus", "coupling")
 	}
 	if sim.kind != kindADMM && sim.timing.end < sim.timing.start {
-		root.get("time").failf("%s cannot run backward, from %g to %g", sim.kind, sim.timing.start, sim.timing.end)
+		root.Get("time").Failf("%s cannot run backward, from %g to %g", sim.kind, sim.timing.start, sim.timing.end)
 	}
 	network, svm := sim.readNetwork()
-	if root.err() != nil {
+	if root.Err() != nil {
 		return
 	}
 
 	var d disturbance
 	var input models.Disturbance
-	if root.get("disturbance").set() {
+	if root.Get("disturbance").Set() {
 		input = d.eval
 	}
 	model, err := sim.newModel(network, svm, input)
-	if sim.blame(err); root.err() != nil {
+	if sim.blame(err); root.Err() != nil {
 		return
 	}
 	network = model.Network()
 	sim.Model, sim.network, sim.svm = model, &network, svm
-	sim.readStarts(root.get("start"))
-	sim.readDisturbance(root.get("disturbance"), &d)
-	if affordable(network, root.get("coupling").set()) {
+	sim.readStarts(root.Get("start"))
+	sim.readDisturbance(root.Get("disturbance"), &d)
+	if affordable(network, root.Get("coupling").Set()) {
 		sim.optimum = func(ctx context.Context) ([]float64, error) {
 			optimum, err := model.Optimum(ctx)
 			return optimum.X, err
@@ -67,35 +68,35 @@ func (sim *Simulation) buildNetwork() {
 // readNetwork returns the problem. For an SVM the network has no agents.
 func (sim *Simulation) readNetwork() (models.Network, *adpdd.SVM) {
 	root := sim.root
-	if root.get("data").set() {
-		root.refuse("`data` replaces this key", "agents", "dimension")
-	} else if !root.get("agents").set() {
-		root.failf(`"agents" or "data" is missing`)
+	if root.Get("data").Set() {
+		root.Refuse("`data` replaces this key", "agents", "dimension")
+	} else if !root.Get("agents").Set() {
+		root.Failf(`"agents" or "data" is missing`)
 	}
-	dim := root.get("dimension").integer(1, 1, maxDimension)
-	graph := root.need("graph")
+	dim := root.Get("dimension").Integer(1, 1, maxDimension)
+	graph := root.Need("graph")
 	// The stated size is checked before the graph is made.
-	checkSize(graph, graph.get("nodes").integer(1, 1, maxNumbers), dim)
-	if root.err() != nil {
+	checkSize(graph, graph.Get("nodes").Integer(1, 1, document.MaxNumbers), dim)
+	if root.Err() != nil {
 		return models.Network{}, nil
 	}
 	network := models.Network{Graph: sim.readGraph(graph), Dimension: dim}
-	if root.err() != nil {
+	if root.Err() != nil {
 		return network, nil
 	}
-	if data := root.get("data"); data.set() {
+	if data := root.Get("data"); data.Set() {
 		svm := sim.readData(data, &network)
 		return network, svm
 	}
-	if checkSize(graph, network.Graph.Nodes(), dim); root.err() == nil {
-		network.Agents = readAgents(root.get("agents"), network.Graph.Nodes(), dim)
+	if checkSize(graph, network.Graph.Nodes(), dim); root.Err() == nil {
+		network.Agents = readAgents(root.Get("agents"), network.Graph.Nodes(), dim)
 	}
 	return network, nil
 }
 
-func checkSize(f field, agents, dim int) {
-	if agents*dim > maxNumbers {
-		f.failf("%d agents of dimension %d pass the limit of %d numbers", agents, dim, maxNumbers)
+func checkSize(f document.Field, agents, dim int) {
+	if agents*dim > document.MaxNumbers {
+		f.Failf("%d agents of dimension %d pass the limit of %d numbers", agents, dim, document.MaxNumbers)
 	}
 }
 
@@ -114,48 +115,48 @@ func affordable(n models.Network, coupled bool) bool {
 
 // blame attaches a model's refusal to the part of the scenario that caused it.
 func (sim *Simulation) blame(err error) {
-	at := sim.root.get("model")
+	at := sim.root.Get("model")
 	if agent := (*models.AgentError)(nil); errors.As(err, &agent) {
-		if agents := sim.root.get("agents"); agents.isList() {
-			at = agents.list()[agent.Agent]
-		} else if agents.set() {
+		if agents := sim.root.Get("agents"); agents.IsList() {
+			at = agents.List()[agent.Agent]
+		} else if agents.Set() {
 			at = agents
 		} else {
-			at = sim.root.get("data")
+			at = sim.root.Get("data")
 		}
 	}
-	at.fail(err)
+	at.Fail(err)
 }
 
 func (sim *Simulation) newModel(n models.Network, svm *adpdd.SVM, input models.Disturbance) (networkModel, error) {
-	f := sim.root.get("params")
+	f := sim.root.Get("params")
 	switch sim.kind {
 	case kindADPDD:
 		return sim.newADPDD(n, svm, input)
 	case kindFlow:
 		p := adaptiveflow.DefaultParams()
-		p.Sigma, p.Baseline, p.Disturbance = f.get("sigma").positive(p.Sigma), f.get("baseline").boolean(false), input
+		p.Sigma, p.Baseline, p.Disturbance = f.Get("sigma").Positive(p.Sigma), f.Get("baseline").Boolean(false), input
 		return adaptiveflow.New(n, p)
 	}
 	return sim.newADMM(n, input)
 }
 
 func (sim *Simulation) newADPDD(n models.Network, svm *adpdd.SVM, input models.Disturbance) (networkModel, error) {
-	f, p := sim.root.get("params"), adpdd.DefaultParams()
+	f, p := sim.root.Get("params"), adpdd.DefaultParams()
 	if svm != nil {
-		if svm.Printed = f.get("printed").boolean(false); !svm.Printed {
+		if svm.Printed = f.Get("printed").Boolean(false); !svm.Printed {
 			p = adpdd.DefaultSVMParams()
 		}
-	} else if f.get("printed").set() {
-		f.get("printed").warnf("ignored, since it chooses the form of the svm task")
+	} else if f.Get("printed").Set() {
+		f.Get("printed").Warnf("ignored, since it chooses the form of the svm task")
 	}
-	p.Gain, p.Augment = f.get("gain").nonNegative(p.Gain), f.get("augment").nonNegative(p.Augment)
-	p.Ceiling, p.TimeScale = f.get("ceiling").number(p.Ceiling), f.get("time_scale").positive(p.TimeScale)
+	p.Gain, p.Augment = f.Get("gain").NonNegative(p.Gain), f.Get("augment").NonNegative(p.Augment)
+	p.Ceiling, p.TimeScale = f.Get("ceiling").Number(p.Ceiling), f.Get("time_scale").Positive(p.TimeScale)
 	if p.Ceiling <= 0 {
-		f.get("ceiling").failf("a positive number or .inf is needed, not %g", p.Ceiling)
+		f.Get("ceiling").Failf("a positive number or .inf is needed, not %g", p.Ceiling)
 	}
 	p.Disturbance = input
-	if shift := sim.root.get("disturbance").get(constraintsKey); shift.set() {
+	if shift := sim.root.Get("disturbance").Get(constraintsKey); shift.Set() {
 		var d disturbance
 		d.add(shift, 0, n.Graph.Nodes(), n.Dimension, "each agent")
 		p.ConstraintDisturbance = func(u models.Rows, t float64) { d.eval(u.Data, t) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/record"
 )
 
@@ -32,7 +33,7 @@ func Resume(path string, overrides ...string) (*Simulation, error) {
 	for _, assignment := range overrides {
 		key, _, _ := strings.Cut(assignment, "=")
 		if !slices.ContainsFunc(resumable, func(k string) bool { return strings.HasPrefix(strings.TrimSpace(key)+".", k+".") }) {
-			return nil, place{file: "override " + shorten(assignment)}.error("", fmt.Errorf("a resumed run can change only %s", strings.Join(resumable, ", ")))
+			return nil, errorIn("override "+document.Quote(assignment), fmt.Errorf("a resumed run can change only %s", strings.Join(resumable, ", ")))
 		}
 	}
 	file, err := record.Open(path)
@@ -47,7 +48,7 @@ func Resume(path string, overrides ...string) (*Simulation, error) {
 	}
 	for _, in := range file.Header.Inputs {
 		if err := in.Check(dir); err != nil {
-			return nil, place{file: path}.error("", fmt.Errorf("cannot resume: %w", err))
+			return nil, errorIn(path, fmt.Errorf("cannot resume: %w", err))
 		}
 	}
 	s, err := Parse("the scenario in "+path, []byte(file.Header.Scenario), dir, overrides...)
@@ -59,7 +60,7 @@ func Resume(path string, overrides ...string) (*Simulation, error) {
 		return nil, err
 	}
 	if err := sim.continueFrom(file, path); err != nil {
-		return nil, place{file: path}.error("", fmt.Errorf("cannot resume: %w", err))
+		return nil, errorIn(path, fmt.Errorf("cannot resume: %w", err))
 	}
 	return sim, nil
 }
@@ -110,7 +111,7 @@ func (e *earlierRun) reopen(s *Scenario) (*record.Writer, error) {
 	}
 	if w.Len() != e.rows {
 		err = fmt.Errorf("%s has changed since it was read", e.path)
-	} else if s.overridden {
+	} else if s.doc.Overridden() {
 		err = w.SetScenario(s.Text())
 	}
 	if err != nil {

@@ -48,7 +48,7 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 	case r.refusal != nil:
 		return nil, r.refusal
 	case errors.Is(err, ode.ErrInvalid):
-		return nil, place{file: sim.scenario.file}.error("", err)
+		return nil, errorIn(sim.scenario.doc.Name(), err)
 	default:
 		// It failed at its very start, which still makes a run of one row.
 		result.Point = r.origin()
@@ -114,7 +114,7 @@ func (r *run) describe() error {
 		return err
 	}
 	r.header = record.Header{
-		Model: r.kind, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.dir, Inputs: inputs,
+		Model: r.kind, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
 		Extra: r.settings.Extra, Compress: r.settings.Compress,
 	}
 	if s.path != "" {
@@ -122,7 +122,7 @@ func (r *run) describe() error {
 	}
 	protected := slices.Clone(r.header.Protect)
 	for _, f := range s.files() {
-		protected = append(protected, s.locate(f))
+		protected = append(protected, f.File())
 	}
 	for _, b := range r.blocks {
 		r.header.Blocks = append(r.header.Blocks, record.Block{Name: b.Name, Shape: b.Shape, Axes: b.Axes})
@@ -230,7 +230,7 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 		return s
 	}
 	estimate := r.blocks[0].Of(result.Y)
-	if !r.root.get("coupling").set() {
+	if !r.root.Get("coupling").Set() {
 		x := models.Rows{Data: estimate, Dim: r.network.Dimension}
 		estimate = make([]float64, x.Dim)
 		x.Mean(estimate)

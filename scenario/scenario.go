@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/record"
 )
@@ -14,100 +15,65 @@ import (
 // Scenario is a scenario file that has been read but not yet checked. It never
 // changes, and is safe for concurrent use.
 type Scenario struct {
-	file, path, dir string
-	source          string
-	root            *value
-	overridden      bool
+	doc  *document.Document
+	path string
 }
 
 // Load reads a scenario file, or the built-in scenario "example:NAME", and
 // applies overrides as [Scenario.With] does.
 func Load(path string, overrides ...string) (*Scenario, error) {
-	at := place{file: path}
 	if name, ok := strings.CutPrefix(path, examplePrefix); ok {
 		source, err := exampleText(name)
 		if err != nil {
-			return nil, at.error("", err)
+			return nil, errorIn(path, err)
 		}
 		return Parse(path, source, ".", overrides...)
 	}
-	data, err := text.ReadFile(path, maxBytes)
+	data, err := text.ReadFile(path, document.MaxBytes)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, at.error("", missingFile(path))
+		return nil, errorIn(path, missingFile(path))
 	} else if err != nil {
-		return nil, at.error("", err)
+		return nil, errorIn(path, err)
 	}
 	s, err := Parse(path, data, filepath.Dir(path), overrides...)
 	if err != nil {
 		return nil, err
 	}
-	s.path = filepath.Join(s.dir, filepath.Base(path))
+	s.path = filepath.Join(s.doc.Dir(), filepath.Base(path))
 	return s, nil
 }
 
 // Parse is [Load] for a scenario in memory. Errors call it name, and the paths
 // in it start from dir.
 func Parse(name string, data []byte, dir string, overrides ...string) (*Scenario, error) {
-	at := place{file: name}
-	if len(data) > maxBytes {
-		return nil, at.error("", text.ErrTooLarge)
-	}
-	source, err := text.Decode(data)
+	doc, err := document.Parse(name, data, dir, "a scenario", "model: adpdd")
 	if err != nil {
-		return nil, at.error("", err)
+		return nil, public(err)
 	}
-	if dir, err = filepath.Abs(dir); err != nil {
-		return nil, at.error("", err)
-	}
-	root, err := decodeYAML(name, source)
-	if err != nil {
-		return nil, err
-	}
-	if root == nil || root.kind == null {
-		return nil, at.error("", errors.New("not a scenario: the file is empty"))
-	}
-	if root.kind != mapping {
-		return nil, at.error("", errors.New(`not a scenario: it needs lines of "key: value", such as "model: adpdd"`))
-	}
-	return (&Scenario{file: name, dir: dir, source: source, root: root}).With(overrides...)
+	return (&Scenario{doc: doc}).With(overrides...)
 }
 
 // With returns the scenario with overrides of the form "key.path=value"
 // applied in order. A path picks an item of a list by its number, from 1, or by
 // its name. An empty value removes the key.
 func (s *Scenario) With(overrides ...string) (*Scenario, error) {
-	c := *s
-	for _, assignment := range overrides {
-		var err error
-		if c.root, err = override(c.root, assignment); err != nil {
-			return nil, err
-		}
-		c.overridden = true
+	doc, err := s.doc.With(overrides...)
+	if err != nil {
+		return nil, public(err)
 	}
+	c := *s
+	c.doc = doc
 	return &c, nil
 }
 
 // Text returns the scenario as YAML. Once a value has been overridden the text
 // is written anew, and keeps only the comment at its top.
-func (s *Scenario) Text() string {
-	if !s.overridden {
-		return s.source
-	}
-	var b strings.Builder
-	for line := range strings.Lines(s.source) {
-		if !strings.HasPrefix(line, "#") {
-			break
-		}
-		b.WriteString(line)
-	}
-	s.root.write(&b, "")
-	return b.String()
-}
+func (s *Scenario) Text() string { return s.doc.Text() }
 
 // Name returns the name of the file without its folder and extension, or that
 // of the built-in scenario.
 func (s *Scenario) Name() string {
-	base := filepath.Base(strings.TrimPrefix(s.file, examplePrefix))
+	base := filepath.Base(strings.TrimPrefix(s.doc.Name(), examplePrefix))
 	return strings.TrimSuffix(base, filepath.Ext(base))
 }
 
@@ -115,36 +81,27 @@ func (s *Scenario) Name() string {
 func (s *Scenario) Path() string { return s.path }
 
 // Dir returns the absolute path of the folder from which its paths start.
-func (s *Scenario) Dir() string { return s.dir }
+func (s *Scenario) Dir() string { return s.doc.Dir() }
 
 // files returns the fields that name other files.
-func (s *Scenario) files() []field {
-	var files []field
-	root := newRoot(s.root, s.file)
+func (s *Scenario) files() []document.Field {
+	var files []document.Field
+	root := s.doc.Root()
 	for _, key := range [...]string{"graph", "data"} {
-		if f := root.get(key).get("file"); f.word("") != "" {
+		if f := root.Get(key).Get("file"); f.Word("") != "" {
 			files = append(files, f)
 		}
 	}
 	return files
 }
 
-// locate returns the path of the file that f names.
-func (s *Scenario) locate(f field) string {
-	path := filepath.FromSlash(f.word(""))
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(s.dir, path)
-}
-
 // Inputs returns the graph and data files that the scenario names, with their hashes.
 func (s *Scenario) Inputs() ([]record.Input, error) {
 	var inputs []record.Input
 	for _, f := range s.files() {
-		in, err := record.HashInput(s.dir, f.word(""))
-		if err != nil {
-			return nil, f.at.error(f.path, err)
+		in, err := record.HashInput(s.doc.Dir(), f.Word(""))
+		if f.Fail(err); err != nil {
+			return nil, public(f.Err())
 		}
 		inputs = append(inputs, in)
 	}
@@ -156,10 +113,7 @@ func (s *Scenario) Inputs() ([]record.Input, error) {
 func (s *Scenario) Portable() *Scenario {
 	c := *s
 	for _, f := range s.files() {
-		path := &value{place: f.at, kind: scalar, text: filepath.ToSlash(s.locate(f))}
-		if root, err := c.root.with(splitKey(f.path), path); err == nil {
-			c.root, c.overridden = root, true
-		}
+		c.doc = c.doc.WithWord(f, filepath.ToSlash(f.File()))
 	}
 	return &c
 }
@@ -173,21 +127,21 @@ type Axis struct {
 
 // Sweep returns the grid of the scenario's sweep, in the order of the file.
 func (s *Scenario) Sweep() ([]Axis, error) {
-	root := newRoot(s.root, s.file)
+	root := s.doc.Root()
 	var axes []Axis
-	for _, e := range root.get("sweep").entries() {
-		if !e.isList() || len(e.value.items) == 0 {
-			e.failf("a list of values is needed")
+	for _, e := range root.Get("sweep").Entries() {
+		if !e.IsList() || len(e.Items()) == 0 {
+			e.Failf("a list of values is needed")
 			break
 		}
-		axis := Axis{Key: e.key}
-		for _, item := range e.value.items {
-			axis.Values = append(axis.Values, item.inline())
+		axis := Axis{Key: e.Key}
+		for _, item := range e.Items() {
+			axis.Values = append(axis.Values, item.Inline())
 		}
 		axes = append(axes, axis)
 	}
-	if root.err() != nil {
-		return nil, root.err()
+	if root.Err() != nil {
+		return nil, public(root.Err())
 	}
 	return axes, nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/ode"
@@ -56,46 +57,46 @@ type eventCode struct {
 }
 
 func (sim *Simulation) buildSystem(absTol float64) {
-	root, g := sim.root, sim.root.graph
-	c := &systemCode{scope: root.newScope()}
-	root.get("constants").reserve(c.scope, "t", "the time", g.Time())
-	states := root.need("states").list()
+	root, g := sim.root, sim.root.Graph
+	c := &systemCode{scope: root.NewScope()}
+	root.Get("constants").Reserve(c.scope, "t", "the time", g.Time())
+	states := root.Need("states").List()
 	if len(states) == 0 {
-		root.get("states").failf("a system needs a state")
+		root.Get("states").Failf("a system needs a state")
 	}
 	c.readStates(states)
-	for k, e := range root.get("inputs").entries() {
-		low, high := e.interval()
-		c.inputs = append(c.inputs, input{e.key, low, high})
-		e.declare(c.scope, e.key, g.Param(k))
+	for k, e := range root.Get("inputs").Entries() {
+		low, high := e.Interval()
+		c.inputs = append(c.inputs, input{e.Key, low, high})
+		e.Declare(c.scope, e.Key, g.Param(k))
 	}
-	root.get("define").define(c.scope)
+	root.Get("define").Define(c.scope)
 	for _, s := range states {
-		c.rates = append(c.rates, s.need("rate").expression(c.scope))
+		c.rates = append(c.rates, s.Need("rate").Expression(c.scope))
 	}
-	for _, e := range root.get("events").list() {
+	for _, e := range root.Get("events").List() {
 		c.readEvent(e)
 	}
-	c.readMetrics(root.get("metrics"))
+	c.readMetrics(root.Get("metrics"))
 	sim.Solver.AbsTols = perState(states, "atol", absTol)
 	sim.Solver.RelTols = perState(states, "rtol", sim.Solver.RelTol)
-	if root.err() == nil {
+	if root.Err() == nil {
 		c.compileField(g)
 		sim.system, sim.Model = c, c.instance(nil)
 	}
 }
 
-func (c *systemCode) readStates(states []field) {
+func (c *systemCode) readStates(states []document.Field) {
 	bounded := false
 	for i, s := range states {
-		s.only("name", "start", "rate", "min", "max", "atol", "rtol")
-		name, start := s.need("name").word(""), s.get("start").finite(0)
-		s.get("name").declare(c.scope, name, s.graph.State(i))
-		low, high := s.get("min").number(math.Inf(-1)), s.get("max").number(math.Inf(1))
+		s.Only("name", "start", "rate", "min", "max", "atol", "rtol")
+		name, start := s.Need("name").Word(""), s.Get("start").Finite(0)
+		s.Get("name").Declare(c.scope, name, s.Graph.State(i))
+		low, high := s.Get("min").Number(math.Inf(-1)), s.Get("max").Number(math.Inf(1))
 		if low > high {
-			s.failf("min %g is above max %g", low, high)
+			s.Failf("min %g is above max %g", low, high)
 		} else if start < low || start > high {
-			s.failf("%s starts at %g, outside its bounds [%g, %g]", name, start, low, high)
+			s.Failf("%s starts at %g, outside its bounds [%g, %g]", name, start, low, high)
 		}
 		bounded = bounded || !math.IsInf(low, 0) || !math.IsInf(high, 0)
 		c.names, c.start = append(c.names, name), append(c.start, start)
@@ -107,67 +108,67 @@ func (c *systemCode) readStates(states []field) {
 }
 
 // perState returns a tolerance for each state, or nil if none has its own.
-func perState(states []field, key string, common float64) []float64 {
-	if !slices.ContainsFunc(states, func(s field) bool { return s.get(key).set() }) {
+func perState(states []document.Field, key string, common float64) []float64 {
+	if !slices.ContainsFunc(states, func(s document.Field) bool { return s.Get(key).Set() }) {
 		return nil
 	}
 	tolerances := make([]float64, len(states))
 	for i, s := range states {
-		tolerances[i] = s.get(key).nonNegative(common)
+		tolerances[i] = s.Get(key).NonNegative(common)
 	}
 	return tolerances
 }
 
-func (c *systemCode) readEvent(f field) {
-	f.only("name", "guard", "direction", "at", "every", "set", "stop")
+func (c *systemCode) readEvent(f document.Field) {
+	f.Only("name", "guard", "direction", "at", "every", "set", "stop")
 	var e eventCode
-	e.Name = cmp.Or(f.get("name").word(""), "event "+strconv.Itoa(len(c.events)+1))
-	e.At, e.Every, e.Stop = f.get("at").numbers(), f.get("every").positive(0), f.get("stop").boolean(false)
+	e.Name = cmp.Or(f.Get("name").Word(""), "event "+strconv.Itoa(len(c.events)+1))
+	e.At, e.Every, e.Stop = f.Get("at").Numbers(), f.Get("every").Positive(0), f.Get("stop").Boolean(false)
 	if slices.ContainsFunc(c.events, func(other eventCode) bool { return other.Name == e.Name }) {
-		f.get("name").failf("two events are named %s", shorten(e.Name))
+		f.Get("name").Failf("two events are named %s", document.Quote(e.Name))
 	}
 	triggers := 0
-	for _, present := range [...]bool{f.get("guard").set(), len(e.At) > 0, e.Every > 0} {
+	for _, present := range [...]bool{f.Get("guard").Set(), len(e.At) > 0, e.Every > 0} {
 		if present {
 			triggers++
 		}
 	}
 	if triggers != 1 {
-		f.failf("an event needs exactly one of guard, at and every")
+		f.Failf("an event needs exactly one of guard, at and every")
 	}
-	if guard := f.get("guard"); guard.set() {
-		if strings.ContainsAny(guard.source(), "<>=") {
-			guard.failf("a guard is an expression whose zeros fire the event: for a >= b write a - b, with direction: up")
+	if guard := f.Get("guard"); guard.Set() {
+		if strings.ContainsAny(guard.Source(), "<>=") {
+			guard.Failf("a guard is an expression whose zeros fire the event: for a >= b write a - b, with direction: up")
 		}
-		e.guard = f.graph.Compile(guard.expression(c.scope))
+		e.guard = f.Graph.Compile(guard.Expression(c.scope))
 		directions := map[string]ode.Direction{"any": ode.Any, "up": ode.Up, "down": ode.Down}
-		e.Direction = directions[f.get("direction").choice("any", "up", "down", "any")]
+		e.Direction = directions[f.Get("direction").Choice("any", "up", "down", "any")]
 	} else {
-		f.refuse("only an event with a guard has a direction", "direction")
+		f.Refuse("only an event with a guard has a direction", "direction")
 	}
 	var values []expr.Node
-	for _, assignment := range f.get("set").entries() {
-		target := slices.Index(c.names, assignment.key)
+	for _, assignment := range f.Get("set").Entries() {
+		target := slices.Index(c.names, assignment.Key)
 		if target < 0 {
-			assignment.failf("%s is not a state%s", shorten(assignment.key), text.Hint(assignment.key, c.names))
+			assignment.Failf("%s is not a state%s", document.Quote(assignment.Key), text.Hint(assignment.Key, c.names))
 		}
 		e.targets = append(e.targets, target)
-		values = append(values, f.get("set").need(assignment.key).expression(c.scope))
+		values = append(values, f.Get("set").Need(assignment.Key).Expression(c.scope))
 	}
 	if len(values) > 0 {
-		e.reset = f.graph.Compile(values...)
+		e.reset = f.Graph.Compile(values...)
 	}
 	c.events = append(c.events, e)
 }
 
-func (c *systemCode) readMetrics(f field) {
+func (c *systemCode) readMetrics(f document.Field) {
 	var values []expr.Node
-	for _, e := range f.entries() {
-		e.fail(record.CheckName(e.key))
-		c.metricNames = append(c.metricNames, e.key)
-		values = append(values, f.need(e.key).expression(c.scope))
+	for _, e := range f.Entries() {
+		e.Fail(record.CheckName(e.Key))
+		c.metricNames = append(c.metricNames, e.Key)
+		values = append(values, f.Need(e.Key).Expression(c.scope))
 	}
-	c.metrics = f.graph.Compile(values...)
+	c.metrics = f.Graph.Compile(values...)
 }
 
 func (c *systemCode) compileField(g *expr.Graph) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/models"
 )
 
@@ -17,27 +18,27 @@ type timing struct {
 	discrete   bool
 }
 
-func readTiming(f field, discrete bool) timing {
-	f.only("start", "end", "every", "at", "breaks")
+func readTiming(f document.Field, discrete bool) timing {
+	f.Only("start", "end", "every", "at", "breaks")
 	t := timing{
-		start: f.get("start").finite(0), end: f.need("end").finite(0),
-		at: f.get("at").numbers(), listed: f.get("at").set(),
-		breaks: f.get("breaks").numbers(), discrete: discrete,
+		start: f.Get("start").Finite(0), end: f.Need("end").Finite(0),
+		at: f.Get("at").Numbers(), listed: f.Get("at").Set(),
+		breaks: f.Get("breaks").Numbers(), discrete: discrete,
 	}
-	if every := f.get("every"); every.word("") == "step" {
+	if every := f.Get("every"); every.Word("") == "step" {
 		t.steps = true
 	} else {
-		t.every = every.positive(0)
+		t.every = every.Positive(0)
 	}
 	if math.IsInf(t.end-t.start, 0) {
-		f.failf("the span from %g to %g is not finite", t.start, t.end)
+		f.Failf("the span from %g to %g is not finite", t.start, t.end)
 	}
 	if discrete {
 		t.countIterations(f)
 	}
 	for _, at := range t.at {
 		if slack := 1e-12 * math.Abs(at); at+slack < min(t.start, t.end) || at-slack > max(t.start, t.end) {
-			f.get("at").warnf("%g is outside the run, and gets no row", at)
+			f.Get("at").Warnf("%g is outside the run, and gets no row", at)
 			break
 		}
 	}
@@ -45,13 +46,13 @@ func readTiming(f field, discrete bool) timing {
 }
 
 // countIterations adapts times that may have been written for a flow.
-func (t *timing) countIterations(f field) {
+func (t *timing) countIterations(f document.Field) {
 	const most = 1 << 53
 	if t.start < 0 || t.end < t.start || t.end > most {
-		f.failf("admm counts iterations, so it needs 0 <= start <= end <= 2^53")
+		f.Failf("admm counts iterations, so it needs 0 <= start <= end <= 2^53")
 	}
 	if start, end := math.Floor(t.start), math.Ceil(t.end); start != t.start || end != t.end {
-		f.warnf("admm counts iterations, so it runs from %.0f to %.0f", start, end)
+		f.Warnf("admm counts iterations, so it runs from %.0f to %.0f", start, end)
 		t.start, t.end = start, end
 	}
 	if 0 < t.every && t.every < 1 {
@@ -70,13 +71,13 @@ func rowWidth(m models.Model) int {
 	return width
 }
 
-func (t *timing) checkSize(f field, width int) {
+func (t *timing) checkSize(f document.Field, width int) {
 	rows := float64(len(t.at))
 	if t.every > 0 {
 		rows += t.span() / t.every
 	}
 	if rows > maxRows || 8*rows*float64(width) > maxRunBytes {
-		f.failf("%.3g rows of %d numbers pass the limit of %d rows or 1 TiB; raise `every`", rows, width, maxRows)
+		f.Failf("%.3g rows of %d numbers pass the limit of %d rows or 1 TiB; raise `every`", rows, width, maxRows)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/verify"
 )
@@ -51,7 +52,7 @@ func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Find
 	}
 	searches, err := s.searches(sim)
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
 	if settings.Warn != nil {
 		settings.Warn(sim.Warnings...)
@@ -77,18 +78,18 @@ func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Find
 func (s *Scenario) searches(sim *Simulation) ([]claimSearch, error) {
 	v := readVerifyBlock(sim)
 	var searches []claimSearch
-	for _, f := range v.get("claims").list() {
+	for _, f := range v.Get("claims").List() {
 		c := v.claim(f)
 		if slices.ContainsFunc(searches, func(other claimSearch) bool { return other.id == c.name }) {
-			f.failf("two claims are named %q", c.name)
+			f.Failf("two claims are named %q", c.name)
 		}
 		searches = append(searches, claimSearch{c.name, c.search})
 	}
 	if sim.Problem.T1 <= sim.Problem.T0 {
-		sim.root.get("time").failf("claims are checked forward in time, so the end must come after the start")
+		sim.root.Get("time").Failf("claims are checked forward in time, so the end must come after the start")
 	}
-	if v.fail(v.graph.Err()); v.err() != nil {
-		return nil, v.err()
+	if v.Fail(v.Graph.Err()); v.Err() != nil {
+		return nil, v.Err()
 	}
 
 	if v.published == nil || len(v.published) > 0 {
@@ -104,14 +105,14 @@ func (s *Scenario) searches(sim *Simulation) ([]claimSearch, error) {
 		}
 		for _, id := range v.published {
 			if !slices.Contains(ids, id) {
-				v.get("published").failf("%s is not a published claim that applies here%s", shorten(id), text.Hint(id, ids))
+				v.Get("published").Failf("%s is not a published claim that applies here%s", document.Quote(id), text.Hint(id, ids))
 			}
 		}
 	}
 	if len(searches) == 0 {
-		v.failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
+		v.Failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
 	}
-	return searches, v.err()
+	return searches, v.Err()
 }
 
 // BuildPinned is [Scenario.Build] with the starts and the signals that the
@@ -122,8 +123,8 @@ func (s *Scenario) BuildPinned() (*Simulation, error) {
 		return nil, err
 	}
 	v := readVerifyBlock(sim)
-	if v.err() != nil {
-		return nil, v.err()
+	if v.Err() != nil {
+		return nil, public(v.Err())
 	}
 	c := v.stated()
 	if sim.system != nil {

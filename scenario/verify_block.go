@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/verify"
@@ -15,7 +16,7 @@ import (
 
 // verifyBlock is the verify block of a scenario, apart from its claims.
 type verifyBlock struct {
-	field
+	document.Field
 	sim *Simulation
 
 	// published lists the published claims to check. Nil means all that apply.
@@ -42,27 +43,27 @@ type ownCase struct {
 }
 
 func readVerifyBlock(sim *Simulation) *verifyBlock {
-	f := sim.root.get("verify").only("starts", "claims", "signals", "values", "published", "pinned")
+	f := sim.root.Get("verify").Only("starts", "claims", "signals", "values", "published", "pinned")
 	v := &verifyBlock{
-		field: f, sim: sim, pinned: f.get("pinned").boolean(false),
+		Field: f, sim: sim, pinned: f.Get("pinned").Boolean(false),
 		values: make(map[string]float64), signals: make(map[string]verify.Signal),
 	}
-	if ids := f.get("published"); ids.set() {
+	if ids := f.Get("published"); ids.Set() {
 		v.published = []string{}
-		for _, id := range ids.list() {
-			v.published = append(v.published, id.word(""))
+		for _, id := range ids.List() {
+			v.published = append(v.published, id.Word(""))
 		}
 	}
-	for _, e := range f.get("values").entries() {
-		v.values[e.key] = e.finite(0)
+	for _, e := range f.Get("values").Entries() {
+		v.values[e.Key] = e.Finite(0)
 	}
-	for _, e := range f.get("signals").entries() {
-		if names := v.inputNames(); sim.system != nil && !slices.Contains(names, e.key) {
-			e.failf("there is no input %s%s", shorten(e.key), text.Hint(e.key, names))
+	for _, e := range f.Get("signals").Entries() {
+		if names := v.inputNames(); sim.system != nil && !slices.Contains(names, e.Key) {
+			e.Failf("there is no input %s%s", document.Quote(e.Key), text.Hint(e.Key, names))
 		}
-		v.signals[e.key] = readSignal(e, sim.Problem.T0)
+		v.signals[e.Key] = readSignal(e, sim.Problem.T0)
 	}
-	for _, e := range f.get("starts").entries() {
+	for _, e := range f.Get("starts").Entries() {
 		v.readStart(e)
 	}
 	return v
@@ -85,16 +86,16 @@ func (v *verifyBlock) inputNames() []string {
 
 // readStart reads the range of a state, a block or an element of one. A later
 // entry replaces an earlier one.
-func (v *verifyBlock) readStart(f field) {
+func (v *verifyBlock) readStart(f document.Field) {
 	var r verify.Range
-	if f.isList() || !f.set() {
-		r.Min, r.Max = f.interval()
+	if f.IsList() || !f.Set() {
+		r.Min, r.Max = f.Interval()
 	} else {
-		r.Min = f.finite(0)
+		r.Min = f.Finite(0)
 		r.Max = r.Min
 	}
 	if math.IsInf(r.Max-r.Min, 0) {
-		f.failf("the range is too wide")
+		f.Failf("the range is too wide")
 	}
 	var names []string
 	for _, b := range v.sim.Model.Blocks() {
@@ -103,9 +104,9 @@ func (v *verifyBlock) readStart(f field) {
 		}
 		names = append(names, b.Name)
 		from, to := 0, b.Size()
-		if k, ok := element(b, f.key); ok {
+		if k, ok := element(b, f.Key); ok {
 			from, to = k, k+1
-		} else if f.key != b.Name {
+		} else if f.Key != b.Name {
 			continue
 		}
 		v.starts = slices.DeleteFunc(v.starts, func(s startRange) bool { return b.Offset+from <= s.index && s.index < b.Offset+to })
@@ -114,11 +115,11 @@ func (v *verifyBlock) readStart(f field) {
 		}
 		return
 	}
-	f.failf("there is no state %s%s", shorten(f.key), text.Hint(f.key, names))
+	f.Failf("there is no state %s%s", document.Quote(f.Key), text.Hint(f.Key, names))
 }
 
 // within cuts a range to the bounds of component i.
-func (v *verifyBlock) within(f field, r verify.Range, i int) verify.Range {
+func (v *verifyBlock) within(f document.Field, r verify.Range, i int) verify.Range {
 	p := &v.sim.Problem
 	if p.Lower != nil {
 		r.Min = max(r.Min, p.Lower[i])
@@ -127,7 +128,7 @@ func (v *verifyBlock) within(f field, r verify.Range, i int) verify.Range {
 		r.Max = min(r.Max, p.Upper[i])
 	}
 	if r.Min > r.Max {
-		f.failf("the range lies outside the bounds of the state")
+		f.Failf("the range lies outside the bounds of the state")
 	}
 	return r
 }
@@ -166,19 +167,19 @@ func elementName(b models.Block, position int) string {
 	return b.Name + indices
 }
 
-func readSignal(f field, start float64) verify.Signal {
-	if !f.isMap() {
-		return verify.Signal{Start: start, Level: f.finite(0)}
+func readSignal(f document.Field, start float64) verify.Signal {
+	if !f.IsMap() {
+		return verify.Signal{Start: start, Level: f.Finite(0)}
 	}
-	f.only("level", "switches", "amplitude", "frequency", "phase", "decay")
+	f.Only("level", "switches", "amplitude", "frequency", "phase", "decay")
 	s := verify.Signal{
-		Start: start, Level: f.get("level").finite(0), Amplitude: f.get("amplitude").finite(0),
-		Frequency: f.get("frequency").finite(0), Phase: f.get("phase").finite(0), Decay: f.get("decay").nonNegative(0),
+		Start: start, Level: f.Get("level").Finite(0), Amplitude: f.Get("amplitude").Finite(0),
+		Frequency: f.Get("frequency").Finite(0), Phase: f.Get("phase").Finite(0), Decay: f.Get("decay").NonNegative(0),
 	}
-	for k, item := range f.get("switches").list() {
-		pair := item.numbers()
+	for k, item := range f.Get("switches").List() {
+		pair := item.Numbers()
 		if len(pair) != 2 || k > 0 && pair[0] < s.Switches[k-1].T {
-			item.failf("a pair [time, level] is needed, in order of time")
+			item.Failf("a pair [time, level] is needed, in order of time")
 			break
 		}
 		s.Switches = append(s.Switches, verify.Switch{T: pair[0], Level: pair[1]})

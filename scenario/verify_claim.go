@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
@@ -16,7 +17,7 @@ import (
 // ownClaim is a claim that a scenario states. It never changes once it is read.
 type ownClaim struct {
 	block           *verifyBlock
-	source          field
+	source          document.Field
 	name, statement string
 	// checkers makes the checkers for one trial.
 	checkers func(*evaluator) []verify.Checker
@@ -38,7 +39,7 @@ type quantity struct {
 
 var claimKinds = []struct {
 	key  string
-	read func(*ownClaim, field)
+	read func(*ownClaim, document.Field)
 }{
 	{"lyapunov", (*ownClaim).readLyapunov},
 	{"always", (*ownClaim).readAlways},
@@ -49,29 +50,29 @@ var claimKinds = []struct {
 	{"converges", (*ownClaim).readConverges},
 }
 
-func (v *verifyBlock) claim(f field) *ownClaim {
+func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	var kinds []string
 	for _, kind := range claimKinds {
 		kinds = append(kinds, kind.key)
 	}
-	f.only(append([]string{"name", "derivative"}, kinds...)...)
-	c := &ownClaim{block: v, source: f, name: cmp.Or(f.get("name").word(""), "claim-"+f.key)}
+	f.Only(append([]string{"name", "derivative"}, kinds...)...)
+	c := &ownClaim{block: v, source: f, name: cmp.Or(f.Get("name").Word(""), "claim-"+f.Key)}
 	if v.sim.system != nil {
 		c.scope = v.sim.system.scope
-	} else if f.isMap() {
+	} else if f.IsMap() {
 		c.nameNetwork()
 	}
 	count := 0
 	for _, kind := range claimKinds {
-		if body := f.get(kind.key); body.set() {
+		if body := f.Get(kind.key); body.Set() {
 			count++
 			kind.read(c, body)
 		}
 	}
 	if count != 1 {
-		f.failf("a claim needs exactly one of %s", strings.Join(kinds, ", "))
-	} else if !f.get("lyapunov").set() {
-		f.refuse("only a lyapunov claim has a derivative", "derivative")
+		f.Failf("a claim needs exactly one of %s", strings.Join(kinds, ", "))
+	} else if !f.Get("lyapunov").Set() {
+		f.Refuse("only a lyapunov claim has a derivative", "derivative")
 	}
 	return c
 }
@@ -82,16 +83,16 @@ var identifier = regexp.MustCompile(`[\pL_][\pL\pN_]*`)
 // claim mentions, since a network can have millions.
 func (c *ownClaim) nameNetwork() {
 	f, model := c.source, c.block.sim.Model
-	c.scope = f.newScope()
-	c.scope.Names["t"] = f.graph.Time()
+	c.scope = f.NewScope()
+	c.scope.Names["t"] = f.Graph.Time()
 	var mentioned []string
-	for _, e := range f.entries() {
-		if e.key != "name" && e.set() {
-			mentioned = append(mentioned, identifier.FindAllString(e.value.inline(), -1)...)
+	for _, e := range f.Entries() {
+		if e.Key != "name" && e.Set() {
+			mentioned = append(mentioned, identifier.FindAllString(e.Inline(), -1)...)
 		}
 	}
 	add := func(name string, q quantity) {
-		c.scope.Names[name] = f.graph.Param(len(c.quantities))
+		c.scope.Names[name] = f.Graph.Param(len(c.quantities))
 		c.quantities = append(c.quantities, q)
 	}
 	for _, name := range mentioned {
@@ -114,14 +115,14 @@ func (c *ownClaim) nameElement(name string, add func(string, quantity)) {
 			add(name, quantity{i, k})
 			return
 		case ok:
-			c.scope.Names[name] = f.graph.State(b.Offset + k)
+			c.scope.Names[name] = f.Graph.State(b.Offset + k)
 			return
 		case b.Size() > 0 && (name == b.Name || strings.HasPrefix(name, b.Name+"_")):
-			f.failf("there is no %s: the elements of %s are %s to %s", name, b.Name, elementName(b, 0), elementName(b, b.Size()-1))
+			f.Failf("there is no %s: the elements of %s are %s to %s", name, b.Name, elementName(b, 0), elementName(b, b.Size()-1))
 		}
 	}
 	if hint := text.Hint(name, model.Metrics()); hint != "" && len(name) > 5 {
-		f.failf("there is no metric %s%s", shorten(name), hint)
+		f.Failf("there is no metric %s%s", document.Quote(name), hint)
 	}
 }
 
@@ -137,19 +138,19 @@ type claimFormula struct {
 }
 
 func (c *ownClaim) compile(nodes ...expr.Node) claimFormula {
-	_, parts := c.source.graph.Hoist(nodes)
-	return claimFormula{c.source.graph.Compile(nodes...), len(nodes), len(parts) > 0}
+	_, parts := c.source.Graph.Hoist(nodes)
+	return claimFormula{c.source.Graph.Compile(nodes...), len(nodes), len(parts) > 0}
 }
 
-func (c *ownClaim) read(f field) claimFormula { return c.compile(f.expression(c.scope)) }
+func (c *ownClaim) read(f document.Field) claimFormula { return c.compile(f.Expression(c.scope)) }
 
-func (c *ownClaim) readLyapunov(f field) {
-	g, limit := f.graph, c.source.get("derivative")
-	node := f.expression(c.scope)
+func (c *ownClaim) readLyapunov(f document.Field) {
+	g, limit := f.Graph, c.source.Get("derivative")
+	node := f.Expression(c.scope)
 	value, bound := c.compile(node), c.read(limit)
-	c.statement = "(" + f.source() + ")' ≤ " + limit.source()
+	c.statement = "(" + f.Source() + ")' ≤ " + limit.Source()
 	if value.varies && len(c.block.inputs()) > 0 {
-		f.failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
+		f.Failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
 	}
 	n := len(c.block.sim.Problem.Y0)
 	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, func(int) expr.Node { return expr.Zero }))...)
@@ -167,12 +168,12 @@ func (c *ownClaim) readLyapunov(f field) {
 	}
 }
 
-func (c *ownClaim) readAlways(f field) {
+func (c *ownClaim) readAlways(f document.Field) {
 	var excesses []claimFormula
-	for _, node := range f.inequality(c.scope) {
+	for _, node := range f.Inequality(c.scope) {
 		excesses = append(excesses, c.compile(node))
 	}
-	c.statement = "always " + f.source()
+	c.statement = "always " + f.Source()
 	c.checkers = func(p *evaluator) (checkers []verify.Checker) {
 		for _, excess := range excesses {
 			checkers = append(checkers, verify.Invariant{Low: p.scalar(excess)})
@@ -181,16 +182,16 @@ func (c *ownClaim) readAlways(f field) {
 	}
 }
 
-func (c *ownClaim) readISS(f field) {
-	f.only("size", "transient", "gain")
-	size := c.read(f.need("size"))
-	scope := f.newScope()
-	f.reserve(scope, "sup", "the size of the input", f.graph.Param(c.variables()+1))
-	gain := c.compile(f.get("gain").expression(scope))
-	f.reserve(scope, "size0", "the size at the start", f.graph.Param(c.variables()))
-	scope.Names["t"] = f.graph.Time()
-	transient := c.compile(f.get("transient").expression(scope))
-	c.statement = f.get("size").source() + " ≤ " + strings.TrimPrefix(f.get("transient").source()+" + "+f.get("gain").source(), "0 + ")
+func (c *ownClaim) readISS(f document.Field) {
+	f.Only("size", "transient", "gain")
+	size := c.read(f.Need("size"))
+	scope := f.NewScope()
+	f.Reserve(scope, "sup", "the size of the input", f.Graph.Param(c.variables()+1))
+	gain := c.compile(f.Get("gain").Expression(scope))
+	f.Reserve(scope, "size0", "the size at the start", f.Graph.Param(c.variables()))
+	scope.Names["t"] = f.Graph.Time()
+	transient := c.compile(f.Get("transient").Expression(scope))
+	c.statement = f.Get("size").Source() + " ≤ " + strings.TrimPrefix(f.Get("transient").Source()+" + "+f.Get("gain").Source(), "0 + ")
 	c.checkers = func(p *evaluator) []verify.Checker {
 		params, t0 := make([]float64, c.variables()+2), c.block.sim.Problem.T0
 		params[c.variables()+1] = p.signals.Sup()
@@ -204,19 +205,19 @@ func (c *ownClaim) readISS(f field) {
 	}
 }
 
-func (c *ownClaim) readL2Gain(f field) {
-	f.only("output", "below", "stored")
+func (c *ownClaim) readL2Gain(f document.Field) {
+	f.Only("output", "below", "stored")
 	var nodes []expr.Node
 	var names []string
-	for _, item := range f.need("output").list() {
-		nodes, names = append(nodes, item.expression(c.scope)), append(names, item.source())
+	for _, item := range f.Need("output").List() {
+		nodes, names = append(nodes, item.Expression(c.scope)), append(names, item.Source())
 	}
 	if len(nodes) == 0 || len(c.block.inputs()) == 0 {
-		f.failf("a gain needs an output, and a system with inputs")
+		f.Failf("a gain needs an output, and a system with inputs")
 		return
 	}
-	outputs, below, stored := c.compile(nodes...), f.need("below").nonNegative(0), f.get("stored").nonNegative(0)
-	c.statement = "the L₂ gain to " + strings.Join(names, ", ") + " ≤ " + f.get("below").source()
+	outputs, below, stored := c.compile(nodes...), f.Need("below").NonNegative(0), f.Get("stored").NonNegative(0)
+	c.statement = "the L₂ gain to " + strings.Join(names, ", ") + " ≤ " + f.Get("below").Source()
 	c.statedStart = true
 	c.checkers = func(p *evaluator) []verify.Checker {
 		values := p.vector(outputs)
@@ -230,25 +231,25 @@ func (c *ownClaim) readL2Gain(f field) {
 	}
 }
 
-func (c *ownClaim) readExponential(f field) {
-	f.only("size", "rate", "overshoot")
-	size, rate, overshoot := c.read(f.need("size")), f.need("rate").finite(0), f.get("overshoot").positive(1)
-	c.statement = f.get("size").source() + " decays at the rate " + f.get("rate").source()
+func (c *ownClaim) readExponential(f document.Field) {
+	f.Only("size", "rate", "overshoot")
+	size, rate, overshoot := c.read(f.Need("size")), f.Need("rate").Finite(0), f.Get("overshoot").Positive(1)
+	c.statement = f.Get("size").Source() + " decays at the rate " + f.Get("rate").Source()
 	c.checkers = func(p *evaluator) []verify.Checker {
 		return []verify.Checker{verify.Exponential{Size: p.scalar(size), Rate: rate, Overshoot: overshoot}}
 	}
 }
 
-func (c *ownClaim) readGrows(f field) {
+func (c *ownClaim) readGrows(f document.Field) {
 	value := c.read(f)
-	c.statement = f.source() + " never falls"
+	c.statement = f.Source() + " never falls"
 	c.checkers = func(p *evaluator) []verify.Checker { return []verify.Checker{verify.Grows{Value: p.scalar(value)}} }
 }
 
-func (c *ownClaim) readConverges(f field) {
-	f.only("distance", "within")
-	distance, within := c.read(f.need("distance")), f.get("within").positive(1e-6)
-	c.statement, c.vanishing = f.get("distance").source()+" tends to 0", true
+func (c *ownClaim) readConverges(f document.Field) {
+	f.Only("distance", "within")
+	distance, within := c.read(f.Need("distance")), f.Get("within").Positive(1e-6)
+	c.statement, c.vanishing = f.Get("distance").Source()+" tends to 0", true
 	c.checkers = func(p *evaluator) []verify.Checker {
 		return []verify.Checker{verify.Converges{Distance: p.scalar(distance), Within: within}}
 	}

@@ -117,7 +117,7 @@ func (v *verifyBlock) solver() ode.Settings {
 func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 	v, sim := c.block, c.block.sim
 	overrides := []string{
-		"sweep=", "verify.claims=[" + c.source.value.inline() + "]", "verify.claims.1.name=" + strconv.Quote(c.name),
+		"sweep=", "verify.claims=[" + c.source.Inline() + "]", "verify.claims.1.name=" + strconv.Quote(c.name),
 		"verify.starts=", "verify.pinned=true",
 	}
 	if sim.system == nil {

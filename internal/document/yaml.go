@@ -1,4 +1,4 @@
-package scenario
+package document
 
 import (
 	"errors"
@@ -146,8 +146,8 @@ func (d *decoder) checkShape(tokens token.Tokens) error {
 
 func (d *decoder) grow(at *token.Token, by extent) error {
 	d.size = extent{d.size.values + by.values, d.size.bytes + by.bytes}
-	if d.size.values > maxValues || d.size.bytes > maxBytes {
-		return d.errorf(at, "with its aliases expanded, the scenario passes the limit of %d values or %d MiB", maxValues, maxBytes>>20)
+	if d.size.values > maxValues || d.size.bytes > MaxBytes {
+		return d.errorf(at, "with its aliases expanded, the scenario passes the limit of %d values or %d MiB", maxValues, MaxBytes>>20)
 	}
 	return nil
 }

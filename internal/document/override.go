@@ -1,4 +1,4 @@
-package scenario
+package document
 
 import (
 	"errors"
@@ -12,7 +12,7 @@ import (
 
 // override returns a copy of root with "key.path=value" applied.
 func override(root *value, assignment string) (*value, error) {
-	at := place{file: "override " + shorten(assignment)}
+	at := place{file: "override " + Quote(assignment)}
 	decoded, err := text.Decode([]byte(assignment))
 	if err != nil {
 		return nil, at.error("", err)
@@ -60,7 +60,7 @@ func (v *value) with(path []string, item *value) (*value, error) {
 		return item, nil
 	}
 	if v.kind == scalar {
-		return nil, fmt.Errorf("%s is a single value, which has no %q", shorten(v.text), path[0])
+		return nil, fmt.Errorf("%s is a single value, which has no %q", Quote(v.text), path[0])
 	}
 	c := *v
 	c.keys, c.items = slices.Clone(v.keys), slices.Clone(v.items)
@@ -105,8 +105,8 @@ func (v *value) position(key string) (int, error) {
 	return 0, fmt.Errorf("the list has no item %q: give a number from 1 to %d, or an item's name%s", key, len(v.items), text.Hint(key, names))
 }
 
-// shorten quotes users' text for a message.
-func shorten(s string) string {
+// Quote quotes users' text for a message.
+func Quote(s string) string {
 	const most = 60
 	if r := []rune(s); len(r) > most {
 		s = string(r[:most-3]) + "..."

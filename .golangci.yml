@@ -86,7 +86,7 @@ linters:
             - github.com/saddleflow/saddleflow/hybrid
           deny: *upward
         claims:
-          files: ["${base-path}/verify/claims/**", "!$test"]
+          files: ["${base-path}/verify/claims/**", "${base-path}/internal/stated/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal

@@ -7,9 +7,11 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/record"
 )
 
 // Simulation is a scenario that is ready to run. Like its model, it serves one
@@ -32,9 +34,9 @@ type Simulation struct {
 	stopOn   string  // the metric that it bounds, or "" for the residual
 	starts   []blockStart
 
-	system  *systemCode     // nil for a network
-	network *models.Network // nil for a system
-	svm     *adpdd.SVM      // nil for any other task
+	system  *equations.System // nil for a network
+	network *models.Network   // nil for a system
+	svm     *adpdd.SVM        // nil for any other task
 	// optimum finds the central reference. It is nil where that would take long.
 	optimum func(context.Context) ([]float64, error)
 
@@ -52,13 +54,12 @@ const (
 var (
 	commonKeys  = []string{"model", "seed", "constants", "time", "solver", "stop", "sweep", "verify"}
 	networkKeys = []string{"graph", "dimension", "agents", "data", "params", "coupling", "start", "disturbance"}
-	systemKeys  = []string{"states", "events", "inputs", "define", "metrics"}
 )
 
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
 func (s *Scenario) Build() (*Simulation, error) {
-	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, systemKeys)...)
+	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, equations.SystemKeys)...)
 	sim := &Simulation{scenario: s, root: root}
 	sim.kind = root.Need("model").Choice("", kindADPDD, kindFlow, kindADMM, kindSystem)
 	root.Seed = root.Get("seed").AsSeed()
@@ -77,7 +78,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 		root.Refuse("only the network models take this key", networkKeys...)
 		sim.buildSystem(absTol)
 	} else {
-		root.Refuse("only `model: system` takes this key", systemKeys...)
+		root.Refuse("only `model: system` takes this key", equations.SystemKeys...)
 		sim.buildNetwork()
 	}
 	if metric := root.Get("stop").Get("metric"); metric.Set() && root.Err() == nil {
@@ -96,6 +97,17 @@ func (s *Scenario) Build() (*Simulation, error) {
 	}
 	sim.Warnings = slices.Clip(root.Warnings)
 	return sim, nil
+}
+
+func (sim *Simulation) buildSystem(absTol float64) {
+	c := equations.ReadSystem(sim.root, absTol, sim.Solver.RelTol)
+	for _, e := range sim.root.Get("metrics").Entries() {
+		e.Fail(record.CheckName(e.Key))
+	}
+	if c != nil {
+		sim.system, sim.Model = c, c.Instance(nil)
+		sim.Solver.AbsTols, sim.Solver.RelTols = c.AbsTols, c.RelTols
+	}
 }
 
 // problem returns the model's problem under the scenario's settings.

@@ -18,7 +18,7 @@ func newFormula(g *expr.Graph, f expr.Node, dim int) *formula {
 	gradient := g.Gradient(f, dim)
 	entries := g.Jacobian(gradient)
 	c := &formula{
-		value: g.Compile(f), gradient: g.Compile(gradient...), hessian: compileEntries(g, entries),
+		value: g.Compile(f), gradient: g.Compile(gradient...), hessian: g.CompileEntries(entries),
 		positions: make([]int, len(entries)), dim: dim, quadratic: g.Quadratic(f),
 	}
 	for k, e := range entries {
@@ -44,7 +44,7 @@ func (f *sharedFunction) Hessian(dst, x []float64) {
 	clear(dst[len(f.positions):])
 	// The entries are spread in place: none moves forward past one that is still to move.
 	for k, position := range slices.Backward(f.positions) {
-		v := finiteOrZero(dst[k])
+		v := expr.FiniteOrZero(dst[k])
 		dst[k] = 0
 		dst[position] = v
 	}

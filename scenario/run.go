@@ -224,7 +224,7 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 		s.Metrics = append(s.Metrics, Metric{name, Number(r.first[k]), Number(r.row.Metrics[k])})
 	}
 	if r.system != nil {
-		for i, name := range r.system.names {
+		for i, name := range r.system.Names {
 			s.State = append(s.State, Metric{name, Number(r.Problem.Y0[i]), Number(result.Y[i])})
 		}
 		return s

@@ -128,7 +128,7 @@ func (s *Scenario) BuildPinned() (*Simulation, error) {
 	}
 	c := v.stated()
 	if sim.system != nil {
-		sim.Model = sim.system.instance(c.signals.At)
+		sim.Model = sim.system.Instance(c.signals.At)
 	}
 	sim.Problem = v.problem(sim, sim.Model, c)
 	return sim, nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/verify"
@@ -69,17 +70,17 @@ func readVerifyBlock(sim *Simulation) *verifyBlock {
 	return v
 }
 
-func (v *verifyBlock) inputs() []input {
+func (v *verifyBlock) inputs() []equations.Input {
 	if v.sim.system == nil {
 		return nil
 	}
-	return v.sim.system.inputs
+	return v.sim.system.Inputs
 }
 
 func (v *verifyBlock) inputNames() []string {
 	var names []string
 	for _, in := range v.inputs() {
-		names = append(names, in.name)
+		names = append(names, in.Name)
 	}
 	return names
 }
@@ -217,9 +218,9 @@ func (v *verifyBlock) stated() ownCase {
 		}
 	}
 	for _, in := range v.inputs() {
-		signal, ok := v.signals[in.name]
+		signal, ok := v.signals[in.Name]
 		if !ok {
-			signal.Level = min(max(0, in.low), in.high)
+			signal.Level = min(max(0, in.Low), in.High)
 		}
 		c.signals = append(c.signals, signal)
 	}

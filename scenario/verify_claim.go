@@ -58,7 +58,7 @@ func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	f.Only(append([]string{"name", "derivative"}, kinds...)...)
 	c := &ownClaim{block: v, source: f, name: cmp.Or(f.Get("name").Word(""), "claim-"+f.Key)}
 	if v.sim.system != nil {
-		c.scope = v.sim.system.scope
+		c.scope = v.sim.system.Scope
 	} else if f.IsMap() {
 		c.nameNetwork()
 	}

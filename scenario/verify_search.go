@@ -40,8 +40,8 @@ func (c *ownClaim) drawer() func(*verify.Source) ownCase {
 	inputs := verify.Inputs{T0: p.T0, T1: p.T1, Vanishing: c.vanishing}
 	var free []int
 	for k, in := range v.inputs() {
-		if _, fixed := v.signals[in.name]; !fixed {
-			free, inputs.Ranges = append(free, k), append(inputs.Ranges, verify.Range{Min: in.low, Max: in.high})
+		if _, fixed := v.signals[in.Name]; !fixed {
+			free, inputs.Ranges = append(free, k), append(inputs.Ranges, verify.Range{Min: in.Low, Max: in.High})
 		}
 	}
 	if len(free) > 0 {
@@ -78,7 +78,7 @@ func (c *ownClaim) checker() func(*verify.Trial, ownCase) error {
 	return func(t *verify.Trial, drawn ownCase) error {
 		sim, e := v.sim, &evaluator{claim: c, signals: drawn.signals}
 		if sim.system != nil {
-			e.model = sim.system.instance(drawn.signals.At)
+			e.model = sim.system.Instance(drawn.signals.At)
 		} else {
 			var ok bool
 			if sim, ok = spare.Get().(*Simulation); !ok {

@@ -1,4 +1,4 @@
-package scenario
+package equations
 
 import (
 	"math"
@@ -8,34 +8,81 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/expr"
-	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-// system is the [models.Model] of a `model: system`.
-type system struct {
-	*systemCode
+// flowCode is the rates of a system, compiled.
+//
+// The parameters of its programs are the inputs, then the signs of the
+// surfaces, then a velocity.
+type flowCode struct {
+	field    *expr.Program
+	jacobian *expr.Program // the values of entries; nil with surfaces
+	entries  []expr.Entry
+	surfaces *surfaceCode
+}
+
+// surfaceCode describes the arguments of the sign functions in the rates.
+type surfaceCode struct {
+	names         []string
+	values, rates *expr.Program
+	sparsity      [][]int
+}
+
+func (c *System) compileField(g *expr.Graph) {
+	// An argument that no flow can change keeps its plain sign, which can be zero.
+	moves := func(arg expr.Node) bool {
+		return g.Rate(arg, func(i int) expr.Node { return c.Rates[i] }) != expr.Zero ||
+			slices.ContainsFunc(g.States(arg), func(i int) bool { return c.Rates[i] != expr.Zero })
+	}
+	rates, args := g.Signs(c.Rates, len(c.Inputs), moves)
+	c.field = g.Compile(rates...)
+	if len(args) == 0 {
+		c.entries = g.Jacobian(rates)
+		c.jacobian = g.CompileEntries(c.entries)
+		return
+	}
+
+	inputNames := make([]string, len(c.Inputs))
+	for k, in := range c.Inputs {
+		inputNames[k] = in.Name
+	}
+	s := &surfaceCode{values: g.Compile(args...)}
+	velocity := func(i int) expr.Node { return g.Param(len(c.Inputs) + len(args) + i) }
+	speeds := make([]expr.Node, len(args))
+	for k, arg := range args {
+		speeds[k] = g.Rate(arg, velocity)
+		s.names = append(s.names, "sign("+g.Format(arg, c.Names, inputNames)+")")
+	}
+	s.rates = g.Compile(speeds...)
+	for _, rate := range c.Rates {
+		s.sparsity = append(s.sparsity, g.States(rate))
+	}
+	c.surfaces = s
+}
+
+// flow evaluates the rates of a system, in scratch space of its own.
+type flow struct {
+	*System
 	signal func(u []float64, t float64)
 
 	params             []float64
 	u, signs, velocity []float64 // its parts
 
-	rate, measure  ode.Func
+	rate           ode.Func
 	surface, speed ode.Func // the values and the rates of the surfaces
 	// Scratch for Residual.
 	moving, values, speeds []float64
 }
 
-// instance returns a model with scratch space of its own. The signal sets the
-// inputs at each evaluation; if it is nil they are zero.
-func (c *systemCode) instance(signal func(u []float64, t float64)) *system {
-	n, inputs, surfaces := len(c.names), len(c.inputs), 0
+func (c *System) newFlow(signal func(u []float64, t float64)) *flow {
+	n, inputs, surfaces := len(c.Names), len(c.Inputs), 0
 	if c.surfaces != nil {
 		surfaces = len(c.surfaces.names)
 	}
-	s := &system{systemCode: c, signal: signal, params: make([]float64, inputs+surfaces+n), moving: make([]float64, n)}
+	s := &flow{System: c, signal: signal, params: make([]float64, inputs+surfaces+n), moving: make([]float64, n)}
 	s.u, s.signs, s.velocity = s.params[:inputs], s.params[inputs:inputs+surfaces], s.params[inputs+surfaces:]
-	s.rate, s.measure = s.bind(c.field), s.bind(c.metrics)
+	s.rate = s.bind(c.field)
 	if c.surfaces != nil {
 		s.surface, s.speed = s.bind(c.surfaces.values), s.bind(c.surfaces.rates)
 		s.values, s.speeds = make([]float64, surfaces), make([]float64, surfaces)
@@ -44,7 +91,7 @@ func (c *systemCode) instance(signal func(u []float64, t float64)) *system {
 }
 
 // bind returns a program as a function of time and state.
-func (s *system) bind(p *expr.Program) ode.Func {
+func (s *flow) bind(p *expr.Program) ode.Func {
 	frame := p.NewFrame()
 	frame.Params = s.params
 	if s.signal == nil {
@@ -56,17 +103,12 @@ func (s *system) bind(p *expr.Program) ode.Func {
 	}
 }
 
-func (s *system) Problem(t0, t1 float64) hybrid.Problem {
-	p := hybrid.Problem{
-		T0: t0, T1: t1, Y0: slices.Clone(s.start), Lower: s.lower, Upper: s.upper,
-		Name: func(i int) string { return s.names[i] },
-	}
-	for _, e := range s.events {
-		p.Events = append(p.Events, s.event(e))
-	}
+// pose gives p its field, with its bounds and its surfaces.
+func (s *flow) pose(p *hybrid.Problem) {
+	p.Lower, p.Upper = s.Lower, s.Upper
 	if s.surfaces == nil {
 		p.F, p.Jacobian = s.rate, s.jacobianFunc()
-		return p
+		return
 	}
 	p.Sparsity = s.surfaces.sparsity
 	p.Surfaces = &hybrid.Surfaces{
@@ -81,65 +123,20 @@ func (s *system) Problem(t0, t1 float64) hybrid.Problem {
 		},
 		Name: func(k int) string { return s.surfaces.names[k] },
 	}
-	return p
 }
 
-func (s *system) jacobianFunc() func(*ode.Matrix, float64, []float64) {
+func (s *flow) jacobianFunc() func(*ode.Matrix, float64, []float64) {
 	eval, values := s.bind(s.jacobian), make([]float64, len(s.entries))
 	return func(dst *ode.Matrix, t float64, y []float64) {
 		eval(values, t, y)
 		for k, e := range s.entries {
-			dst.Add(e.Row, e.Col, finiteOrZero(values[k]))
+			dst.Add(e.Row, e.Col, expr.FiniteOrZero(values[k]))
 		}
 	}
 }
-
-// finiteOrZero drops a second derivative or a Jacobian's entry that does not
-// exist, as for sqrt at 0. Newton's method can do without it.
-func finiteOrZero(v float64) float64 {
-	if math.Abs(v) <= math.MaxFloat64 {
-		return v
-	}
-	return 0
-}
-
-func (s *system) event(code eventCode) hybrid.Event {
-	e := code.Event
-	if code.guard != nil {
-		eval, value := s.bind(code.guard), make([]float64, 1)
-		e.Guard = func(t float64, y []float64) float64 {
-			eval(value, t, y)
-			return value[0]
-		}
-	}
-	if code.reset != nil {
-		eval, values := s.bind(code.reset), make([]float64, len(code.targets))
-		e.Reset = func(dst []float64, t float64, y []float64) {
-			eval(values, t, y)
-			for k, i := range code.targets {
-				dst[i] = values[k]
-			}
-		}
-	}
-	return e
-}
-
-func (s *system) Blocks() []models.Block {
-	blocks := make([]models.Block, len(s.names))
-	for i, name := range s.names {
-		blocks[i] = models.Block{Name: name, Offset: i}
-	}
-	return blocks
-}
-
-func (s *system) Metrics() []string { return slices.Clone(s.metricNames) }
-
-func (s *system) Measure(dst []float64, t float64, y []float64) { s.measure(dst, t, y) }
-
-func (s *system) Warnings(float64, []float64) []string { return nil }
 
 // Residual returns |y'|, with held states at rest and a sliding state sliding.
-func (s *system) Residual(t float64, y []float64) float64 {
+func (s *flow) Residual(t float64, y []float64) float64 {
 	if s.surfaces != nil {
 		s.chooseSigns(t, y)
 	}
@@ -147,10 +144,10 @@ func (s *system) Residual(t float64, y []float64) float64 {
 	return floats.Norm(s.moving, 2)
 }
 
-func (s *system) projectedRate(dst []float64, t float64, y []float64) {
+func (s *flow) projectedRate(dst []float64, t float64, y []float64) {
 	s.rate(dst, t, y)
-	for i := range s.lower {
-		if y[i] <= s.lower[i] && dst[i] < 0 || y[i] >= s.upper[i] && dst[i] > 0 {
+	for i := range s.Lower {
+		if y[i] <= s.Lower[i] && dst[i] < 0 || y[i] >= s.Upper[i] && dst[i] > 0 {
 			dst[i] = 0
 		}
 	}
@@ -158,7 +155,7 @@ func (s *system) projectedRate(dst []float64, t float64, y []float64) {
 
 // chooseSigns sets the signs at y. On a surface at which both fields point, that
 // is the one that keeps the state there.
-func (s *system) chooseSigns(t float64, y []float64) {
+func (s *flow) chooseSigns(t float64, y []float64) {
 	const sweeps = 20 // of Gauss-Seidel, where surfaces meet
 	s.surface(s.values, t, y)
 	near, on := 1e-9*floats.Norm(y, math.Inf(1))+1e-12, 0

@@ -1,0 +1,66 @@
+package equations
+
+import (
+	"slices"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/ode"
+)
+
+// model is the [models.Model] of a system.
+type model struct {
+	*flow
+	measure ode.Func
+}
+
+// Instance returns a model with scratch space of its own. The signal sets the
+// inputs at each evaluation; if it is nil they are zero.
+func (c *System) Instance(signal func(u []float64, t float64)) models.Model {
+	f := c.newFlow(signal)
+	return &model{flow: f, measure: f.bind(c.metrics)}
+}
+
+func (s *model) Problem(t0, t1 float64) hybrid.Problem {
+	p := hybrid.Problem{T0: t0, T1: t1, Y0: slices.Clone(s.Start), Name: func(i int) string { return s.Names[i] }}
+	for _, e := range s.events {
+		p.Events = append(p.Events, s.event(e))
+	}
+	s.pose(&p)
+	return p
+}
+
+func (s *model) event(code eventCode) hybrid.Event {
+	e := code.Event
+	if code.guard != nil {
+		eval, value := s.bind(code.guard), make([]float64, 1)
+		e.Guard = func(t float64, y []float64) float64 {
+			eval(value, t, y)
+			return value[0]
+		}
+	}
+	if code.reset != nil {
+		eval, values := s.bind(code.reset), make([]float64, len(code.targets))
+		e.Reset = func(dst []float64, t float64, y []float64) {
+			eval(values, t, y)
+			for k, i := range code.targets {
+				dst[i] = values[k]
+			}
+		}
+	}
+	return e
+}
+
+func (s *model) Blocks() []models.Block {
+	blocks := make([]models.Block, len(s.Names))
+	for i, name := range s.Names {
+		blocks[i] = models.Block{Name: name, Offset: i}
+	}
+	return blocks
+}
+
+func (s *model) Metrics() []string { return slices.Clone(s.metricNames) }
+
+func (s *model) Measure(dst []float64, t float64, y []float64) { s.measure(dst, t, y) }
+
+func (s *model) Warnings(float64, []float64) []string { return nil }

@@ -126,8 +126,18 @@ linters:
             - github.com/saddleflow/saddleflow/scenario
             - github.com/saddleflow/saddleflow/verify
           deny: *upward
+        readers:
+          files: ["${base-path}/internal/equations/**", "${base-path}/internal/problem/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/ode
+            - github.com/saddleflow/saddleflow/hybrid
+            - github.com/saddleflow/saddleflow/laplacian
+            - github.com/saddleflow/saddleflow/models
+          deny: *upward
         internal:
-          files: ["${base-path}/internal/**", "!$test"]
+          files: ["${base-path}/internal/**", "!**/internal/equations/**", "!**/internal/problem/**", "!**/internal/stated/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal

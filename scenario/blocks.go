@@ -34,9 +34,9 @@ func (sim *Simulation) block(f document.Field) (b models.Block, rows, dim int, o
 		}
 	}
 	if slices.Contains(blockNames, f.Key) {
-		f.Warnf("ignored, since %s has no such block", sim.kind)
+		f.Warnf("ignored, since %s has no such block", sim.kind.name)
 	} else {
-		f.Failf("%s has no block %s%s", sim.kind, document.Quote(f.Key), text.Hint(f.Key, names))
+		f.Failf("%s has no block %s%s", sim.kind.name, document.Quote(f.Key), text.Hint(f.Key, names))
 	}
 	return b, 0, 0, false
 }
@@ -97,8 +97,8 @@ const constraintsKey = "constraints"
 func (sim *Simulation) readDisturbance(f document.Field, d *disturbance) {
 	for _, e := range f.Entries() {
 		if e.Key == constraintsKey {
-			if sim.kind != kindADPDD {
-				e.Warnf("ignored, since %s has no constraints", sim.kind)
+			if !sim.kind.shifts {
+				e.Warnf("ignored, since %s has no constraints", sim.kind.name)
 			}
 		} else if b, rows, dim, ok := sim.block(e); ok {
 			d.add(e, b.Offset, rows, dim, rowOwner(b))

@@ -28,7 +28,7 @@ type Simulation struct {
 
 	scenario *Scenario
 	root     document.Field
-	kind     string
+	kind     kind
 	timing   timing
 	stop     float64 // the tolerance, or 0
 	stopOn   string  // the metric that it bounds, or "" for the residual
@@ -43,29 +43,18 @@ type Simulation struct {
 	earlier *earlierRun // nil unless resumed
 }
 
-// The kinds of model.
-const (
-	kindADPDD  = "adpdd"
-	kindFlow   = "adaptiveflow"
-	kindADMM   = "admm"
-	kindSystem = "system"
-)
-
-var (
-	commonKeys  = []string{"model", "seed", "constants", "time", "solver", "stop", "sweep", "verify"}
-	networkKeys = []string{"graph", "dimension", "agents", "data", "params", "coupling", "start", "disturbance"}
-)
+var commonKeys = []string{"model", "seed", "constants", "time", "solver", "stop", "sweep", "verify"}
 
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
 func (s *Scenario) Build() (*Simulation, error) {
 	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, equations.SystemKeys)...)
 	sim := &Simulation{scenario: s, root: root}
-	sim.kind = root.Need("model").Choice("", kindADPDD, kindFlow, kindADMM, kindSystem)
+	sim.kind = s.kindOf(root.Need("model"))
 	root.Seed = root.Get("seed").AsSeed()
 	root.Get("constants").Define(root.Constants)
 	sim.Seed = root.Seed
-	sim.timing = readTiming(root.Need("time"), sim.kind == kindADMM)
+	sim.timing = readTiming(root.Need("time"))
 	if stop := root.Get("stop").Only("tolerance", "metric"); stop.Set() {
 		sim.stop = stop.Need("tolerance").Positive(0)
 	}
@@ -74,7 +63,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 		return nil, public(root.Err())
 	}
 
-	if sim.kind == kindSystem {
+	if sim.kind.build == nil {
 		root.Refuse("only the network models take this key", networkKeys...)
 		sim.buildSystem(absTol)
 	} else {
@@ -88,7 +77,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 		return nil, public(root.Err())
 	}
 
-	sim.Problem = sim.problem(sim.Model)
+	sim.pose()
 	if absTol == 0 && sim.Solver.AbsTols == nil {
 		sim.Solver.AbsTols = make([]float64, len(sim.Problem.Y0)) // here zero means zero
 	}
@@ -108,6 +97,24 @@ func (sim *Simulation) buildSystem(absTol float64) {
 		sim.system, sim.Model = c, c.Instance(nil)
 		sim.Solver.AbsTols, sim.Solver.RelTols = c.AbsTols, c.RelTols
 	}
+}
+
+// pose sets sim.Problem, once the span suits the model.
+func (sim *Simulation) pose() {
+	sim.Problem = sim.problem(sim.Model)
+	t, f := &sim.timing, sim.root.Get("time")
+	switch {
+	case sim.Problem.Map != nil:
+		if t.countIterations(f, sim.kind.name); t.start != sim.Problem.T0 || t.end != sim.Problem.T1 {
+			sim.Problem = sim.problem(sim.Model)
+		}
+		if solver := sim.root.Get("solver"); solver.Set() {
+			solver.Warnf("ignored, since %s iterates and does not integrate", sim.kind.name)
+		}
+	case sim.network != nil && t.end < t.start:
+		f.Failf("%s cannot run backward, from %g to %g", sim.kind.name, t.start, t.end)
+	}
+	t.checkListed(f)
 }
 
 // problem returns the model's problem under the scenario's settings.
@@ -160,8 +167,5 @@ func (sim *Simulation) readSolver(f document.Field) (absTol float64) {
 	}
 	s.FixedStep = f.Get("fixed_step").Positive(0)
 	s.MaxSteps = f.Get("max_steps").Integer(0, 1, math.MaxInt/2)
-	if sim.kind == kindADMM && f.Set() {
-		f.Warnf("ignored, since admm iterates and does not integrate")
-	}
 	return s.AbsTol
 }

@@ -3,6 +3,7 @@ package scenario
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/laplacian"
@@ -95,7 +96,7 @@ func describeGraph(g *laplacian.Graph) *record.Graph {
 		d.Edges[e] = [2]int{edge.From, edge.To}
 	}
 	for i := range g.Nodes() {
-		if d.Labels == nil && g.Label(i) != itoa(i+1) {
+		if d.Labels == nil && g.Label(i) != strconv.Itoa(i+1) {
 			d.Labels = make([]string, g.Nodes())
 		}
 	}

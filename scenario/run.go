@@ -114,7 +114,7 @@ func (r *run) describe() error {
 		return err
 	}
 	r.header = record.Header{
-		Model: r.kind, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
+		Model: r.kind.name, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
 		Extra: r.settings.Extra, Compress: r.settings.Compress,
 	}
 	if s.path != "" {
@@ -200,7 +200,7 @@ func (r *run) fire(f *hybrid.Firing) error {
 
 func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	s := &Summary{
-		Model: r.kind, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J,
+		Model: r.kind.name, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J,
 		Output: r.settings.Output, Rows: r.rows, Stats: counters(result.Stats, result.Switches, r.events),
 		Warnings: append(r.warnings, r.Model.Warnings(result.T, result.Y)...),
 	}

@@ -8,6 +8,12 @@ import (
 	"github.com/saddleflow/saddleflow/models"
 )
 
+// Limits on what a grid may ask to be saved. docs/scenarios.md lists them.
+const (
+	maxRows     = 100_000_000
+	maxRunBytes = 1 << 40
+)
+
 // timing is the `time` of a scenario.
 type timing struct {
 	start, end float64
@@ -18,12 +24,12 @@ type timing struct {
 	discrete   bool
 }
 
-func readTiming(f document.Field, discrete bool) timing {
+func readTiming(f document.Field) timing {
 	f.Only("start", "end", "every", "at", "breaks")
 	t := timing{
 		start: f.Get("start").Finite(0), end: f.Need("end").Finite(0),
 		at: f.Get("at").Numbers(), listed: f.Get("at").Set(),
-		breaks: f.Get("breaks").Numbers(), discrete: discrete,
+		breaks: f.Get("breaks").Numbers(),
 	}
 	if every := f.Get("every"); every.Word("") == "step" {
 		t.steps = true
@@ -33,26 +39,28 @@ func readTiming(f document.Field, discrete bool) timing {
 	if math.IsInf(t.end-t.start, 0) {
 		f.Failf("the span from %g to %g is not finite", t.start, t.end)
 	}
-	if discrete {
-		t.countIterations(f)
-	}
+	return t
+}
+
+// checkListed warns of a listed time that the run does not reach.
+func (t *timing) checkListed(f document.Field) {
 	for _, at := range t.at {
 		if slack := 1e-12 * math.Abs(at); at+slack < min(t.start, t.end) || at-slack > max(t.start, t.end) {
 			f.Get("at").Warnf("%g is outside the run, and gets no row", at)
 			break
 		}
 	}
-	return t
 }
 
 // countIterations adapts times that may have been written for a flow.
-func (t *timing) countIterations(f document.Field) {
+func (t *timing) countIterations(f document.Field, model string) {
+	t.discrete = true
 	const most = 1 << 53
 	if t.start < 0 || t.end < t.start || t.end > most {
-		f.Failf("admm counts iterations, so it needs 0 <= start <= end <= 2^53")
+		f.Failf("%s counts iterations, so it needs 0 <= start <= end <= 2^53", model)
 	}
 	if start, end := math.Floor(t.start), math.Ceil(t.end); start != t.start || end != t.end {
-		f.Warnf("admm counts iterations, so it runs from %.0f to %.0f", start, end)
+		f.Warnf("%s counts iterations, so it runs from %.0f to %.0f", model, start, end)
 		t.start, t.end = start, end
 	}
 	if 0 < t.every && t.every < 1 {

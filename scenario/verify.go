@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
-	"github.com/saddleflow/saddleflow/internal/document"
-	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/internal/stated"
 	"github.com/saddleflow/saddleflow/verify"
+	"github.com/saddleflow/saddleflow/verify/claims"
 )
 
 // Finding is the result of checking one claim.
@@ -36,12 +35,6 @@ type VerifySettings struct {
 	Warn func(warnings ...string)
 }
 
-// claimSearch checks one claim. It has its own defaults for zero settings.
-type claimSearch struct {
-	id  string
-	run func(context.Context, verify.Settings) (Finding, error)
-}
-
 // Verify checks the scenario's own claims, and then the published claims that
 // apply to its model. If it fails, it still returns the findings so far.
 func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Finding, error) {
@@ -50,12 +43,13 @@ func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Find
 	if err != nil {
 		return nil, err
 	}
-	searches, err := s.searches(sim)
+	subject := sim.subject()
+	searches, err := stated.Searches(subject)
 	if err != nil {
 		return nil, public(err)
 	}
 	if settings.Warn != nil {
-		settings.Warn(sim.Warnings...)
+		settings.Warn(subject.Warnings...)
 	}
 	findings := make([]Finding, 0, len(searches))
 	for k, search := range searches {
@@ -65,54 +59,13 @@ func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Find
 				settings.Progress((float64(k) + float64(done)/float64(total)) / float64(len(searches)))
 			}
 		}
-		finding, err := search.run(ctx, options)
+		finding, err := search.Run(ctx, options)
 		if err != nil {
-			return findings, fmt.Errorf("checking %s: %w", search.id, err)
+			return findings, fmt.Errorf("checking %s: %w", search.ID, public(err))
 		}
-		findings = append(findings, finding)
+		findings = append(findings, Finding(finding))
 	}
 	return findings, nil
-}
-
-// searches reads the verify block, and lists the claims to check.
-func (s *Scenario) searches(sim *Simulation) ([]claimSearch, error) {
-	v := readVerifyBlock(sim)
-	var searches []claimSearch
-	for _, f := range v.Get("claims").List() {
-		c := v.claim(f)
-		if slices.ContainsFunc(searches, func(other claimSearch) bool { return other.id == c.name }) {
-			f.Failf("two claims are named %q", c.name)
-		}
-		searches = append(searches, claimSearch{c.name, c.search})
-	}
-	if sim.Problem.T1 <= sim.Problem.T0 {
-		sim.root.Get("time").Failf("claims are checked forward in time, so the end must come after the start")
-	}
-	if v.Fail(v.Graph.Err()); v.Err() != nil {
-		return nil, v.Err()
-	}
-
-	if v.published == nil || len(v.published) > 0 {
-		published, err := s.publishedClaims(v)
-		if err != nil {
-			return nil, err
-		}
-		var ids []string
-		for _, p := range published {
-			if ids = append(ids, p.id); v.published == nil || slices.Contains(v.published, p.id) {
-				searches = append(searches, p)
-			}
-		}
-		for _, id := range v.published {
-			if !slices.Contains(ids, id) {
-				v.Get("published").Failf("%s is not a published claim that applies here%s", document.Quote(id), text.Hint(id, ids))
-			}
-		}
-	}
-	if len(searches) == 0 {
-		v.Failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
-	}
-	return searches, v.Err()
 }
 
 // BuildPinned is [Scenario.Build] with the starts and the signals that the
@@ -122,14 +75,40 @@ func (s *Scenario) BuildPinned() (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := readVerifyBlock(sim)
-	if v.Err() != nil {
-		return nil, public(v.Err())
+	if sim.Model, sim.Problem, err = stated.Pinned(sim.subject()); err != nil {
+		return nil, public(err)
 	}
-	c := v.stated()
-	if sim.system != nil {
-		sim.Model = sim.system.Instance(c.signals.At)
-	}
-	sim.Problem = v.problem(sim, sim.Model, c)
 	return sim, nil
+}
+
+// ClaimFinding returns the finding of a search of generated cases, as
+// [claims.Claim.Search] and [claims.Claim.SearchRange] make one.
+func ClaimFinding(c claims.Claim, report verify.Report[claims.Case]) (Finding, error) {
+	finding, err := stated.ClaimFinding(c, report)
+	return Finding(finding), err
+}
+
+func (sim *Simulation) subject() *stated.Subject {
+	return &stated.Subject{
+		Root: sim.root, Model: sim.Model, Problem: sim.Problem, Solver: sim.Solver, Warnings: sim.Warnings,
+		System: sim.system, Network: sim.network, SVM: sim.svm, Pose: sim.problem,
+		Rebuild: func(overrides ...string) (*stated.Subject, error) {
+			s, err := sim.scenario.With(overrides...)
+			if err != nil {
+				return nil, err
+			}
+			again, err := s.Build()
+			if err != nil {
+				return nil, err
+			}
+			return again.subject(), nil
+		},
+		Text: func(overrides ...string) ([]byte, error) {
+			s, err := sim.scenario.Portable().With(overrides...)
+			if err != nil {
+				return nil, err
+			}
+			return []byte(s.Text()), nil
+		},
+	}
 }

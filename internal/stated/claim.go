@@ -1,4 +1,4 @@
-package scenario
+package stated
 
 import (
 	"cmp"
@@ -57,8 +57,8 @@ func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	}
 	f.Only(append([]string{"name", "derivative"}, kinds...)...)
 	c := &ownClaim{block: v, source: f, name: cmp.Or(f.Get("name").Word(""), "claim-"+f.Key)}
-	if v.sim.system != nil {
-		c.scope = v.sim.system.Scope
+	if v.sim.System != nil {
+		c.scope = v.sim.System.Scope
 	} else if f.IsMap() {
 		c.nameNetwork()
 	}

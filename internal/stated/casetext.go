@@ -1,4 +1,4 @@
-package scenario
+package stated
 
 import (
 	"errors"
@@ -40,16 +40,16 @@ func caseText(c claims.Claim, k claims.Case) ([]byte, error) {
 	w.line("# The claim: %s.", c.Statement)
 	switch {
 	case k.ADPDD != nil:
-		w.line("model: %s", kindADPDD)
+		w.line("model: adpdd")
 		w.adpdd(k.ADPDD, k.SVM)
 	case k.Flow != nil:
-		w.line("model: %s", kindFlow)
+		w.line("model: adaptiveflow")
 		w.line("params: {sigma: %s, baseline: %t}", exact(k.Flow.Sigma), k.Flow.Baseline)
 		if k.Flow.StartV != nil {
 			w.line("start: {v: %s}", flowList(k.Flow.StartV, exactList))
 		}
 	case k.ADMM != nil:
-		w.line("model: %s", kindADMM)
+		w.line("model: admm")
 		w.admm(k.ADMM)
 	default:
 		return nil, errors.New("the report has no case")
@@ -127,7 +127,7 @@ func (w *caseWriter) svm(svm *adpdd.SVM, features int) {
 	}
 	columns := ""
 	for k := range features {
-		columns += "s" + itoa(k+1) + ", "
+		columns += "s" + strconv.Itoa(k+1) + ", "
 	}
 	w.line("data: {task: svm, c: %s, target: label, columns: [%slabel], rows: %s}", exact(svm.C), columns, flowList(rows, exactList))
 }

@@ -1,4 +1,4 @@
-package scenario
+package stated
 
 import (
 	"fmt"
@@ -18,7 +18,7 @@ import (
 // verifyBlock is the verify block of a scenario, apart from its claims.
 type verifyBlock struct {
 	document.Field
-	sim *Simulation
+	sim *Subject
 
 	// published lists the published claims to check. Nil means all that apply.
 	published []string
@@ -43,8 +43,8 @@ type ownCase struct {
 	end     float64
 }
 
-func readVerifyBlock(sim *Simulation) *verifyBlock {
-	f := sim.root.Get("verify").Only("starts", "claims", "signals", "values", "published", "pinned")
+func readVerifyBlock(sim *Subject) *verifyBlock {
+	f := sim.Root.Get("verify").Only("starts", "claims", "signals", "values", "published", "pinned")
 	v := &verifyBlock{
 		Field: f, sim: sim, pinned: f.Get("pinned").Boolean(false),
 		values: make(map[string]float64), signals: make(map[string]verify.Signal),
@@ -59,7 +59,7 @@ func readVerifyBlock(sim *Simulation) *verifyBlock {
 		v.values[e.Key] = e.Finite(0)
 	}
 	for _, e := range f.Get("signals").Entries() {
-		if names := v.inputNames(); sim.system != nil && !slices.Contains(names, e.Key) {
+		if names := v.inputNames(); sim.System != nil && !slices.Contains(names, e.Key) {
 			e.Failf("there is no input %s%s", document.Quote(e.Key), text.Hint(e.Key, names))
 		}
 		v.signals[e.Key] = readSignal(e, sim.Problem.T0)
@@ -71,10 +71,10 @@ func readVerifyBlock(sim *Simulation) *verifyBlock {
 }
 
 func (v *verifyBlock) inputs() []equations.Input {
-	if v.sim.system == nil {
+	if v.sim.System == nil {
 		return nil
 	}
-	return v.sim.system.Inputs
+	return v.sim.System.Inputs
 }
 
 func (v *verifyBlock) inputNames() []string {
@@ -228,8 +228,8 @@ func (v *verifyBlock) stated() ownCase {
 }
 
 // problem returns the problem of a case, for a model that has its signals.
-func (v *verifyBlock) problem(sim *Simulation, model models.Model, c ownCase) hybrid.Problem {
-	p := sim.problem(model)
+func (v *verifyBlock) problem(sim *Subject, model models.Model, c ownCase) hybrid.Problem {
+	p := sim.Pose(model)
 	p.Y0, p.T1, p.Breaks = c.start, c.end, append(c.signals.Breaks(), p.Breaks...)
 	p.Converged = nil // a claim is about the whole span, and an input may yet come
 	return p

@@ -1,4 +1,4 @@
-package scenario
+package stated
 
 import (
 	"cmp"
@@ -16,7 +16,7 @@ import (
 )
 
 func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Finding, error) {
-	if c.block.sim.system == nil {
+	if c.block.sim.System == nil {
 		settings.Probes = 5 * cmp.Or(settings.Trials, 400) // a network's are far dearer
 	}
 	claim := verify.Claim[ownCase]{Draw: c.drawer(), Check: c.checker()}
@@ -25,7 +25,7 @@ func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Findin
 	}
 	report, err := verify.Search(ctx, claim, &settings)
 	finding := Finding{ID: c.name, Statement: c.statement, Outcome: report.Outcome}
-	if c.block.sim.system == nil {
+	if c.block.sim.System == nil {
 		finding.Choices = "" // they do not tell the elements of a block apart
 	}
 	if err == nil && report.Verdict == verify.Violated {
@@ -77,13 +77,13 @@ func (c *ownClaim) checker() func(*verify.Trial, ownCase) error {
 	var spare sync.Pool // of simulations, since a network's model serves one run at a time
 	return func(t *verify.Trial, drawn ownCase) error {
 		sim, e := v.sim, &evaluator{claim: c, signals: drawn.signals}
-		if sim.system != nil {
-			e.model = sim.system.Instance(drawn.signals.At)
+		if sim.System != nil {
+			e.model = sim.System.Instance(drawn.signals.At)
 		} else {
 			var ok bool
-			if sim, ok = spare.Get().(*Simulation); !ok {
+			if sim, ok = spare.Get().(*Subject); !ok {
 				var err error
-				if sim, err = v.sim.scenario.Build(); err != nil {
+				if sim, err = v.sim.Rebuild(); err != nil {
 					return err
 				}
 			}
@@ -120,14 +120,14 @@ func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 		"sweep=", "verify.claims=[" + c.source.Inline() + "]", "verify.claims.1.name=" + strconv.Quote(c.name),
 		"verify.starts=", "verify.pinned=true",
 	}
-	if sim.system == nil {
+	if sim.System == nil {
 		overrides = append(overrides, "verify.published=[]")
 	}
 	for _, b := range sim.Model.Blocks() {
 		if b.Derive != nil || slices.Equal(b.Of(drawn.start), b.Of(sim.Problem.Y0)) {
 			continue
 		}
-		if start := b.Of(drawn.start); sim.system != nil {
+		if start := b.Of(drawn.start); sim.System != nil {
 			overrides = append(overrides, fmt.Sprintf("states.%s.start=%v", b.Name, start[0]))
 		} else {
 			overrides = append(overrides, "start."+b.Name+"="+blockYAML(b, start))
@@ -139,11 +139,7 @@ func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 	if drawn.end != sim.Problem.T1 {
 		overrides = append(overrides, fmt.Sprintf("time.end=%v", drawn.end), "time.every=", "time.at=")
 	}
-	pinned, err := sim.scenario.Portable().With(overrides...)
-	if err != nil {
-		return nil, err
-	}
-	return []byte(pinned.Text()), nil
+	return sim.Text(overrides...)
 }
 
 // blockYAML returns the values of a block as a list of rows.

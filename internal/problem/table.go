@@ -1,4 +1,4 @@
-package scenario
+package problem
 
 import (
 	"bytes"
@@ -100,7 +100,7 @@ func generatedColumns(f document.Field) (names []string, columns []expr.Node) {
 	value := f.Need("value")
 	for k := range list.Integer(1, 1, maxDimension+1) {
 		f.Reserve(scope, "column", "the number of the column", g.Const(float64(k+1)))
-		names = append(names, "c"+itoa(k+1))
+		names = append(names, "c"+strconv.Itoa(k+1))
 		columns = append(columns, value.As(names[k]).Expression(scope))
 	}
 	return names, columns

@@ -1,10 +1,11 @@
-package scenario
+package stated
 
 import (
 	"context"
 	"errors"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
@@ -38,15 +39,15 @@ const largeState = 200
 
 // publishedClaims lists the claims whose hypotheses the network meets, and those
 // that the block names. A claim about a paper's example has to be named.
-func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
-	if v.sim.network == nil {
+func (v *verifyBlock) publishedClaims() ([]Search, error) {
+	if v.sim.Network == nil {
 		return nil, nil
 	}
 	stated := v.statedCase()
 	if v.Err() != nil {
 		return nil, v.Err()
 	}
-	var searches []claimSearch
+	var searches []Search
 	var costly []string
 	for _, c := range claims.All() {
 		if !slices.Contains(v.published, c.ID) {
@@ -63,7 +64,7 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 				continue
 			}
 		}
-		searches = append(searches, claimSearch{c.ID, func(ctx context.Context, settings verify.Settings) (Finding, error) {
+		searches = append(searches, Search{c.ID, func(ctx context.Context, settings verify.Settings) (Finding, error) {
 			return v.searchPublished(ctx, c, stated, settings)
 		}})
 	}
@@ -75,7 +76,7 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 		v.sim.Warnings = append(v.sim.Warnings, "these claims apply, but take long on so large a network; name them in verify.published "+
 			"to check them: "+strings.Join(costly, ", "))
 	}
-	if len(searches) > 0 && v.sim.root.Get("disturbance").Set() {
+	if len(searches) > 0 && v.sim.Root.Get("disturbance").Set() {
 		v.sim.Warnings = append(v.sim.Warnings, "the published claims are checked without the scenario's disturbance")
 	}
 	return searches, v.Err()
@@ -84,7 +85,7 @@ func (s *Scenario) publishedClaims(v *verifyBlock) ([]claimSearch, error) {
 // statedCase returns the network with its own start, and without a disturbance.
 func (v *verifyBlock) statedCase() claims.Case {
 	sim := v.sim
-	k := claims.Case{Network: *sim.network, SVM: sim.svm, T0: sim.Problem.T0, T1: sim.Problem.T1, Y0: v.stated().start, Values: v.values}
+	k := claims.Case{Network: *sim.Network, SVM: sim.SVM, T0: sim.Problem.T0, T1: sim.Problem.T1, Y0: v.stated().start, Values: v.values}
 	switch m := sim.Model.(type) {
 	case *adpdd.Model:
 		k.ADPDD = new(m.Params())
@@ -150,11 +151,7 @@ func (v *verifyBlock) pinPublished(c claims.Claim, k claims.Case) ([]byte, error
 			overrides = append(overrides, "start."+b.Name+"="+blockYAML(b, b.Of(k.Y0)))
 		}
 	}
-	pinned, err := sim.scenario.Portable().With(overrides...)
-	if err != nil {
-		return nil, err
-	}
-	return []byte(pinned.Text()), nil
+	return sim.Text(overrides...)
 }
 
 // pinEntries returns the entries of the verify block that checks c on k alone.
@@ -167,7 +164,7 @@ func pinEntries(c claims.Claim, k claims.Case) []string {
 	for n, u := range k.Inputs {
 		if u.Level != 0 || u.Amplitude != 0 || len(u.Switches) > 0 {
 			dim := k.Network.Dimension
-			signals = append(signals, "x_"+itoa(n/dim+1)+"_"+itoa(n%dim+1)+": "+signalYAML(u))
+			signals = append(signals, "x_"+strconv.Itoa(n/dim+1)+"_"+strconv.Itoa(n%dim+1)+": "+signalYAML(u))
 		}
 	}
 	if values != nil {

@@ -1,4 +1,4 @@
-package scenario
+package problem
 
 import (
 	"fmt"
@@ -33,7 +33,7 @@ type samples struct {
 }
 
 // readData fills in the network's dimension and agents, or returns an SVM.
-func (sim *Simulation) readData(f document.Field, n *models.Network) *adpdd.SVM {
+func readData(f document.Field, n *models.Network) *adpdd.SVM {
 	optional := []string{"target", "intercept", "lower", "upper", "ridge", "c", "threshold"}
 	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
 	task := f.Need("task").Choice("", "least-squares", "logistic", "svm", "huber")
@@ -42,11 +42,8 @@ func (sim *Simulation) readData(f document.Field, n *models.Network) *adpdd.SVM 
 			f.Refuse("the task "+task+" does not take this key", key)
 		}
 	}
-	if task == "svm" && sim.kind != kindADPDD {
-		f.Get("task").Failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
-	}
 	agents := n.Graph.Nodes()
-	t := sim.readTable(f, agents)
+	t := readTable(f, agents)
 	if f.Err() != nil {
 		return nil
 	}
@@ -68,7 +65,7 @@ func (sim *Simulation) readData(f document.Field, n *models.Network) *adpdd.SVM 
 	return nil
 }
 
-func (sim *Simulation) readTable(f document.Field, agents int) *table.Table {
+func readTable(f document.Field, agents int) *table.Table {
 	if f.Get("generate").Set() {
 		f.Refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, fileKeys...)...)
 		return generateTable(f.Get("generate"), agents)

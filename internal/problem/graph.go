@@ -1,4 +1,4 @@
-package scenario
+package problem
 
 import (
 	"errors"
@@ -10,7 +10,7 @@ import (
 )
 
 // readGraph returns a connected graph, or nil after a failure.
-func (sim *Simulation) readGraph(f document.Field) *laplacian.Graph {
+func readGraph(f document.Field) *laplacian.Graph {
 	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "format", "header", "seed"}, generatorKeys)...)
 	directed := f.Get("directed").Boolean(false)
 	var g *laplacian.Graph
@@ -18,7 +18,7 @@ func (sim *Simulation) readGraph(f document.Field) *laplacian.Graph {
 	switch {
 	case f.Get("file").Set():
 		f.Refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
-		g, err = sim.readGraphFile(f, directed)
+		g, err = readGraphFile(f, directed)
 	case f.Get("kind").Set():
 		f.Refuse("a graph of a given kind does not take this key", "edges", "format", "header")
 		g, err = generateGraph(f, directed)
@@ -68,7 +68,7 @@ func decorate(f document.Field, g *laplacian.Graph) *laplacian.Graph {
 	return g
 }
 
-func (sim *Simulation) readGraphFile(f document.Field, directed bool) (*laplacian.Graph, error) {
+func readGraphFile(f document.Field, directed bool) (*laplacian.Graph, error) {
 	settings := laplacian.ReadSettings{
 		Format:   laplacian.Format(f.Get("format").Choice("", "edges", "adjacency", "matrix-market")),
 		Directed: directed, Header: f.Get("header").Optional(),

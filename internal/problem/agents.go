@@ -1,4 +1,4 @@
-package scenario
+package problem
 
 import (
 	"slices"
@@ -10,8 +10,6 @@ import (
 	"github.com/saddleflow/saddleflow/models/cost"
 )
 
-func itoa(n int) string { return strconv.Itoa(n) }
-
 // agentCode is an agent, or a template for all, as expressions.
 type agentCode struct {
 	functions []expr.Node // the cost, then the constraints
@@ -21,7 +19,7 @@ type agentCode struct {
 func readAgents(f document.Field, n, dim int) []models.Agent {
 	coordinates := make(map[string]expr.Node, dim)
 	for k := range dim {
-		f.Reserve(&expr.Scope{Names: coordinates}, "x"+itoa(k+1), "a coordinate", f.Graph.State(k))
+		f.Reserve(&expr.Scope{Names: coordinates}, "x"+strconv.Itoa(k+1), "a coordinate", f.Graph.State(k))
 	}
 	if !f.IsList() {
 		return readTemplate(f, n, dim, readAgent(f, f.Graph.Param(0), coordinates))

@@ -1,0 +1,107 @@
+// Package stated turns the verify block of a scenario into claims to check, and
+// a counterexample back into the text of a scenario.
+package stated
+
+import (
+	"context"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
+	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/adpdd"
+	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/verify"
+)
+
+// Subject is a built scenario, as its claims see it.
+type Subject struct {
+	Root    document.Field
+	Model   models.Model
+	Problem hybrid.Problem
+	Solver  ode.Settings
+	// Warnings are the scenario's. [Searches] adds to them.
+	Warnings []string
+
+	System  *equations.System // nil for a network
+	Network *models.Network   // nil for a system
+	SVM     *adpdd.SVM        // nil for any other task
+
+	// Pose returns the problem of a model under the scenario's settings.
+	Pose func(models.Model) hybrid.Problem
+	// Rebuild builds the scenario anew, with overrides, and shares nothing with this one.
+	Rebuild func(overrides ...string) (*Subject, error)
+	// Text returns the scenario with overrides, valid in any folder.
+	Text func(overrides ...string) ([]byte, error)
+}
+
+// Finding is the result of checking one claim. It has the fields of scenario.Finding.
+type Finding struct {
+	ID        string
+	Statement string
+	verify.Outcome
+	Counterexample []byte
+}
+
+// Search checks one claim. It has its own defaults for zero settings.
+type Search struct {
+	ID  string
+	Run func(context.Context, verify.Settings) (Finding, error)
+}
+
+// Searches reads the verify block, and lists the claims to check.
+func Searches(sim *Subject) ([]Search, error) {
+	v := readVerifyBlock(sim)
+	var searches []Search
+	for _, f := range v.Get("claims").List() {
+		c := v.claim(f)
+		if slices.ContainsFunc(searches, func(other Search) bool { return other.ID == c.name }) {
+			f.Failf("two claims are named %q", c.name)
+		}
+		searches = append(searches, Search{c.name, c.search})
+	}
+	if sim.Problem.T1 <= sim.Problem.T0 {
+		sim.Root.Get("time").Failf("claims are checked forward in time, so the end must come after the start")
+	}
+	if v.Fail(v.Graph.Err()); v.Err() != nil {
+		return nil, v.Err()
+	}
+
+	if v.published == nil || len(v.published) > 0 {
+		published, err := v.publishedClaims()
+		if err != nil {
+			return nil, err
+		}
+		var ids []string
+		for _, p := range published {
+			if ids = append(ids, p.ID); v.published == nil || slices.Contains(v.published, p.ID) {
+				searches = append(searches, p)
+			}
+		}
+		for _, id := range v.published {
+			if !slices.Contains(ids, id) {
+				v.Get("published").Failf("%s is not a published claim that applies here%s", document.Quote(id), text.Hint(id, ids))
+			}
+		}
+	}
+	if len(searches) == 0 {
+		v.Failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
+	}
+	return searches, v.Err()
+}
+
+// Pinned returns the model and the problem with the starts and the signals that
+// the verify block fixes.
+func Pinned(sim *Subject) (models.Model, hybrid.Problem, error) {
+	v := readVerifyBlock(sim)
+	if v.Err() != nil {
+		return nil, hybrid.Problem{}, v.Err()
+	}
+	c, model := v.stated(), sim.Model
+	if sim.System != nil {
+		model = sim.System.Instance(c.signals.At)
+	}
+	return model, v.problem(sim, model, c), nil
+}

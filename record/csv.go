@@ -64,16 +64,29 @@ func (w *csvWriter) endRow() error {
 }
 
 // WriteCSV writes the run as a table with the columns t, j, the state and the
-// metrics. An entry of a block is headed like x[2,1], counting from 1.
+// metrics. An entry of a block is headed like x[2,1], counting from 1. A
+// column whose name an earlier one has is headed by its path, like state/j.
 func (r *Reader) WriteCSV(w io.Writer) error {
 	c := newCSVWriter(w)
-	c.text("t", "j")
-	for _, b := range r.Header.Blocks {
+	taken := map[string]bool{}
+	head := func(group string, b Block) {
 		for i := range b.Size() {
-			c.text(b.columnName(i))
+			name := b.columnName(i)
+			if taken[name] {
+				name = group + "/" + name
+			}
+			taken[name] = true
+			c.text(name)
 		}
 	}
-	c.text(r.Header.Metrics...)
+	head("", Block{Name: "t"})
+	head("", Block{Name: "j"})
+	for _, b := range r.Header.Blocks {
+		head("state", b)
+	}
+	for _, name := range r.Header.Metrics {
+		head("metrics", Block{Name: name})
+	}
 	if err := c.endRow(); err != nil {
 		return err
 	}

@@ -13,10 +13,10 @@ import (
 // last row, or nil if it has none. The header and the outcome so far are to be
 // had from [Open].
 //
-// No stored row is written again, so a resumed run that is killed loses none.
+// No stored row is written over, so a resumed run that is killed loses none.
 // Events that fired after the last row are dropped, since going on from that
 // row meets them again. Counters and results stay until [Writer.Close] gives
-// new ones of the same names.
+// new ones of the same names. Dimension scales are detached: see [Reader.Scaled].
 func Resume(path string) (*Writer, *Row, error) {
 	out, err := openOutput(path)
 	if err != nil {
@@ -72,6 +72,13 @@ func resume(src io.ReaderAt, dst io.WriterAt, out *output) (*Writer, *Row, error
 	writeRootText(root, "status", string(Running))
 	root.Group("meta").Remove("message")
 	return w, last, out.explain(file.Commit())
+}
+
+// Scaled reports whether another program has attached HDF5 dimension scales to
+// the series. They point at the series as they are now, so [Resume] detaches them.
+func (r *Reader) Scaled() bool {
+	all := slices.Concat([]*Series{r.t, r.j, r.eventT, r.eventIndex, r.eventRow}, r.blocks, r.metrics)
+	return slices.ContainsFunc(all, func(s *Series) bool { return s.data.Scaled() })
 }
 
 // eventsUpTo counts the events that a run resumed from its last row has behind it.

@@ -78,6 +78,9 @@ func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
 	if file.Outcome.Status == record.Running {
 		sim.Warnings = append(sim.Warnings, "the run was killed, so its counts of work and events start again from here")
 	}
+	if file.Scaled() {
+		sim.Warnings = append(sim.Warnings, "resuming detaches the HDF5 dimension scales from the series; attach them again afterwards")
+	}
 	if file.Len() == 0 {
 		return nil
 	}

@@ -3,6 +3,7 @@ package hdf5
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // WriteNumbers writes a dataset of a fixed shape, in row-major order. A nil
@@ -45,16 +46,17 @@ func (g *Group) writeStrings(name string, shape []int, values []string, attrs []
 
 // finishContiguous makes a dataset of all that was appended from start on.
 func (g *Group) finishContiguous(name string, typ Type, shape []int, start uint64, attrs []Attr) {
-	size := g.w.end - start
-	if size == 0 {
-		start = undefined
+	if slices.Contains(shape, 0) {
+		// h5repack gives a contiguous dataset chunks of its own shape, and none may be empty.
+		g.finish(name, append(chunkedMessages(typ, shape, 1, undefined, nil), g.w.encodeAttrs(attrs...)...))
+		return
 	}
 	const allocateLate = 2
 	g.finish(name, append([]message{
 		{kind: msgDataspace, body: encodeSpace(shape, false)},
 		{kind: msgDatatype, body: typ.encode()},
 		fillMessage(allocateLate),
-		{kind: msgLayout, body: appendUint64s([]byte{3, layoutContiguous}, start, size)},
+		{kind: msgLayout, body: appendUint64s([]byte{3, layoutContiguous}, start, g.w.end-start)},
 	}, g.w.encodeAttrs(attrs...)...))
 }
 

@@ -21,15 +21,18 @@ const (
 // bytes of like significance together, which is what makes floats compress.
 func compression() []uint16 { return []uint16{filterShuffle, filterDeflate} }
 
+// encodeFilters names each filter, which the specification leaves open. The
+// library writes the names when it copies the message, into a space of the old size.
 func encodeFilters(filters []uint16, typ Type) []byte {
+	const nameSize, optional, parameters = 8, 1, 1
 	b := []byte{1, byte(len(filters)), 0, 0, 0, 0, 0, 0}
 	for _, id := range filters {
-		parameter := uint64(deflateLevel)
+		name, parameter := "deflate\x00", uint64(deflateLevel)
 		if id == filterShuffle {
-			parameter = uint64(typ.size)
+			name, parameter = "shuffle\x00", uint64(typ.size)
 		}
-		// No name, optional, one parameter.
-		b = le.AppendUint64(append(le.AppendUint16(b, id), 0, 0, 1, 0, 1, 0), parameter)
+		b = append(le.AppendUint16(b, id), nameSize, 0, optional, 0, parameters, 0)
+		b = le.AppendUint64(append(b, name...), parameter)
 	}
 	return b
 }

@@ -14,8 +14,8 @@ const (
 	superblockSize = 96
 	undefined      = math.MaxUint64 // no address; also an unlimited dimension
 
-	// A node holds up to 2K entries. The superblock states the K of groups;
-	// that of chunk indexes is fixed by its version.
+	// A node holds up to 2K entries. The superblock states the K of groups, which
+	// are these in a new file; that of chunk indexes is fixed by its version.
 	groupLeafK = 4
 	groupNodeK = 4
 	chunkNodeK = 32

@@ -102,34 +102,34 @@ func (g *Group) encode(m *image) uint64 {
 	m.b = appendUint64s(append(m.b, "HEAP\x00\x00\x00\x00"...), uint64(len(text)), noFreeList, heap+heapPrefixSize)
 	m.b = append(m.b, text...)
 
-	branches := m.groupLevel(0, m.symbolNodes(symbols))
+	branches := m.groupLevel(0, m.symbolNodes(symbols, g.w.leafK), g.w.nodeK)
 	for level := 1; len(branches) > 1; level++ {
-		branches = m.groupLevel(level, branches)
+		branches = m.groupLevel(level, branches, g.w.nodeK)
 	}
 	table := message{kind: msgSymbolTable, body: appendUint64s(nil, branches[0].addr, heap)}
 	return m.header(append([]message{table}, g.attrs...))
 }
 
-func (m *image) symbolNodes(symbols []branch) []branch {
+func (m *image) symbolNodes(symbols []branch, k int) []branch {
 	var nodes []branch
-	for part := range slices.Chunk(symbols, 2*groupLeafK) {
+	for part := range slices.Chunk(symbols, 2*k) {
 		nodes = append(nodes, branch{addr: m.next(), last: part[len(part)-1].last})
 		m.b = le.AppendUint16(append(m.b, "SNOD\x01\x00"...), uint16(len(part)))
 		for _, s := range part {
 			m.b = appendUint64s(m.b, s.last, s.addr, 0, 0, 0)
 		}
-		m.b = appendZeros(m.b, (2*groupLeafK-len(part))*symbolEntrySize)
+		m.b = appendZeros(m.b, (2*k-len(part))*symbolEntrySize)
 	}
 	return nodes
 }
 
 // groupLevel lays out the nodes above children: at least one.
-func (m *image) groupLevel(level int, children []branch) []branch {
-	const nodeSize = nodePrefixSize + 8 + 2*groupNodeK*16
+func (m *image) groupLevel(level int, children []branch, k int) []branch {
+	nodeSize := uint64(nodePrefixSize + 8 + 2*k*16)
 	var nodes []branch
 	left, key := uint64(undefined), uint64(0)
 	for len(nodes) == 0 || len(children) > 0 {
-		part := children[:min(len(children), 2*groupNodeK)]
+		part := children[:min(len(children), 2*k)]
 		children = children[len(part):]
 		addr, right := m.next(), uint64(undefined)
 		if len(children) > 0 {
@@ -140,7 +140,7 @@ func (m *image) groupLevel(level int, children []branch) []branch {
 			m.b = appendUint64s(m.b, c.addr, c.last)
 			key = c.last
 		}
-		m.b = appendZeros(m.b, (2*groupNodeK-len(part))*16)
+		m.b = appendZeros(m.b, (2*k-len(part))*16)
 		nodes = append(nodes, branch{addr: addr, last: key})
 		left = addr
 	}

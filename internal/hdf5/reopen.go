@@ -3,6 +3,7 @@ package hdf5
 import (
 	"errors"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -11,10 +12,10 @@ import (
 // whatever they hold.
 func Reopen(dst io.WriterAt, f *File) (*Writer, error) {
 	c := cursor{b: f.superblock[16:]}
-	if c.u16() != groupLeafK || c.u16() != groupNodeK {
-		return nil, unsupported("appending to a file that another program has created or rewritten")
+	w := &Writer{dst: dst, end: f.size, commits: le.Uint64(f.superblock[80:]), leafK: int(c.u16()), nodeK: int(c.u16())}
+	if min(w.leafK, w.nodeK) < 1 || max(w.leafK, w.nodeK) > math.MaxInt16 {
+		return nil, damaged("superblock")
 	}
-	w := &Writer{dst: dst, end: f.size, commits: le.Uint64(f.superblock[80:])}
 	w.root = w.newGroup()
 	return w, w.root.adopt(f.root)
 }
@@ -38,14 +39,25 @@ func (g *Group) adopt(o *Object) error {
 // annotations returns the messages that a successor of o carries over.
 func (o *Object) annotations() []message {
 	return slices.DeleteFunc(slices.Clone(o.messages), func(m message) bool {
-		return m.kind != msgAttribute && m.kind != msgComment
+		return (m.kind != msgAttribute && m.kind != msgComment) || isScaleLink(m)
 	})
 }
 
+// isScaleLink reports whether m ties a dataset to a dimension scale, or the
+// reverse. It does so by the address of a header, which a commit moves.
+func isScaleLink(m message) bool {
+	name := attrName(m)
+	return name == "DIMENSION_LIST" || name == "REFERENCE_LIST"
+}
+
+// Scaled reports whether a dimension scale is attached to o, or o to another
+// dataset as one. ContinueSeries detaches them.
+func (o *Object) Scaled() bool { return slices.ContainsFunc(o.messages, isScaleLink) }
+
 // ContinueSeries returns a series that starts with the first rows rows of the
-// stored dataset of that name, and shares its finished chunks. The layout l
-// must have the dataset's type and shape; its chunk size applies only if the
-// rows fit in one stored chunk.
+// stored dataset of that name. The layout l must have the dataset's type and
+// shape. Finished chunks are shared, and then keep their size; rows that another
+// program has stored in a way of its own are written again.
 func (g *Group) ContinueSeries(name string, l Layout, rows int) (*Series, error) {
 	if g.source == nil {
 		return nil, at(name, ErrNotFound)
@@ -57,12 +69,9 @@ func (g *Group) ContinueSeries(name string, l Layout, rows int) (*Series, error)
 	if d.Type != l.Type || len(d.Shape) == 0 || !slices.Equal(d.Shape[1:], l.Shape) || rows > d.Len() {
 		return nil, at(d.path, errors.New("its type or shape has been changed"))
 	}
-	l.Compress = slices.Equal(d.filters, compression())
-	if d.layout != layoutChunked || (len(d.filters) > 0 && !l.Compress) {
-		return nil, at(d.path, unsupported("appending to a dataset that another program has rewritten"))
-	}
+	l.Compress = d.Compressed()
 	shared := 0
-	if rows > d.chunkRows && d.rowBytes > 0 {
+	if d.likeSeries() && rows > d.chunkRows && d.rowBytes > 0 {
 		l.ChunkRows = d.chunkRows
 		shared = rows - rows%d.chunkRows
 	}
@@ -90,4 +99,10 @@ func (g *Group) ContinueSeries(name string, l Layout, rows int) (*Series, error)
 		s.appendRow(row)
 	}
 	return s, g.w.err
+}
+
+// likeSeries reports whether d has chunks such as a Series writes.
+func (d *Dataset) likeSeries() bool {
+	return d.layout == layoutChunked && (len(d.filters) == 0 || slices.Equal(d.filters, compression())) &&
+		(d.chunkRows == 1 || d.chunkRows*d.rowBytes <= maxPinnedBytes)
 }

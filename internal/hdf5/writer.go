@@ -19,6 +19,8 @@ type Writer struct {
 	end    uint64 // the first free address
 	buffer []byte // the bytes before end that are not yet written
 
+	leafK, nodeK int // of groups
+
 	root    *Group
 	strings stringHeap
 	packer  packer
@@ -37,7 +39,7 @@ type arena struct {
 
 // NewWriter starts a file in dst, which must be empty.
 func NewWriter(dst io.WriterAt) *Writer {
-	w := &Writer{dst: dst, end: superblockSize}
+	w := &Writer{dst: dst, end: superblockSize, leafK: groupLeafK, nodeK: groupNodeK}
 	w.root = w.newGroup()
 	return w
 }
@@ -155,7 +157,7 @@ func (w *Writer) arenaFor(n int) uint64 {
 func (w *Writer) superblock(root uint64) []byte {
 	b := append(make([]byte, 0, superblockSize), signature...)
 	b = append(b, 0, 0, 0, 0, 0, 8, 8, 0) // versions; the sizes of addresses and lengths
-	b = append(b, groupLeafK, 0, groupNodeK, 0, 0, 0, 0, 0)
+	b = appendZeros(le.AppendUint16(le.AppendUint16(b, uint16(w.leafK)), uint16(w.nodeK)), 4)
 	b = appendUint64s(b, 0, undefined, w.end, undefined)
 	// The root's entry caches nothing, which leaves its scratch pad free for a
 	// count by which File.Changed tells one commit from another.

@@ -221,7 +221,7 @@ type timeline struct {
 }
 
 func timeLabel(run *record.Reader) string {
-	if run.Header.Model == "admm" {
+	if iterates(run) {
 		return "iteration"
 	}
 	return symbol("t")

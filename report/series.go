@@ -92,8 +92,13 @@ func blockNames(run *record.Reader) []string {
 	return names
 }
 
-func isNetwork(run *record.Reader) bool {
-	return slices.Contains([]string{"adpdd", "adaptiveflow", "admm"}, run.Header.Model)
+func isNetwork(run *record.Reader) bool { return run.Header.Graph != nil }
+
+// iterates reports whether time counts iterations. Where an older file does not say,
+// its work tells: only a map takes one evaluation for each step.
+func iterates(run *record.Reader) bool {
+	steps := run.Outcome.Stats["steps"]
+	return run.Header.Extra["time"] == "iteration" || steps > 0 && steps == run.Outcome.Stats["evals"]
 }
 
 // title sets the name of a series, as its symbol where a network has one for it.

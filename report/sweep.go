@@ -65,6 +65,12 @@ func (s *sweep) status(row int) record.Status {
 	return record.Done
 }
 
+// iterates reports whether all runs are of maps, which take one evaluation for each step.
+func (s *sweep) iterates() bool {
+	steps, evals := s.Column("steps"), s.Column("evals")
+	return steps != nil && evals != nil && slices.Equal(s.finals(steps, s.rows), s.finals(evals, s.rows))
+}
+
 func (s *sweep) count(status record.Status) (n int) {
 	for _, row := range s.rows {
 		if s.status(row) == status {
@@ -284,7 +290,7 @@ func (s *sweep) keyAxis(key *record.Column, scale Scale) (axis, map[string]float
 
 func (b *builder) addFinal(s *sweep, key, measure *record.Column, groups []group) {
 	p := &panel{void: "no value", y: axis{label: "final " + literal(measure.Name), scale: b.settings.Values, logAbove: 30}}
-	if measure.Name == "t" && s.Header.Model == "admm" {
+	if measure.Name == "t" && s.iterates() {
 		p.y.label = "iterations"
 	} else if measure.Name == "t" {
 		p.y.label = "final " + symbol("t")

@@ -100,6 +100,8 @@ func TestASummaryAloneGivesFinalValues(t *testing.T) {
 		{Name: "params.law", Text: []string{"fixed", "<b>"}},
 		{Name: "status", Text: []string{"done", "converged"}},
 		{Name: "t", Values: []float64{900, 40}},
+		{Name: "steps", Values: []float64{900, 40}},
+		{Name: "evals", Values: []float64{900, 40}},
 		{Name: "y", Values: []float64{math.Inf(1), 1}},
 	}))
 	r := open(t, path)

@@ -1,13 +1,13 @@
 package scenario
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/equations"
+	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/ode"
@@ -16,6 +16,10 @@ import (
 
 // Simulation is a scenario that is ready to run. Like its model, it serves one
 // run at a time.
+//
+// A program may change its fields. A run file then holds the scenario only as a
+// comment, so that nothing is resumed or verified in its name; see [ErrAltered].
+// Settings of the solver that a scenario can state are written into it instead.
 type Simulation struct {
 	// Model is that of the package which the scenario names, or a system.
 	Model models.Model
@@ -30,16 +34,17 @@ type Simulation struct {
 	root     document.Field
 	kind     kind
 	timing   timing
-	stop     float64 // the tolerance, or 0
-	stopOn   string  // the metric that it bounds, or "" for the residual
+	stop     float64            // the tolerance, or 0
+	stopOn   string             // the metric that it bounds, or "" for the residual
+	stopAt   *problem.Reference // set if that metric is the true error
 	starts   []blockStart
 
 	system  *equations.System // nil for a network
 	network *models.Network   // nil for a system
 	svm     *adpdd.SVM        // nil for any other task
-	// optimum finds the central reference. It is nil where that would take long.
-	optimum func(context.Context) ([]float64, error)
+	posed   *problem.Problem  // nil for a system
 
+	built   seal
 	earlier *earlierRun // nil unless resumed
 }
 
@@ -71,7 +76,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 		sim.buildNetwork()
 	}
 	if metric := root.Get("stop").Get("metric"); metric.Set() && root.Err() == nil {
-		sim.stopOn = metric.Choice("", sim.Model.Metrics()...)
+		sim.readStopMetric(metric)
 	}
 	if root.Fail(root.Graph.Err()); root.Err() != nil {
 		return nil, public(root.Err())
@@ -85,6 +90,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 		return nil, public(root.Err())
 	}
 	sim.Warnings = slices.Clip(root.Warnings)
+	sim.seal()
 	return sim, nil
 }
 
@@ -134,17 +140,7 @@ func (sim *Simulation) problem(m models.Model) hybrid.Problem {
 	return p
 }
 
-// stopMeasure returns what the stop tolerance bounds.
-func (sim *Simulation) stopMeasure(m models.Model) func(t float64, y []float64) float64 {
-	if sim.stopOn == "" {
-		return m.Residual
-	}
-	metrics, k := make([]float64, len(m.Metrics())), slices.Index(m.Metrics(), sim.stopOn)
-	return func(t float64, y []float64) float64 {
-		m.Measure(metrics, t, y)
-		return metrics[k]
-	}
-}
+var linearSolvers = []string{ode.AutoSolver: "auto", ode.DenseLU: "dense", ode.BandedLU: "banded", ode.SparseLU: "sparse", ode.Krylov: "krylov"}
 
 // readSolver sets sim.Solver, and returns the absolute tolerance, which can be zero.
 func (sim *Simulation) readSolver(f document.Field) (absTol float64) {
@@ -153,10 +149,9 @@ func (sim *Simulation) readSolver(f document.Field) (absTol float64) {
 	for m := ode.Auto; m <= ode.BDF; m++ {
 		methods = append(methods, m.String())
 	}
-	solvers := []string{ode.AutoSolver: "auto", ode.DenseLU: "dense", ode.BandedLU: "banded", ode.SparseLU: "sparse", ode.Krylov: "krylov"}
 	s := &sim.Solver
 	s.Method = ode.Method(slices.Index(methods, f.Get("method").Choice("auto", methods...)))
-	s.LinearSolver = ode.LinearSolver(slices.Index(solvers, f.Get("linear_solver").Choice("auto", solvers...)))
+	s.LinearSolver = ode.LinearSolver(slices.Index(linearSolvers, f.Get("linear_solver").Choice("auto", linearSolvers...)))
 	if s.RelTol = f.Get("rtol").Finite(ode.DefaultRelTol); s.RelTol < 1e-15 || s.RelTol >= 1 {
 		f.Get("rtol").Failf("%g is not between 1e-15 and 1", s.RelTol)
 	}

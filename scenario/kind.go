@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/document"
@@ -17,7 +18,9 @@ type kind struct {
 	// coupling, svm and shifts say whether it takes coupling rows, the svm task
 	// and a disturbance of its constraints.
 	coupling, svm, shifts bool
-	// build makes the model of a network. It is nil for a system, which has no network.
+	// lone tells that it takes no network, and its task no problem.
+	lone bool
+	// build makes the model. It is nil for a system, which is the scenario itself.
 	build func(task) (models.Model, error)
 }
 
@@ -30,20 +33,57 @@ type task struct {
 
 // kindOf returns the entry that the field `model` stands for.
 func (s *Scenario) kindOf(f document.Field) kind {
+	if k, ok := s.ownKind(f); ok {
+		return k
+	}
 	var names []string
 	for _, k := range builtinKinds {
 		names = append(names, k.name)
 	}
-	return builtinKinds[slices.Index(names, f.Choice(names[0], names...))]
+	name := f.Choice(names[0], slices.Concat(names, slices.Sorted(maps.Keys(s.own)))...)
+	if k := slices.Index(names, name); k >= 0 {
+		return builtinKinds[k]
+	}
+	f.Failf("write %s", document.Quote(name)) // the program's own names are exact
+	return builtinKinds[0]
+}
+
+// Params returns the keys that the scenario's model takes in `params`.
+func (s *Scenario) Params() ([]string, error) {
+	root := s.doc.Root()
+	root.Get("constants").Define(root.Constants)
+	params := s.kindOf(root.Need("model")).params
+	return slices.Clone(params), public(root.Err())
+}
+
+// otherParams returns the parameters of the built-in models, of the program's own,
+// and of those that the scenario sweeps over.
+func (s *Scenario) otherParams() []string {
+	var params []string
+	for _, k := range builtinKinds {
+		params = append(params, k.params...)
+	}
+	for _, d := range s.own {
+		params = slices.AppendSeq(params, maps.Keys(d.Params))
+	}
+	for _, item := range s.doc.Root().Get("sweep").Get("model").Items() {
+		// The sweep reports a model that cannot be read.
+		if other, err := s.With("model=" + item.Inline()); err == nil {
+			own, _ := other.Params()
+			params = append(params, own...)
+		}
+	}
+	slices.Sort(params)
+	return slices.Compact(params)
 }
 
 // checkParams refuses a parameter that no model takes. That of another model is
 // passed over with a warning, so that the model can be swapped.
 func (sim *Simulation) checkParams(f document.Field) {
 	known := slices.Clone(sim.kind.params)
-	for _, k := range builtinKinds {
-		if k.name != sim.kind.name {
-			known = append(known, k.params...)
+	for _, key := range sim.scenario.otherParams() {
+		if !slices.Contains(known, key) {
+			known = append(known, key)
 		}
 	}
 	for _, e := range f.Only(known...).Entries() {

@@ -1,13 +1,11 @@
 package scenario
 
 import (
-	"context"
 	"slices"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
-	"github.com/saddleflow/saddleflow/models/cost"
 )
 
 // networkKeys are those that only the model of a network takes.
@@ -22,8 +20,13 @@ func (sim *Simulation) buildNetwork() {
 	if f := root.Get("data").Get("task"); !sim.kind.svm && strings.EqualFold(f.Word(""), "svm") {
 		f.Failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
 	}
-	p := problem.Read(root)
-	if p == nil {
+	var p *problem.Problem
+	if sim.kind.lone {
+		root.Refuse(sim.kind.name+" is not the model of a network, and does not take this key", problem.Keys...)
+	} else {
+		p = problem.Read(root)
+	}
+	if root.Err() != nil {
 		return
 	}
 
@@ -33,27 +36,18 @@ func (sim *Simulation) buildNetwork() {
 		task.disturbance = d.eval
 	}
 	model, err := sim.kind.build(task)
-	if p.Blame(err); root.Err() != nil {
+	if p != nil {
+		p.Blame(err)
+	}
+	if root.Get("model").Fail(err); root.Err() != nil {
 		return
 	}
-	network := p.Network
-	if m, ok := model.(interface{ Network() models.Network }); ok {
-		network = m.Network() // that of an SVM has agents only now
-	}
-	sim.Model, sim.network, sim.svm = model, &network, p.SVM
-	sim.readStarts(root.Get("start"))
-	sim.readDisturbance(root.Get("disturbance"), &d)
-
-	solve := network.Optimum
-	if m, ok := model.(interface {
-		Optimum(context.Context) (cost.Optimum, error)
-	}); ok {
-		solve = m.Optimum
-	}
-	if problem.Affordable(network, p.Coupling != nil) {
-		sim.optimum = func(ctx context.Context) ([]float64, error) {
-			optimum, err := solve(ctx)
-			return optimum.X, err
+	if sim.Model, sim.posed = model, p; p != nil {
+		sim.network, sim.svm = new(p.Network), p.SVM
+		if m, ok := model.(interface{ Network() models.Network }); ok {
+			*sim.network = m.Network() // that of an SVM has agents only now
 		}
 	}
+	sim.readStarts(root.Get("start"))
+	sim.readDisturbance(root.Get("disturbance"), &d)
 }

@@ -6,20 +6,19 @@ import (
 	"strconv"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/record"
 )
 
-// errorMetric is the distance of x from the central optimum.
-const errorMetric = "error"
-
 // recorder turns states into the rows of a run file.
 type recorder struct {
 	model     models.Model
 	blocks    []models.Block
-	metrics   []string  // the model's, and perhaps errorMetric
-	reference []float64 // the central optimum, or nil
+	metrics   []string                               // the model's, and perhaps errorMetric
+	reference *problem.Reference                     // nil if the optimum is not known
+	estimates func(t float64, y []float64) []float64 // nil if the model has none
 
 	writer *record.Writer // nil without a file
 	held   bool
@@ -47,8 +46,7 @@ func (r *recorder) measure(p hybrid.Point) {
 	case r.reference == nil:
 		r.row.Metrics[r.own] = math.NaN()
 	default:
-		x := models.Rows{Data: r.blocks[0].Of(p.Y), Dim: len(r.reference)}
-		r.row.Metrics[r.own] = x.Distance(r.reference)
+		r.row.Metrics[r.own] = r.reference.Distance(r.estimates(p.T, p.Y))
 	}
 }
 

@@ -15,11 +15,11 @@ import (
 
 // earlierRun is what a resumed simulation keeps of its file.
 type earlierRun struct {
-	path    string
-	rows    int
-	metrics []string
-	first   []float64
-	stats   map[string]int64
+	path, text string
+	rows       int
+	metrics    []string
+	first      []float64
+	stats      map[string]int64
 }
 
 // resumable lists what an override may change without making the saved rows
@@ -30,6 +30,11 @@ var resumable = []string{"time.end", "time.every", "time.at", "time.breaks", "so
 // and adds to that file. The graph and data files must not have changed.
 // Overrides may change time.end, the grid, the breaks, solver and stop.
 func Resume(path string, overrides ...string) (*Simulation, error) {
+	return Models(nil).Resume(path, overrides...)
+}
+
+// Resume is [Resume] for a run of one of these models.
+func (m Models) Resume(path string, overrides ...string) (*Simulation, error) {
 	for _, assignment := range overrides {
 		key, _, _ := strings.Cut(assignment, "=")
 		if !slices.ContainsFunc(resumable, func(k string) bool { return strings.HasPrefix(strings.TrimSpace(key)+".", k+".") }) {
@@ -55,13 +60,14 @@ func Resume(path string, overrides ...string) (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	sim, err := s.Build()
+	sim, err := s.WithModels(m).Build()
 	if err != nil {
 		return nil, err
 	}
 	if err := sim.continueFrom(file, path); err != nil {
 		return nil, errorIn(path, fmt.Errorf("cannot resume: %w", err))
 	}
+	sim.seal()
 	return sim, nil
 }
 
@@ -74,7 +80,7 @@ func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
 	if own := sim.Model.Metrics(); !fits || !slices.Equal(metrics, own) && !slices.Equal(metrics, append(slices.Clip(own), errorMetric)) {
 		return fmt.Errorf("its series are not those that this version writes; it is from version %s", file.Header.Version)
 	}
-	sim.earlier = &earlierRun{path: path, rows: file.Len(), metrics: metrics, stats: file.Outcome.Stats}
+	sim.earlier = &earlierRun{path: path, text: file.Header.Scenario, rows: file.Len(), metrics: metrics, stats: file.Outcome.Stats}
 	if file.Outcome.Status == record.Running {
 		sim.Warnings = append(sim.Warnings, "the run was killed, so its counts of work and events start again from here")
 	}
@@ -107,15 +113,15 @@ func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
 	return nil
 }
 
-func (e *earlierRun) reopen(s *Scenario) (*record.Writer, error) {
+func (e *earlierRun) reopen(text string) (*record.Writer, error) {
 	w, _, err := record.Resume(e.path)
 	if err != nil {
 		return nil, err
 	}
 	if w.Len() != e.rows {
 		err = fmt.Errorf("%s has changed since it was read", e.path)
-	} else if s.doc.Overridden() {
-		err = w.SetScenario(s.Text())
+	} else if text != e.text {
+		err = w.SetScenario(text)
 	}
 	if err != nil {
 		return nil, errors.Join(err, w.Close(record.Outcome{Status: record.Interrupted, Stats: e.stats}))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -35,7 +36,7 @@ type RunSettings struct {
 // interrupted, and the file has its rows so far.
 func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary, error) {
 	began := time.Now()
-	r := &run{Simulation: sim, recorder: recorder{model: sim.Model, blocks: sim.Model.Blocks()}, warnings: slices.Clone(sim.Warnings)}
+	r := &run{Simulation: sim, recorder: recorder{model: sim.Model, blocks: sim.Model.Blocks(), estimates: sim.estimator(sim.Model)}, warnings: slices.Clone(sim.Warnings)}
 	if settings != nil {
 		r.settings = *settings
 	}
@@ -74,6 +75,7 @@ type run struct {
 	recorder
 	settings RunSettings
 	header   record.Header
+	text     string // of the scenario, for the file
 	warnings []string
 	started  bool
 	refusal  error // of the output
@@ -85,22 +87,22 @@ func (r *run) prepare(ctx context.Context) error {
 	r.metrics = r.Model.Metrics()
 	if r.earlier != nil {
 		r.settings.Output = r.earlier.path
-	} else if r.settings.Output != "" {
+	}
+	if r.settings.Output != "" {
+		r.text = r.trueText()
+	}
+	if r.earlier == nil && r.settings.Output != "" {
 		if err := r.describe(); err != nil {
 			return err
 		}
 	}
-	if r.optimum != nil {
-		optimum, err := r.optimum(ctx)
-		if err == nil {
-			r.reference = optimum
-		} else if ctx.Err() == nil {
-			r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since the central solver failed: %v", err))
-		}
+	var err error
+	if r.reference, err = r.optimum(ctx); err != nil && ctx.Err() == nil {
+		r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since the central solver failed: %v", err))
 	}
 	if r.earlier != nil {
 		r.metrics = r.earlier.metrics
-	} else if r.reference != nil {
+	} else if r.reference != nil && !slices.Contains(r.metrics, errorMetric) {
 		r.metrics = append(slices.Clip(r.metrics), errorMetric)
 	}
 	return ctx.Err()
@@ -114,8 +116,12 @@ func (r *run) describe() error {
 		return err
 	}
 	r.header = record.Header{
-		Model: r.kind.name, Version: Version(), Scenario: s.Text(), Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
+		Model: r.kind.name, Version: Version(), Scenario: r.text, Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
 		Extra: r.settings.Extra, Compress: r.settings.Compress,
+	}
+	if r.Problem.Map != nil {
+		r.header.Extra = map[string]string{"time": "iteration"}
+		maps.Copy(r.header.Extra, r.settings.Extra)
 	}
 	if s.path != "" {
 		r.header.Protect = []string{s.path}
@@ -145,7 +151,7 @@ func (r *run) origin() hybrid.Point {
 
 func (r *run) observers() []hybrid.Observer {
 	observers := []hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}}
-	return append(observers, r.timing.observers(rowWidth(r.Model), r.system != nil, r.save)...)
+	return append(observers, r.timing.observers(rowWidth(r.Model), r.network == nil, r.save)...)
 }
 
 // start opens the file. That waits until now, when the solver has accepted the problem.
@@ -153,7 +159,7 @@ func (r *run) start(p hybrid.Point) error {
 	r.allocate()
 	switch {
 	case r.earlier != nil:
-		r.writer, r.refusal = r.earlier.reopen(r.scenario)
+		r.writer, r.refusal = r.earlier.reopen(r.text)
 		r.first, r.rows = r.earlier.first, r.earlier.rows
 		r.saved(p)
 	case r.settings.Output != "":
@@ -200,7 +206,7 @@ func (r *run) fire(f *hybrid.Firing) error {
 
 func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	s := &Summary{
-		Model: r.kind.name, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J,
+		Model: r.kind.name, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J, Discrete: r.Problem.Map != nil,
 		Output: r.settings.Output, Rows: r.rows, Stats: counters(result.Stats, result.Switches, r.events),
 		Warnings: append(r.warnings, r.Model.Warnings(result.T, result.Y)...),
 	}
@@ -223,20 +229,33 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	for k, name := range r.metrics {
 		s.Metrics = append(s.Metrics, Metric{name, Number(r.first[k]), Number(r.row.Metrics[k])})
 	}
-	if r.system != nil {
-		for i, name := range r.system.Names {
-			s.State = append(s.State, Metric{name, Number(r.Problem.Y0[i]), Number(result.Y[i])})
+	r.describeEnd(s, result.Point)
+	return s
+}
+
+// describeEnd adds a network's estimate to the summary, or else the scalar states.
+func (r *run) describeEnd(s *Summary, end hybrid.Point) {
+	if r.network == nil {
+		for _, b := range r.blocks {
+			if len(b.Shape) == 0 && b.Derive == nil {
+				s.State = append(s.State, Metric{b.Name, Number(r.Problem.Y0[b.Offset]), Number(end.Y[b.Offset])})
+			}
 		}
-		return s
+		return
 	}
-	estimate := r.blocks[0].Of(result.Y)
-	if !r.root.Get("coupling").Set() {
-		x := models.Rows{Data: estimate, Dim: r.network.Dimension}
+	if s.Agents = r.network.Graph.Nodes(); r.estimates == nil {
+		return
+	}
+	if r.reference != nil {
+		s.Optimum, s.OptimumStated = toNumbers(r.reference.X), r.reference.Stated
+	}
+	x := models.Rows{Data: r.estimates(end.T, end.Y), Dim: r.network.Dimension}
+	estimate := x.Data
+	if r.posed.Coupling == nil && len(s.Optimum) <= x.Dim {
 		estimate = make([]float64, x.Dim)
 		x.Mean(estimate)
 	}
-	s.Agents, s.Estimate, s.Optimum = r.network.Graph.Nodes(), toNumbers(estimate), toNumbers(r.reference)
-	return s
+	s.Estimate = toNumbers(estimate)
 }
 
 func (r *run) close(s *Summary) error {
@@ -245,7 +264,7 @@ func (r *run) close(s *Summary) error {
 	}
 	outcome := record.Outcome{Status: s.Status, Message: s.Message, Warnings: s.Warnings, Stats: s.Stats}
 	if r.reference != nil {
-		outcome.Results = []record.Array{{Name: "optimum", Shape: []int{len(r.reference)}, Data: r.reference}}
+		outcome.Results = []record.Array{{Name: "optimum", Shape: []int{len(r.reference.X)}, Data: r.reference.X}}
 	}
 	return r.writer.Close(outcome)
 }

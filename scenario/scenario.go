@@ -15,8 +15,10 @@ import (
 // Scenario is a scenario file that has been read but not yet checked. It never
 // changes, and is safe for concurrent use.
 type Scenario struct {
-	doc  *document.Document
-	path string
+	doc    *document.Document
+	path   string
+	own    Models
+	marked []string // the names that its text gives to models written in Go
 }
 
 // Load reads a scenario file, or the built-in scenario "example:NAME", and
@@ -46,11 +48,14 @@ func Load(path string, overrides ...string) (*Scenario, error) {
 // Parse is [Load] for a scenario in memory. Errors call it name, and the paths
 // in it start from dir.
 func Parse(name string, data []byte, dir string, overrides ...string) (*Scenario, error) {
+	if err := checkUnaltered(data); err != nil {
+		return nil, errorIn(name, err)
+	}
 	doc, err := document.Parse(name, data, dir, "a scenario", "model: adpdd")
 	if err != nil {
 		return nil, public(err)
 	}
-	return (&Scenario{doc: doc}).With(overrides...)
+	return (&Scenario{doc: doc, marked: markedOwn(doc.Text())}).With(overrides...)
 }
 
 // With returns the scenario with overrides of the form "key.path=value"
@@ -68,7 +73,7 @@ func (s *Scenario) With(overrides ...string) (*Scenario, error) {
 
 // Text returns the scenario as YAML. Once a value has been overridden the text
 // is written anew, and keeps only the comment at its top.
-func (s *Scenario) Text() string { return s.doc.Text() }
+func (s *Scenario) Text() string { return s.markOwn(s.doc.Text()) }
 
 // Name returns the name of the file without its folder and extension, or that
 // of the built-in scenario.

@@ -17,6 +17,8 @@ type Summary struct {
 	// T and J are the time and the count of jumps at the end.
 	T Number `json:"t"`
 	J int    `json:"j"`
+	// Discrete tells that the model is a map, whose time counts iterations.
+	Discrete bool `json:"discrete,omitempty"`
 	// Output is the run file, if there is one, and Rows its length.
 	Output string `json:"output,omitempty"`
 	Rows   int    `json:"rows"`
@@ -26,12 +28,14 @@ type Summary struct {
 	// Agents is the size of a network.
 	Agents int `json:"agents,omitempty"`
 	// Estimate is the mean of the agents' x at the end or, if coupling rows
-	// take the place of consensus, the x of each in turn.
+	// or the optimum tell the agents apart, the x of each in turn.
 	Estimate []Number `json:"estimate,omitempty"`
 	// Optimum is what a central solver finds for the same, where that is
 	// affordable. The metric "error" is then the largest distance from it.
 	Optimum []Number `json:"optimum,omitempty"`
-	Metrics []Metric `json:"metrics,omitempty"`
+	// OptimumStated tells that the optimum is the scenario's own instead.
+	OptimumStated bool     `json:"optimum_stated,omitempty"`
+	Metrics       []Metric `json:"metrics,omitempty"`
 
 	// Events counts the firings of events, and Switches the changes of mode.
 	Events   int `json:"events"`

@@ -78,6 +78,7 @@ func (s *Scenario) BuildPinned() (*Simulation, error) {
 	if sim.Model, sim.Problem, err = stated.Pinned(sim.subject()); err != nil {
 		return nil, public(err)
 	}
+	sim.seal() // this too is a run that the scenario states
 	return sim, nil
 }
 

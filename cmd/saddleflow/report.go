@@ -64,6 +64,11 @@ func (f *reportFlags) report(cmd *cobra.Command, paths []string) error {
 		settings.Checks = append(settings.Checks, check)
 	}
 	return f.produce(cmd, paths, output, func(results *report.Results, content *bytes.Buffer) error {
+		for _, s := range storedScenarios(results) {
+			if _, err := scenario.Parse(s.label, []byte(s.text), s.dir); errors.Is(err, scenario.ErrAltered) && len(f.verdicts) > 0 {
+				return fmt.Errorf("%w, so no verdicts are about it", err)
+			}
+		}
 		if len(f.verdicts) == 0 && f.budget > 0 {
 			settings.Checks = f.search(cmd, storedScenarios(results))
 		}

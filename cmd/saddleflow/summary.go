@@ -17,17 +17,20 @@ func printSummary(out io.Writer, s *scenario.Summary) {
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(w, "%s\t%s\n", printable(label), fmt.Sprintf(format, args...))
 	}
-	discrete := s.Model == "admm"
-	if discrete {
+	if s.Discrete {
 		line("status", "%s after %s", s.Status, counted(int64(s.J), "iteration"))
 	} else {
 		line("status", "%s at t = %.10g", s.Status, s.T)
 	}
 	if s.Agents > 0 {
 		line("model", "%s, %s", s.Model, counted(int64(s.Agents), "agent"))
+	}
+	if s.Estimate != nil {
 		line("estimate", "%s", vectorText(s.Estimate))
 	}
-	if s.Optimum != nil {
+	if s.OptimumStated {
+		line("optimum", "%s as the scenario states", vectorText(s.Optimum))
+	} else if s.Optimum != nil {
 		line("optimum", "%s by a central solver", vectorText(s.Optimum))
 	}
 	for _, m := range s.State[:min(len(s.State), mostShown)] {
@@ -42,10 +45,10 @@ func printSummary(out io.Writer, s *scenario.Summary) {
 	if s.Events > 0 {
 		line("events", "%d, with %s", s.Events, counted(int64(s.J), "jump"))
 	}
-	if s.Switches > 0 || s.Model == "adpdd" {
+	if s.Switches > 0 {
 		line("switches", "%d", s.Switches)
 	}
-	if discrete {
+	if s.Discrete {
 		line("work", "%.3g s", s.Seconds)
 	} else {
 		line("work", "%s (%d implicit, %d rejected), %s, %.3g s", counted(s.Stats["steps"], "step"),

@@ -55,8 +55,6 @@ func (d *Document) Name() string { return d.file }
 // Dir returns the absolute path of the folder from which its paths start.
 func (d *Document) Dir() string { return d.dir }
 
-// Overridden reports whether the document differs from what was parsed.
-func (d *Document) Overridden() bool { return d.overridden }
 
 // With returns the document with overrides "key.path=value" applied in order.
 func (d *Document) With(overrides ...string) (*Document, error) {

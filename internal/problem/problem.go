@@ -19,7 +19,7 @@ const (
 )
 
 // Keys are those of a scenario that [Read] reads.
-var Keys = []string{"graph", "dimension", "agents", "data", "coupling"}
+var Keys = []string{"graph", "dimension", "agents", "data", "coupling", "optimum"}
 
 // Problem is what a scenario asks of a network.
 type Problem struct {
@@ -31,6 +31,10 @@ type Problem struct {
 	Coupling []admm.Constraint
 
 	root document.Field
+	// Once the optimum is settled, it is reference, or unsolved says why it is not known.
+	settled   bool
+	reference *Reference
+	unsolved  error
 }
 
 // Read returns the problem of a scenario, or nil after a failure.
@@ -58,6 +62,9 @@ func Read(root document.Field) *Problem {
 	}
 	for _, row := range root.Get("coupling").List() {
 		p.Coupling = append(p.Coupling, readCoupling(row, p.Network))
+	}
+	if root.Err() == nil {
+		p.readOptimum(root.Get("optimum"))
 	}
 	if root.Err() != nil {
 		return nil

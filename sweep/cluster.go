@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,13 +22,23 @@ type Cluster struct {
 	// Partition, Account and Time, the limit for one task, are as sbatch takes
 	// them. Those that are empty are left to Slurm.
 	Partition, Account, Time string
-	// Options are further arguments of sbatch, such as "--mem=2G".
+	// Options are further arguments of sbatch, such as "--mem=2G". Those that
+	// would undo the array, such as --array and --job-name, are refused.
 	Options []string
 	// Tasks is the size of the array, by default 100. It is lowered to what the
 	// work can use, and to what the cluster allows.
 	Tasks int
+	// Throttle is how many tasks may run at once. Zero sets no limit.
+	Throttle int
 	// Retries is how often a task that has died is submitted again.
 	Retries int
+}
+
+func (c *Cluster) check() error {
+	if len(c.Command) == 0 || min(c.Tasks, c.Throttle, c.Retries) < 0 {
+		return errors.New("a cluster needs a command, and counts that are not negative")
+	}
+	return slurm.CheckOptions(c.Options)
 }
 
 // submit has the cluster do the work in f, which has that many indivisible pieces.
@@ -41,7 +52,8 @@ func (s *Settings) submit(ctx context.Context, f folder, pieces int, unfinished 
 	}
 	array := slurm.Array{
 		Dir: f.path(slurmName), Command: append(slices.Clip(c.Command), string(f), workers), Options: append(options, c.Options...),
-		Tasks: min(cmp.Or(c.Tasks, 100), pieces, maxShards), Retries: c.Retries, Unfinished: unfinished, Notify: s.Notify,
+		Tasks: min(cmp.Or(c.Tasks, 100), pieces, maxShards), Throttle: c.Throttle, Retries: c.Retries,
+		Unfinished: unfinished, Notify: s.Notify,
 	}
 	return array.Run(ctx)
 }

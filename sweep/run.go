@@ -50,8 +50,8 @@ func (s *Settings) complete() (Settings, error) {
 	case c.Cluster == nil:
 	case c.Shard.Count > 1:
 		return c, errors.New("a cluster divides the work itself, and takes no shard")
-	case len(c.Cluster.Command) == 0 || c.Cluster.Tasks < 0 || c.Cluster.Retries < 0:
-		return c, errors.New("a cluster needs a command, and counts that are not negative")
+	default:
+		return c, c.Cluster.check()
 	}
 	return c, nil
 }

@@ -5,14 +5,36 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/saddleflow/saddleflow/internal/memory"
+	"github.com/saddleflow/saddleflow/internal/slurm"
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first Ctrl-C ends the work in good order, and a second one the process.
-	context.AfterFunc(ctx, stop)
-	os.Exit(runCommand(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	if err := memory.Pace(); err != nil {
+		fmt.Fprintln(os.Stderr, "saddleflow:", err)
+		os.Exit(exitBadInput)
+	}
+	os.Exit(runCommand(untilSignal(), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// untilSignal returns a context that the first signal ends, so that the work
+// ends in good order. A second one ends the process.
+func untilSignal() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		cause := context.Canceled
+		if <-signals == syscall.SIGTERM {
+			cause = slurm.ErrDetach // a login node that shuts down has nothing against the jobs
+		}
+		signal.Stop(signals)
+		cancel(cause)
+	}()
+	return ctx
 }

@@ -30,6 +30,7 @@ func (f *spreadFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.cluster.Account, "account", "", "with --slurm: the `name` of the account to charge")
 	flags.StringVar(&f.cluster.Time, "time", "", "with --slurm: the time `limit` of one task, such as 30 or 2:00:00")
 	flags.IntVar(&f.cluster.Tasks, "tasks", 100, "with --slurm: divide the work among at most `N` tasks")
+	flags.IntVar(&f.cluster.Throttle, "throttle", 0, "with --slurm: run at most `N` tasks at once (default: no limit)")
 	flags.IntVar(&f.cluster.Retries, "retries", 3, "with --slurm: submit a task that has died up to `N` more times")
 	flags.StringArrayVar(&f.cluster.Options, "sbatch", nil, "with --slurm: a further `option` of sbatch, as in --sbatch=--mem=2G; may be repeated")
 }
@@ -54,7 +55,7 @@ func (f *spreadFlags) settings(cmd *cobra.Command) (*sweep.Settings, error) {
 
 func (f *spreadFlags) check(cmd *cobra.Command) error {
 	changed := cmd.Flags().Changed
-	for _, name := range []string{"partition", "account", "time", "tasks", "retries", "sbatch"} {
+	for _, name := range []string{"partition", "account", "time", "tasks", "throttle", "retries", "sbatch"} {
 		if changed(name) && !f.slurm {
 			return fmt.Errorf("--%s goes with --slurm", name)
 		}
@@ -69,6 +70,8 @@ func (f *spreadFlags) check(cmd *cobra.Command) error {
 		return errors.New("--slurm divides the work itself, and takes no --shard")
 	case changed("workers") && f.workers < 1:
 		return fmt.Errorf("--workers must be at least 1, not %d", f.workers)
+	case f.cluster.Throttle < 0:
+		return fmt.Errorf("--throttle must be at least 0, not %d", f.cluster.Throttle)
 	case f.cluster.Tasks < 1 || f.cluster.Retries < 0:
 		return errors.New("--tasks must be at least 1, and --retries at least 0")
 	}

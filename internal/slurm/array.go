@@ -1,8 +1,8 @@
 package slurm
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,20 +20,27 @@ type Array struct {
 	Dir string
 	// Command does the work. It gets the further argument "I/N", with I from 1.
 	Command []string
-	// Options are further arguments of sbatch.
+	// Options are further arguments of sbatch, which must pass CheckOptions.
 	Options []string
 	// Tasks is lowered to the cluster's largest array size.
 	Tasks int
+	// Throttle is how many tasks may run at once, if it is not 0.
+	Throttle int
 	// Retries is how often one task may be submitted again.
 	Retries int
 	// Unfinished returns, ascending and from 0, which of n tasks have work left.
 	Unfinished func(n int) ([]int, error)
 	// Notify is told what the user should know.
 	Notify func(message string)
+
+	pause time.Duration // the shortest between two looks at the queue, if not the default
 }
 
 // ErrNotSubmitted is the cause of a failure that came before any task was queued.
 var ErrNotSubmitted = errors.New("nothing was submitted")
+
+// ErrDetach, as the cause with which a context ends, leaves the jobs in the queue.
+var ErrDetach = fmt.Errorf("%w", context.Canceled)
 
 const (
 	submissionFile = "job.json"
@@ -41,18 +48,21 @@ const (
 )
 
 // Run returns when all tasks have done their work, or when those that have not
-// are out of retries. If ctx ends, it cancels its jobs. If an earlier Run in the
-// same folder was killed, it takes over the tasks that are still queued.
+// are out of retries. If ctx ends, it cancels its jobs, unless the cause is
+// [ErrDetach]. It takes over the tasks that an earlier Run in the same folder has
+// left in the queue.
 func (a *Array) Run(ctx context.Context) error {
 	w := &watcher{Array: a, attempts: make(map[int]int), suspects: make(map[int]bool), told: make(map[string]bool)}
 	err := w.begin(ctx)
 	if err == nil {
 		err = w.watch(ctx)
 	}
-	if ctx.Err() != nil {
+	switch detached := errors.Is(context.Cause(ctx), ErrDetach); {
+	case detached && w.queued:
+		return fmt.Errorf("%w; the jobs named %s go on", ctx.Err(), w.job.Name)
+	case ctx.Err() != nil:
 		return errors.Join(ctx.Err(), Cancel(ctx, a.Dir))
-	}
-	if err != nil && len(w.attempts) == 0 {
+	case err != nil && !w.queued:
 		return fmt.Errorf("%w: %w", ErrNotSubmitted, err)
 	}
 	return err
@@ -78,102 +88,23 @@ func readSubmission(dir string) (s submission, ok bool) {
 // watcher is the state of one call of Run.
 type watcher struct {
 	*Array
+	options  []string // of sbatch, but for the clusters
 	job      submission
+	queued   bool            // whether Slurm has, or may have, jobs of ours
 	attempts map[int]int     // submissions of each task
 	suspects map[int]bool    // the tasks that were dead at the last look
 	told     map[string]bool // the reasons for waiting that the user has seen
 }
 
-func (w *watcher) begin(ctx context.Context) error {
-	if earlier, ok := readSubmission(w.Dir); ok {
-		queue, err := earlier.queue(ctx)
-		if err != nil {
-			return err
-		}
-		for index, e := range queue {
-			if e.alive() {
-				w.attempts[index] = 1
-			}
-		}
-		if len(w.attempts) > 0 {
-			w.job = earlier
-			w.Notify(fmt.Sprintf("%d of the %d tasks named %s are still queued; going on with them", len(w.attempts), earlier.Tasks, earlier.Name))
-			return nil
-		}
-	}
-	config, err := call(ctx, "", "scontrol", "show", "config")
-	if err != nil {
-		return err
-	}
-	limit, err := arrayLimit(config)
-	if err != nil {
-		return err
-	}
-	if w.Tasks > limit {
-		w.Notify(fmt.Sprintf("the cluster's largest array has %d tasks, so the work is divided among that many", limit))
-	}
-	w.job = submission{Name: namePrefix + strings.ToLower(rand.Text()[:12]), Tasks: min(w.Tasks, limit)}
-	unfinished, err := w.Unfinished(w.job.Tasks)
-	if err != nil {
-		return err
-	}
-	return w.submit(ctx, unfinished)
-}
-
-func (w *watcher) save() error {
-	data, err := json.Marshal(w.job)
-	if err == nil {
-		err = os.MkdirAll(w.Dir, 0o777)
-	}
-	if err != nil {
-		return err
-	}
-	path := filepath.Join(w.Dir, submissionFile)
-	if err := os.WriteFile(path+".tmp", data, 0o666); err != nil {
-		return err
-	}
-	return os.Rename(path+".tmp", path)
-}
-
-func (w *watcher) logPrefix() string { return filepath.Join(w.Dir, "task-") }
-
-func (w *watcher) submit(ctx context.Context, indices []int) error {
-	if len(indices) == 0 || ctx.Err() != nil {
-		return ctx.Err()
-	}
-	// The name is saved first, so that no job can be queued and not be found.
-	if err := w.save(); err != nil {
-		return err
-	}
-	// Of two options the later holds, so the user's cannot undo these.
-	args := slices.Concat([]string{"--ntasks=1", "--output=/dev/null"}, w.Options,
-		[]string{"--parsable", "--job-name=" + w.job.Name, "--array=" + indexList(indices)})
-	// A submission that is cut short could take effect after its cancellation.
-	out, err := call(context.WithoutCancel(ctx), script(w.Command, w.logPrefix(), w.job.Tasks), "sbatch", args...)
-	if err != nil {
-		return err
-	}
-	answer := submitted.FindStringSubmatch(out)
-	if answer == nil {
-		return fmt.Errorf("sbatch gave no job number: %q", out)
-	}
-	for _, index := range indices {
-		w.attempts[index]++
-	}
-	w.Notify(fmt.Sprintf("submitted job %s (%s) with %d of %d tasks", answer[1], w.job.Name, len(indices), w.job.Tasks))
-	w.job.Cluster = answer[2]
-	return w.save()
-}
+func (a *Array) soonest() time.Duration { return cmp.Or(a.pause, 500*time.Millisecond) }
 
 func (w *watcher) watch(ctx context.Context) error {
 	// Each look is a call to the controller, which all users share, so they thin out.
-	const soonest, latest, mostFailures = 500 * time.Millisecond, 30 * time.Second, 10
-	began, failures := time.Now(), 0
+	const mostFailures = 10
+	began, failures, latest := time.Now(), 0, 60*w.soonest()
 	for {
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(min(max(time.Since(began)/10, soonest)<<failures, latest)):
+		if err := sleep(ctx, min(max(time.Since(began)/10, w.soonest())<<failures, latest)); err != nil {
+			return err
 		}
 		over, err := w.look(ctx)
 		if over {
@@ -202,23 +133,26 @@ func (w *watcher) look(ctx context.Context) (over bool, err error) {
 		return false, err
 	}
 	var again, lost []int
+	alive := 0
 	suspects := make(map[int]bool)
 	for _, index := range unfinished {
 		switch e, ok := queue[index]; {
 		case ok && e.alive():
+			alive++
 			w.explainWait(e)
 		case !w.suspects[index]:
 			suspects[index] = true // a network file system may show its results late
 		case w.attempts[index] > w.Retries:
 			suspects[index], lost = true, append(lost, index)
 		default:
-			again = append(again, index)
+			suspects[index], again = true, append(again, index)
 		}
 	}
 	w.suspects = suspects
-	if len(again) > 0 {
+	// Slurm throttles each array by itself, so a new one gets what the others leave.
+	if room := max(w.Throttle-alive, 0); len(again) > 0 && (w.Throttle == 0 || room > 0) {
 		w.Notify(w.obituary(again, queue) + "; submitting again")
-		return false, w.submit(ctx, again)
+		return false, w.submit(ctx, again, room)
 	}
 	for _, e := range queue {
 		if e.state == "RUNNING" {
@@ -234,7 +168,7 @@ func (w *watcher) look(ctx context.Context) (over bool, err error) {
 // explainWait tells of a task that waits for something other than its turn, as
 // one does for ever if its time limit is above the partition's.
 func (w *watcher) explainWait(e entry) {
-	if e.state == "PENDING" && !w.told[e.reason] && !slices.Contains([]string{"None", "Priority", "Resources"}, e.reason) {
+	if e.state == "PENDING" && !w.told[e.reason] && !slices.Contains([]string{"None", "Priority", "Resources", "JobArrayTaskLimit"}, e.reason) {
 		w.told[e.reason] = true
 		w.Notify(fmt.Sprintf("job %d is waiting: %s", e.job, e.reason))
 	}

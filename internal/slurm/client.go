@@ -23,6 +23,7 @@ func call(ctx context.Context, stdin, program string, args ...string) (string, e
 	cmd := exec.CommandContext(limited, program, args...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(stdin), &stdout, &stderr
 	cmd.Env, cmd.WaitDelay = slices.DeleteFunc(os.Environ(), interferes), time.Second
+	shield(cmd)
 	switch err := cmd.Run(); {
 	case err == nil:
 		return stdout.String(), nil
@@ -36,15 +37,36 @@ func call(ctx context.Context, stdin, program string, args ...string) (string, e
 }
 
 // interferes reports whether a variable of the environment could hide jobs from
-// squeue or scancel, or keep sbatch from returning.
+// squeue or scancel, keep sbatch from returning, or name other clusters than we do.
 func interferes(variable string) bool {
-	return strings.HasPrefix(variable, "SQUEUE_") || strings.HasPrefix(variable, "SCANCEL_") || strings.HasPrefix(variable, "SBATCH_WAIT=")
+	return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_CLUSTERS=", "SLURM_CLUSTERS="},
+		func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
+}
+
+// on returns the option that addresses a cluster, if it is not the local one.
+func on(cluster string) []string {
+	if cluster == "" {
+		return nil
+	}
+	return []string{"--clusters=" + cluster}
 }
 
 var (
 	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
 	maxArrayTasks = regexp.MustCompile(`(?mi)^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)`)
 )
+
+// askArrayLimit returns the arrayLimit of one cluster.
+func askArrayLimit(ctx context.Context, cluster string) (int, error) {
+	if cluster == "all" {
+		cluster = "" // sbatch passes over those that would refuse the array
+	}
+	config, err := call(ctx, "", "scontrol", append(on(cluster), "show", "config")...)
+	if err != nil {
+		return 0, err
+	}
+	return arrayLimit(config)
+}
 
 // arrayLimit returns the most tasks that an array with indices from 0 can have,
 // given the output of "scontrol show config".
@@ -103,8 +125,14 @@ func indexList(indices []int) string {
 	return strings.Join(parts, ",")
 }
 
-// A site's wrapper of sbatch may print more than the line that --parsable promises.
-var submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
+// What sbatch says.
+var (
+	// A site's wrapper may print more than the line that --parsable promises.
+	submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
+	// After these the request may have arrived, and only the answer be lost.
+	unanswered = regexp.MustCompile(`(?i)timed out|timeout|(send|receive|shutdown) failure|zero bytes|unexpected message|connection reset|signal: |no job number`)
+	tooMany    = regexp.MustCompile(`(?i)SubmitJob|job submit limit`)
+)
 
 // An entry is a task in the queue.
 type entry struct {
@@ -148,27 +176,37 @@ func parseQueue(listing string) map[int]entry {
 
 // A submission is what must outlive the program for it to find its jobs again.
 type submission struct {
-	Name    string `json:"name"` // random, and so of these jobs alone
-	Tasks   int    `json:"tasks"`
-	Cluster string `json:"cluster,omitempty"` // if sbatch chose another than the local one
+	Name  string `json:"name"` // random, and so of these jobs alone
+	Tasks int    `json:"tasks"`
+	// Cluster is empty for the local one. Until sbatch has chosen, it may list several.
+	Cluster string `json:"cluster,omitempty"`
 }
 
-func (s submission) selection() []string {
-	args := []string{"--name=" + s.Name, "--user=" + strconv.Itoa(os.Getuid())}
-	if s.Cluster != "" {
-		args = append(args, "--clusters="+s.Cluster)
-	}
-	return args
+func (s *submission) selection(cluster string) []string {
+	return append(on(cluster), "--name="+s.Name, "--user="+strconv.Itoa(os.Getuid()))
 }
 
 // queue asks by name, since asking for a job that Slurm has forgotten is an error.
-func (s submission) queue(ctx context.Context) (map[int]entry, error) {
-	listing, err := call(ctx, "", "squeue", append(s.selection(), "--all", "--array", "--noheader", "--states=all", "--format="+queueFormat)...)
-	return parseQueue(listing), err
+// Of several clusters it keeps the one that has the jobs.
+func (s *submission) queue(ctx context.Context) (map[int]entry, error) {
+	var errs []error
+	for cluster := range strings.SplitSeq(s.Cluster, ",") {
+		listing, err := call(ctx, "", "squeue", append(s.selection(cluster), "--all", "--array", "--noheader", "--states=all", "--format="+queueFormat)...)
+		if entries := parseQueue(listing); len(entries) > 0 {
+			s.Cluster = cluster
+			return entries, nil
+		}
+		errs = append(errs, err)
+	}
+	return nil, errors.Join(errs...)
 }
 
 // cancel works also once ctx has ended.
-func (s submission) cancel(ctx context.Context) error {
-	_, err := call(context.WithoutCancel(ctx), "", "scancel", append(s.selection(), "--quiet")...)
-	return err
+func (s *submission) cancel(ctx context.Context) error {
+	var errs []error
+	for cluster := range strings.SplitSeq(s.Cluster, ",") {
+		_, err := call(context.WithoutCancel(ctx), "", "scancel", append(s.selection(cluster), "--quiet")...)
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
 }

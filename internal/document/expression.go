@@ -19,11 +19,14 @@ var (
 )
 
 // Source returns the text of an expression.
-func (f Field) Source() string {
+func (f Field) Source() string { return f.sourceIn(f.Constants) }
+
+// sourceIn respells the infinities of YAML and JSON, unless they are names in the scope.
+func (f Field) sourceIn(scope *expr.Scope) string {
 	if !f.is(scalar, "a number or an expression") {
 		return "0"
 	}
-	if infinity.MatchString(f.value.text) {
+	if _, named := scope.Lookup(strings.TrimLeft(f.value.text, "+-")); !named && infinity.MatchString(f.value.text) {
 		if strings.HasPrefix(f.value.text, "-") {
 			return "-inf"
 		}
@@ -50,7 +53,7 @@ const DrawIndex = "#"
 
 // Expression returns f in the given scope, or zero if it is absent.
 func (f Field) Expression(scope *expr.Scope) expr.Node {
-	source := f.Source()
+	source := f.sourceIn(scope)
 	n, err := f.Graph.Parse(source, f.drawing(scope))
 	f.failIn(source, err)
 	return n
@@ -58,7 +61,7 @@ func (f Field) Expression(scope *expr.Scope) expr.Node {
 
 // Inequality returns expressions that are at most zero where f holds.
 func (f Field) Inequality(scope *expr.Scope) []expr.Node {
-	source := f.Source()
+	source := f.sourceIn(scope)
 	excesses, err := f.Graph.ParseInequality(source, f.drawing(scope))
 	f.failIn(source, err)
 	return excesses

@@ -31,7 +31,19 @@ type anchor struct {
 }
 
 // decodeYAML reads the one document in source. An empty one gives nil.
-func decodeYAML(file, source string) (v *value, err error) {
+func decodeYAML(file, source string) (*value, error) {
+	v, err := decodeOnce(file, source)
+	if errors.Is(err, errSyntax) {
+		if joined := unwrap(source); joined != source {
+			return decodeOnce(file, joined)
+		}
+	}
+	return v, err
+}
+
+var errSyntax = errors.New("not valid YAML")
+
+func decodeOnce(file, source string) (v *value, err error) {
 	d := decoder{file: file, anchors: make(map[string]anchor)}
 	defer func() {
 		// The parser is not ours, and no file may crash the program.
@@ -90,7 +102,7 @@ func (d *decoder) syntaxError(err error, source string) error {
 	case strings.Contains(message, "block sequence entries are not allowed"):
 		message += `; write -x without a space, or put the expression in quotes`
 	}
-	return d.errorf(at, "not valid YAML: %s", message)
+	return d.errorf(at, "%w: %s", errSyntax, message)
 }
 
 func hasCommaInCall(line string) bool {
@@ -186,6 +198,10 @@ func (d *decoder) decode(node ast.Node, depth int) (*value, error) {
 	default:
 		// Numbers keep their spelling: YAML would read 010 as eight.
 		v.text = at.Value
+	}
+	// The parser drops a tab within a plain value, which would make 23 of 2 and 3.
+	if raw := strings.TrimSpace(at.Origin); strings.Contains(raw, "\t") && at.Indicator == token.NotIndicator {
+		v.kind, v.text = scalar, strings.Join(strings.Fields(raw), " ")
 	}
 	return v, d.grow(at, extent{1, len(v.text)})
 }

@@ -67,7 +67,8 @@ func newBox(p *Problem, s *Settings) box {
 		}
 	}
 	slices.Reverse(b.bounds[last:])
-	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil
+	// A batch restarts at every step, and delays would turn each restart into more steps.
+	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil && p.Past == nil
 	return b
 }
 

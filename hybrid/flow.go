@@ -64,6 +64,7 @@ func newFlowRun(r *run) (*flowRun, error) {
 	directions = append(directions, slices.Repeat([]ode.Direction{ode.Exit}, invariants)...)
 
 	problem := ode.Problem{F: f.field, T0: r.now.T, T1: p.T1, Y0: r.now.Y, Breaks: p.Breaks, Name: p.Name}
+	problem.Past, problem.Confine = p.Past, f.box.clamp
 	if p.Surfaces == nil {
 		problem.Sparsity = p.Sparsity
 		if p.Jacobian != nil {

@@ -30,6 +30,9 @@ type Problem struct {
 	Sparsity [][]int
 	// Breaks are times at which the field is discontinuous.
 	Breaks []float64
+	// Past gives a flow constant delays, as in [ode.Problem]. The states that it
+	// gives lie within the bounds. Such a run cannot be resumed.
+	Past *ode.History
 
 	// Lower and Upper project the flow onto a box: a component that reaches
 	// a bound is held there for as long as its rate points outward. Each is

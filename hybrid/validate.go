@@ -62,6 +62,10 @@ func (p *Problem) validate() error {
 		return fault.Invalidf("t = %g, to resume from, is outside the span from %g to %g", start.T, p.T0, p.T1)
 	case p.Surfaces != nil && (p.Surfaces.N < 1 || p.Surfaces.Values == nil || p.Surfaces.F == nil):
 		return fault.Invalidf("Surfaces needs a positive N, Values and F")
+	case p.Past != nil && p.Map != nil:
+		return fault.Invalidf("a map takes no Past; keep its earlier values in its state")
+	case p.Past != nil && p.Resume != nil:
+		return fault.Invalidf("a run with delays cannot be resumed, since one state does not hold its past; run it again from the start")
 	case p.Sets != nil && (p.Sets.Jump == nil || p.Sets.Reset == nil):
 		return fault.Invalidf("Sets needs Jump and Reset")
 	}

@@ -62,6 +62,13 @@ func (m *auto) interpolate(p *interpolant) {
 	}
 }
 
+func (m *auto) retract() {
+	if m.steps--; m.stiff {
+		m.stats.ImplicitSteps--
+		m.implicit.retract()
+	}
+}
+
 func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 	if m.pending {
 		m.change()

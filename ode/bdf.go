@@ -37,6 +37,7 @@ type bdf struct {
 	order     int // of the next step
 	lastOrder int
 	equal     int // steps since the spacing or the order changed
+	lastEqual int
 	failures  int // rejections of the present step
 
 	predicted, psi []float64
@@ -82,12 +83,22 @@ func (m *bdf) attempt(h, tEnd float64) (bool, float64) {
 		vec.Axpy(m.diff[j], 1, m.diff[j+1])
 	}
 	copy(m.diff[0], m.yNew)
-	m.lastOrder, m.failures = k, 0
+	m.lastOrder, m.lastEqual, m.failures = k, m.equal, 0
 	m.moved(m.newton.slow(m.linearization))
 	if m.equal++; m.equal <= k {
 		return true, 1
 	}
 	return true, m.chooseOrder()
+}
+
+func (m *bdf) retract() {
+	k := m.lastOrder
+	for j := 1; j <= k; j++ {
+		vec.Axpy(m.diff[j], -1, m.diff[j+1])
+	}
+	vec.Axpy(m.diff[k+1], -1, m.diff[k+2])
+	copy(m.diff[0], m.y)
+	m.order, m.equal = k, m.lastEqual
 }
 
 // reject lowers the order of a step that keeps failing: the past misleads it.

@@ -71,6 +71,7 @@ func (m *euler) estimate(h float64) float64 {
 }
 
 func (m *euler) interpolate(p *interpolant) {
-	p.base, p.scale, p.terms = m.y, p.h, m.slope[:]
-	p.basis = func(w *[maxTerms]float64, theta float64) { w[0] = theta }
+	p.base, p.scale, p.terms, p.basis = m.y, p.h, m.slope[:], linearBasis
 }
+
+func (m *euler) retract() { m.slope[0], m.trial = m.trial, m.slope[0] }

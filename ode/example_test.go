@@ -65,3 +65,17 @@ func ExampleIntegrator() {
 	// bounce at t = 2.200000
 	// bounce at t = 2.920000
 }
+
+// The delayed negative feedback y′(t) = −y(t − 1), from a past that is constant.
+func ExampleHistory() {
+	past := &ode.History{Delays: []float64{1}}
+	res, err := ode.Solve(context.Background(), ode.Problem{
+		F:  func(dst []float64, t float64, _ []float64) { dst[0] = -past.Ago(0, t)[0] },
+		T1: 3, Y0: []float64{1}, Past: past,
+	}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.6f\n", res.Y)
+	// Output: [-0.166667]
+}

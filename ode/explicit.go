@@ -78,6 +78,8 @@ func newExplicit(c *core, t *tableau) *explicit {
 
 func (m *explicit) restart() { m.control.restart() }
 
+func (m *explicit) retract() {}
+
 func (m *explicit) attempt(h, tEnd float64) (bool, float64) {
 	m.h = h
 	var errSq float64

@@ -21,15 +21,22 @@ func (p *interpolant) at(dst []float64, t float64, w *[maxTerms]float64) {
 	vec.Combine(dst, p.base, p.scale, w[:len(p.terms)], p.terms)
 }
 
-// clone returns a copy that shares no vector with the method.
-func (p *interpolant) clone() interpolant {
-	q := *p
-	all := make([][]float64, len(p.terms)+1)
-	vectors(all, len(p.base))
-	q.base, q.terms = all[0], all[1:]
-	copy(q.base, p.base)
-	for j, term := range p.terms {
-		copy(q.terms[j], term)
+// set makes p a copy of q that shares no vector with it, in p's own vectors if
+// they are enough.
+func (p *interpolant) set(q *interpolant) {
+	base, terms := p.base, p.terms
+	if base == nil || cap(terms) < len(q.terms) {
+		all := make([][]float64, len(q.terms)+1)
+		vectors(all, len(q.base))
+		base, terms = all[0], all[1:]
 	}
-	return q
+	*p = *q
+	p.base, p.terms = base, terms[:len(q.terms)]
+	copy(p.base, q.base)
+	for j, term := range q.terms {
+		copy(p.terms[j], term)
+	}
 }
+
+// linearBasis serves an interpolant of one term, its slope.
+func linearBasis(w *[maxTerms]float64, theta float64) { w[0] = theta }

@@ -22,6 +22,8 @@ type method interface {
 	attempt(h, tEnd float64) (accepted bool, factor float64)
 	// interpolate describes the step that has just been accepted.
 	interpolate(p *interpolant)
+	// retract takes that step back, so that another can be tried in its place.
+	retract()
 }
 
 // core is what the driver and its method share.

@@ -39,6 +39,13 @@ type Problem struct {
 	// Breaks are times, in any order, at which F is discontinuous. No step
 	// crosses one, and F is evaluated only on either side of it.
 	Breaks []float64
+	// Past makes it a delay equation: F may read earlier states from it. Steps
+	// land where the start, a break or a restart arrives through the delays.
+	// Jacobian and Sparsity concern only the present state.
+	Past *History
+	// Confine, if set, corrects each state that Past gives: into a set, say,
+	// that the dense output can miss by rounding.
+	Confine func(y []float64)
 	// Events are the zero crossings to locate.
 	Events Events
 	// Integrands are integrated over time along the solution, to the run's
@@ -161,6 +168,9 @@ func (p *Problem) validate() error {
 		if f == nil {
 			return fault.Invalidf("integrand %d is nil", i)
 		}
+	}
+	if p.Past != nil {
+		return p.Past.validate(p)
 	}
 	return nil
 }

@@ -47,9 +47,10 @@ type radau struct {
 	r     [3][]float64 // F at the stages, then the Newton corrections
 	stage []float64
 
-	past  [3][]float64 // z of the last accepted step
-	pastH float64      // its length, or 0 when there is none
-	coef  [maxTerms]float64
+	past   [3][]float64 // z of the last accepted step
+	pastH  float64      // its length, or 0 when there is none
+	olderH float64      // the same for the step before it
+	coef   [maxTerms]float64
 }
 
 func newRadau(c *core, lin *linearization) *radau {
@@ -70,6 +71,8 @@ func (m *radau) restart() {
 	m.control.restart()
 	m.pastH = 0
 }
+
+func (m *radau) retract() { m.z, m.past, m.pastH = m.past, m.z, m.olderH }
 
 func (m *radau) attempt(h, tEnd float64) (bool, float64) {
 	pair := complex(real(radauPair)/h, imag(radauPair)/h)
@@ -94,7 +97,7 @@ func (m *radau) attempt(h, tEnd float64) (bool, float64) {
 	if !m.evalEnd(tEnd) {
 		return m.control.reject(shrinkNotFinite)
 	}
-	m.z, m.past, m.pastH = m.past, m.z, h
+	m.z, m.past, m.pastH, m.olderH = m.past, m.z, h, m.pastH
 	m.moved(m.newton.slow(m.linearization))
 	return true, m.steady(factor)
 }

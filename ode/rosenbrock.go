@@ -90,6 +90,8 @@ func (m *rosenbrock) restart() {
 	m.control.restart()
 }
 
+func (m *rosenbrock) retract() { m.wanted, m.current = false, true }
+
 func (m *rosenbrock) attempt(h, tEnd float64) (bool, float64) {
 	if !m.prepare(h, 1/(rodasGamma*h), 0, 0) {
 		return m.control.reject(shrinkNewton)

@@ -27,7 +27,9 @@ func (s *Solution) Add(step *Step) error {
 	if _, t1 := s.Span(); len(s.pieces) > 0 && t1 != step.T0 {
 		return fault.Invalidf("a step from t = %g does not continue a solution that ends at %g", step.T0, t1)
 	}
-	s.pieces = append(s.pieces, piece{step.T0, step.T1, slices.Clone(step.Y), step.stepper.interpolant().clone()})
+	p := piece{t0: step.T0, t1: step.T1, end: slices.Clone(step.Y)}
+	p.dense.set(step.stepper.interpolant())
+	s.pieces = append(s.pieces, p)
 	return nil
 }
 

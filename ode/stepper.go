@@ -27,6 +27,7 @@ type stepper struct {
 	weights    [maxTerms]float64
 
 	chatter chatterWatch
+	delays  *delays // nil without Problem.Past
 }
 
 func (s *stepper) init(p Problem, settings Settings) (err error) {
@@ -41,6 +42,9 @@ func (s *stepper) init(p Problem, settings Settings) (err error) {
 		if abs == 0 {
 			s.zeroAbs = append(s.zeroAbs, i)
 		}
+	}
+	if p.Past != nil {
+		s.delays = newDelays(s)
 	}
 	s.method, err = newMethod(&s.core)
 	switch s.method.(type) {
@@ -57,6 +61,9 @@ func (s *stepper) jump(t float64, y []float64) error {
 	if s.taken && t != s.tNew {
 		s.h = min(s.h, math.Abs(s.tNew-s.t)) // a step that was cut has not earned a longer one
 	}
+	if s.delays != nil {
+		s.delays.seam(t)
+	}
 	s.t, s.tField, s.taken = t, s.fieldTime(t), false
 	copy(s.y, y)
 	return s.algebra.reconcile()
@@ -64,7 +71,12 @@ func (s *stepper) jump(t float64, y []float64) error {
 
 // fieldTime returns t, or the time just after it if t is a break.
 func (s *stepper) fieldTime(t float64) float64 {
-	for _, b := range s.breaks {
+	breaks := s.breaks
+	if d := s.delays; d != nil {
+		// The history chooses its own sides, and the caller knows only of these.
+		breaks = d.given[max(d.passed-1, 0):]
+	}
+	for _, b := range breaks {
 		if instant.Same(t, b, 0) {
 			return instant.Beside(b, s.problem.T1)
 		}
@@ -104,6 +116,10 @@ func (s *stepper) advance(limit float64) error {
 		s.y, s.yNew, s.fy, s.fNew = s.yNew, s.y, s.fNew, s.fy
 	}
 	s.tField, s.denseReady = s.t, false
+	if s.delays != nil {
+		s.delays.open()
+		defer s.delays.close()
+	}
 	end, endField := limit, limit
 	if len(s.breaks) > 0 {
 		var at bool
@@ -161,12 +177,21 @@ func (s *stepper) start(end float64) error {
 // attempts tries ever shorter steps until one is accepted.
 func (s *stepper) attempts(end, endField float64) error {
 	for {
+		if s.delays != nil {
+			s.h = s.delays.bound(s.h)
+		}
 		tNew := s.propose(end)
 		h, tEnd := tNew-s.t, tNew
 		if tNew == end {
 			tEnd = endField
 		}
-		accepted, factor := s.method.attempt(h, tEnd)
+		var accepted bool
+		var factor float64
+		if s.delays == nil {
+			accepted, factor = s.method.attempt(h, tEnd)
+		} else {
+			accepted, factor = s.delays.attempt(tNew, tEnd)
+		}
 		length := math.Abs(h)
 		if accepted {
 			// A step that was shortened to meet its limit says little about the next.

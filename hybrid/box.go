@@ -68,7 +68,7 @@ func newBox(p *Problem, s *Settings) box {
 	}
 	slices.Reverse(b.bounds[last:])
 	// A batch restarts at every step, and delays would turn each restart into more steps.
-	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && p.Surfaces == nil && p.Past == nil
+	b.batch.allowed = n > batchSize && !s.LocateEverySwitch && !p.Surfaces.jumps() && p.Past == nil
 	return b
 }
 

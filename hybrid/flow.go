@@ -31,12 +31,16 @@ type flowRun struct {
 	shown []float64 // the state as the events' guards see it
 	// changed notes that the integrator's state or field is out of date.
 	changed bool
+	horizon float64 // from Problem.Reach
 }
 
 func flow(ctx context.Context, r *run) error {
 	f, err := newFlowRun(r)
 	if err != nil {
 		return err
+	}
+	if f.surfaces != nil {
+		defer f.surfaces.release()
 	}
 	err = f.loop(ctx)
 	r.stats = f.in.Result().Stats
@@ -65,14 +69,14 @@ func newFlowRun(r *run) (*flowRun, error) {
 
 	problem := ode.Problem{F: f.field, T0: r.now.T, T1: p.T1, Y0: r.now.Y, Breaks: p.Breaks, Name: p.Name}
 	problem.Past, problem.Confine = p.Past, f.box.clamp
-	if p.Surfaces == nil {
+	if !p.Surfaces.jumps() {
 		problem.Sparsity = p.Sparsity
-		if p.Jacobian != nil {
-			problem.Jacobian = f.jacobian
-		}
+	}
+	if p.F != nil && p.Jacobian != nil {
+		problem.Jacobian = f.jacobian
 	}
 	if len(directions) > 0 {
-		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName}
+		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName, Doubt: f.doubter(len(directions))}
 		if len(directions) == f.box.invariants() && len(p.Y0) > smallSystem {
 			// The guards of a box are the state and its rate, which the steps mostly resolve.
 			problem.Events.Spacing = math.Inf(1)
@@ -156,13 +160,16 @@ func (f *flowRun) loop(ctx context.Context) error {
 
 // advance flows along one arc.
 func (f *flowRun) advance() (err error) {
+	if err := f.lookAhead(); err != nil {
+		return err
+	}
 	if f.changed {
 		f.changed = false
 		if err := f.in.Restart(f.now.Y); err != nil {
 			return err
 		}
 	}
-	if f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, f.timers.next)); err != nil {
+	if f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, f.stop())); err != nil {
 		return f.explain(err)
 	}
 	f.arc = Arc{T0: f.now.T, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}

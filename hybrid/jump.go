@@ -18,7 +18,7 @@ func (f *flowRun) act(ctx context.Context, fired []int, first bool) error {
 		}
 	}
 	jumped := f.now.J != jumps
-	if !f.unsettled(len(fired) > 0) && !jumped && !first {
+	if !f.unsettled(len(fired) > 0, t, f.now.Y) && !jumped && !first {
 		return nil
 	}
 	f.changed = true
@@ -71,8 +71,13 @@ func (f *flowRun) fireSwitches(switches []modeSwitch) error {
 				return err
 			}
 		}
-		if s.kind == Cross {
-			if err := f.watch(&f.zeno.surfaces[s.index], func() string { return f.surfaces.name(s.index) }); err != nil {
+		if s.kind == Slide {
+			f.zeno.surfaces[s.index] = gaps{}
+		}
+		// A function of time alone cannot bring its own crossings about.
+		if s.kind == Cross && (f.surfaces.all[s.index].band > 0 || f.surfaces.Modes == nil) {
+			err := f.watch(&f.zeno.surfaces[s.index], func() string { return f.surfaces.name(s.index) })
+			if err != nil && !f.surfaces.insist(s.index) {
 				return err
 			}
 		}

@@ -1,7 +1,6 @@
 package hybrid
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -42,7 +41,7 @@ type modeSwitch struct {
 func newModes(p *Problem, s *Settings) *modes {
 	m := &modes{source: p, box: newBox(p, s), names: map[modeSwitch]string{}}
 	if p.Surfaces != nil {
-		m.surfaces = newSurfaces(m, cmp.Or(s.Solver.AbsTol, ode.DefaultAbsTol))
+		m.surfaces = newSurfaces(m, s)
 	}
 	if m.invariants() > 0 {
 		m.rate = vec.Make(len(p.Y0))
@@ -90,14 +89,18 @@ func (m *modes) evaluate(dst []float64, t float64, y []float64) {
 }
 
 func (m *modes) jacobian(dst *ode.Matrix, t float64, y []float64) {
-	m.source.Jacobian(dst, t, y)
+	if m.surfaces != nil && len(m.surfaces.slid) > 0 {
+		m.surfaces.slidingJacobian(dst, t, y)
+	} else {
+		m.source.Jacobian(dst, t, y)
+	}
 	for _, k := range m.box.held {
 		dst.ZeroRow(m.box.bounds[k].index)
 	}
 }
 
 func (m *modes) modeGuards(dst []float64, t float64, y []float64) {
-	if m.box.needsRate() || m.surfaces != nil && m.surfaces.needsRate() {
+	if m.box.needsRate() || m.surfaces != nil && m.surfaces.rated {
 		m.unprojected(m.rate, t, y)
 	}
 	m.box.guards(dst, y, m.rate)
@@ -116,9 +119,14 @@ func (m *modes) modeGuards(dst []float64, t float64, y []float64) {
 
 // unsettled reports whether the modes are to be decided again after an arc, at
 // the end of which one of their guards may have fired.
-func (m *modes) unsettled(fired bool) bool {
+func (m *modes) unsettled(fired bool, t float64, y []float64) bool {
 	m.box.batch.observe(fired)
-	return fired || m.violated || m.box.batch.on
+	unsettled := fired || m.violated || m.box.batch.on
+	if s := m.surfaces; s != nil {
+		s.batch.observe(fired)
+		return unsettled || s.batch.on || s.restless(t, y)
+	}
+	return unsettled
 }
 
 // settle decides the modes at (t, y), and returns the switches that this took.

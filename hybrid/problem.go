@@ -3,7 +3,7 @@ package hybrid
 import "github.com/saddleflow/saddleflow/ode"
 
 // Problem is a hybrid system with a start and a span. Exactly one of F,
-// Surfaces and Map gives its dynamics.
+// Surfaces and Map gives its dynamics, but Surfaces that have Modes go with F.
 type Problem struct {
 	// F is the field along which the state flows.
 	F ode.Func
@@ -25,11 +25,16 @@ type Problem struct {
 	Resume *Point
 
 	// Jacobian and Sparsity describe F, before any projection, as in
-	// [ode.Problem]. Surfaces takes neither: its Jacobian is differenced.
+	// [ode.Problem]. Surfaces without Modes takes neither: its Jacobian is differenced.
 	Jacobian func(dst *ode.Matrix, t float64, y []float64)
 	Sparsity [][]int
 	// Breaks are times at which the field is discontinuous.
 	Breaks []float64
+	// Reach, if set, returns a time beyond t that no step may pass, lest it miss
+	// a pulse in the field. It is asked again when a step comes near that time,
+	// and after each jump or switch. It may say instead that the field has a
+	// pole there, which fails the run with [ErrPole].
+	Reach func(t float64, y []float64) (limit float64, pole bool)
 	// Past gives a flow constant delays, as in [ode.Problem]. The states that it
 	// gives lie within the bounds. Such a run cannot be resumed.
 	Past *ode.History
@@ -79,6 +84,9 @@ type Event struct {
 	At []float64
 	// Every fires the event periodically, first one period after T0.
 	Every float64
+	// Enclose, if set, bounds the guard, or a family's guards or margins, so that
+	// no brief crossing can hide between their samples.
+	Enclose Enclosure
 
 	// Reset makes the event a jump. It sets the components of dst that
 	// change; dst arrives as a copy of y, the state before this event.
@@ -105,26 +113,6 @@ type Family struct {
 	// fire, in ascending order.
 	Reset func(dst []float64, t float64, y []float64, members []int)
 	// Name names member k. Nil gives each the name of the event.
-	Name func(k int) string
-}
-
-// Surfaces is a field that depends on the signs of N switching functions.
-//
-// Where the fields on both sides point at a surface, the state slides along it
-// with Filippov's convex combination of the two, until one of them turns away.
-type Surfaces struct {
-	N int
-	// Values sets dst to the N switching functions.
-	Values ode.Func
-	// F is the field when the switching functions have the given signs, which
-	// it must use in place of their own. A sign is -1 or 1. It is 0 while the
-	// function rests at zero whatever the sign, and can be fractional while the
-	// state slides on several surfaces at once.
-	F func(dst []float64, t float64, y, signs []float64)
-	// Rates sets dst to the rates of change of the switching functions when
-	// the state moves with velocity v. Nil means central differences.
-	Rates func(dst []float64, t float64, y, v []float64)
-	// Name names surface k in switches and errors. Nil gives "surface k".
 	Name func(k int) string
 }
 
@@ -159,9 +147,9 @@ type Settings struct {
 	Observers []Observer
 	// MaxJumps, if positive, stops the run at that count of jumps.
 	MaxJumps int
-	// LocateEverySwitch forbids taking the projection switches of one step
-	// together. By default that happens when more than 1000 components are
-	// bounded and locating each switch alone would dominate the work. The state
+	// LocateEverySwitch forbids taking the projection switches or the kinks of
+	// one step together. By default that happens when there are more than 1000
+	// bounds or kinks, and locating each alone would dominate the work. The state
 	// stays under error control, but such switches are reported at the end of
 	// their step.
 	LocateEverySwitch bool

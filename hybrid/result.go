@@ -50,6 +50,9 @@ func (s Status) String() string {
 // ErrBlocked is the cause of failure when the state can neither flow nor jump.
 var ErrBlocked = errors.New("the state is in neither the flow set nor the jump set")
 
+// ErrPole is the cause of failure when the field becomes infinite at some time.
+var ErrPole = errors.New("a rate has a pole in time")
+
 // ZenoError reports infinitely many jumps or switches in a finite time.
 type ZenoError struct {
 	// Name names the event that accumulates.

@@ -3,8 +3,8 @@ package hybrid
 import (
 	"math"
 
-	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/ode"
 )
 
 // gripNoise is the share of the jump in a normal rate that is put down to rounding.
@@ -12,134 +12,191 @@ const gripNoise = 1e-9
 
 // slider holds what Filippov's sliding field is computed from.
 type slider struct {
-	signs []float64 // of each surface; of one slid on, the sign that keeps the state there
-	slid  []int     // the surfaces slid on
+	slid     []int // the surfaces slid on, ascending
+	highest  int8  // the highest order among the surfaces that the state is on
+	coupling coupling
+	sharing  bool // a copy of the modes may refer to the present columns
 
-	// Of each surface slid on, from the latest evaluation: half the jump in the
-	// field, half the jump in its normal rate, and by how much the weaker side
-	// still pushes the state back.
-	half       [][]float64
-	pull, grip []float64
+	// From the latest evaluation: the sign of each surface slid on; and of every
+	// surface its normal rate and, if slid on, a number that is positive while it holds.
+	balanced     []float64
+	normal, grip []float64
 
-	coupling *linsolve.Matrix // of the normal rates to the signs
-	solver   *linsolve.Solver
-
-	center, up, velocity, moved []float64 // the size of the state
-	normal, other, behind       []float64 // one for each surface
+	probed, change                                  []float64 // one for each surface slid on
+	other, behind, above, below, higher             []float64 // one for each surface
+	trial, aside, up, down, center, velocity, moved []float64 // the size of the state
 }
 
 func newSlider(surfaces, n int) slider {
-	s := slider{half: make([][]float64, surfaces), coupling: linsolve.NewMatrix(surfaces)}
-	s.solver = linsolve.NewSolver(s.coupling, nil, linsolve.Dense)
-	for _, p := range []*[]float64{&s.signs, &s.pull, &s.grip, &s.normal, &s.other, &s.behind} {
+	s := slider{highest: 1, coupling: coupling{place: make([]int, surfaces)}}
+	for _, p := range []*[]float64{&s.normal, &s.grip, &s.other, &s.behind, &s.above, &s.below, &s.higher, &s.coupling.strength} {
 		*p = make([]float64, surfaces)
 	}
-	for _, p := range []*[]float64{&s.center, &s.up, &s.velocity, &s.moved} {
+	for _, p := range []*[]float64{&s.trial, &s.aside, &s.up, &s.down, &s.center, &s.velocity, &s.moved} {
 		*p = make([]float64, n)
 	}
 	return s
 }
 
+// signed sets dst to the field for the signs as they stand. A step looks a little
+// beyond its surface, and where the mode has no value there, the field's own serves.
 func (s *surfaces) signed(dst []float64, t float64, y []float64) {
 	s.modes.evals++
-	s.F(dst, t, y, s.signs)
+	if s.Modes == nil {
+		s.F(dst, t, y, s.signs)
+		return
+	}
+	if s.modes.source.F(dst, t, y); vec.FirstNonFinite(dst) < 0 {
+		return
+	}
+	for k := range s.all {
+		if s.all[k].relation != sliding {
+			s.behind[k], s.signs[k] = s.signs[k], Free
+		}
+	}
+	s.modes.source.F(dst, t, y)
+	for k := range s.all {
+		if s.all[k].relation != sliding {
+			s.signs[k] = s.behind[k]
+		}
+	}
 }
 
-// field sets dst to the field of the present mode.
-//
-// On one surface that is the convex combination of its two sides along which the
-// switching function stands still. On several, each surface adds such a
-// combination, and Newton's method finds the signs when they multiply each other.
-func (s *surfaces) field(dst []float64, t float64, y []float64) {
-	if len(s.slid) == 0 {
+func (s *surfaces) affine() bool { return s.Modes != nil && s.Modes.Affine }
+
+// show gives the field another sign for surface k than its mode has.
+func (s *surfaces) show(k int, sign float64) {
+	c := surface{Shape: s.all[k].Shape, relation: sliding, edge: s.all[k].edge, sign: sign}
+	s.signs[k] = c.mode()
+}
+
+// mixed sets dst to the field in which each surface slid on has the convex
+// combination of its two sides that its sign stands for.
+func (s *surfaces) mixed(dst []float64, t float64, y, signs []float64) {
+	between := 0
+	for i, k := range s.slid {
+		s.show(k, signs[i])
+		between += count(math.Abs(signs[i]) != 1)
+	}
+	if between == 0 || s.affine() {
 		s.signed(dst, t, y)
 		return
 	}
-	for _, k := range s.slid {
-		s.signs[k] = 0
-	}
-	for range 8 {
-		s.linearize(dst, t, y)
-		if moved := s.balance(dst, t, y); len(s.slid) == 1 || !(moved > 1e-12) {
-			return
-		}
-	}
-}
-
-// linearize sets half, and dst to the field at the present signs as the
-// combinations of the sides give it.
-func (s *surfaces) linearize(dst []float64, t float64, y []float64) {
-	clear(dst)
-	if others := len(s.slid) - 1; others > 0 {
+	if clear(dst); between > 1 {
 		s.signed(s.center, t, y)
-		vec.Axpy(dst, -float64(others), s.center)
+		vec.Axpy(dst, float64(1-between), s.center)
 	}
-	for _, k := range s.slid {
-		if s.half[k] == nil {
-			s.half[k] = make([]float64, len(y))
+	for i, k := range s.slid {
+		if math.Abs(signs[i]) == 1 {
+			continue
 		}
-		sign, half := s.signs[k], s.half[k]
-		s.signs[k] = 1
+		s.show(k, 1)
 		s.signed(s.up, t, y)
-		s.signs[k] = -1
-		s.signed(half, t, y)
-		s.signs[k] = sign
-		for i, down := range half {
-			half[i] = (s.up[i] - down) / 2
-			dst[i] += (s.up[i]+down)/2 + sign*half[i]
+		s.show(k, -1)
+		s.signed(s.down, t, y)
+		s.show(k, signs[i])
+		for j, up := range s.up {
+			dst[j] += (up+s.down[j])/2 + signs[i]*(up-s.down[j])/2
 		}
 	}
 }
 
-// balance changes the signs, and the field dst with them, so that the normal
-// rates vanish. It returns the largest change.
-func (s *surfaces) balance(dst []float64, t float64, y []float64) (moved float64) {
-	s.normalRates(s.normal, t, y, dst)
-	s.coupling.Reset()
+func (s *surfaces) startSigns() {
+	s.balanced = s.balanced[:0]
 	for _, k := range s.slid {
-		copy(s.up, dst)
-		vec.Axpy(s.up, 1, s.half[k])
-		s.normalRates(s.other, t, y, s.up)
-		for _, j := range s.slid {
-			s.coupling.Add(j, k, s.other[j]-s.normal[j])
-		}
-		s.pull[k] = s.normal[k] - s.other[k]
+		s.balanced = append(s.balanced, s.all[k].sign)
 	}
-	change := s.other
-	for k, r := range s.relation {
-		if change[k] = s.normal[k]; r != sliding {
-			s.coupling.Add(k, k, -1)
+}
+
+// field sets dst to the field of the present mode. While the state slides, that
+// has the signs under which the functions stand still, which Newton's method finds.
+func (s *surfaces) field(dst []float64, t float64, y []float64) {
+	if s.startSigns(); len(s.slid) == 0 {
+		s.signed(dst, t, y)
+		return
+	}
+	stale, last := len(s.slid) <= fewSigns, math.Inf(1)
+	for round, probes := 0, 0; ; round++ {
+		if stale {
+			for _, k := range s.slid {
+				s.probe(k, t, y, s.balanced)
+			}
+			probes, last = probes+1, math.Inf(1)
+		}
+		s.mixed(dst, t, y, s.balanced)
+		s.normalRates(s.normal, t, y, dst)
+		size := s.correction()
+		// A correction that no longer shrinks is rounding, or calls for new columns.
+		stale = size > last/8
+		if !(size > 1e-15) || stale && (size < gripNoise/16 || probes >= 3) || round == 40 {
+			break
+		}
+		vec.Axpy(s.balanced, 1, s.change)
+		last = size
+	}
+	for i, k := range s.slid {
+		s.grip[k] = 1 + gripNoise - s.balanced[i]*s.balanced[i]
+		// A sign that has come to push the state away holds it no longer.
+		if len(s.slid) <= fewSigns && s.pull(k) < 0 {
+			s.grip[k] = -1
 		}
 	}
-	if s.coupling.Finish() != nil || s.solver.Factor(0) != nil || s.solver.Solve(change) != nil {
-		// No signs hold the state, so every surface loses its grip.
-		for _, k := range s.slid {
-			s.grip[k] = -math.Abs(s.normal[k])
-		}
+}
+
+// correction sets s.change to the step of the signs that cancels the normal
+// rates, and returns its size.
+func (s *surfaces) correction() (size float64) {
+	s.change = s.change[:0]
+	for _, k := range s.slid {
+		s.change = append(s.change, s.normal[k])
+	}
+	if !s.coupling.solve(s, s.change) {
 		return 0
 	}
-	for _, k := range s.slid {
-		s.signs[k] += change[k]
-		vec.Axpy(dst, change[k], s.half[k])
-		s.grip[k] = s.pull[k]*(1+gripNoise) - math.Abs(s.pull[k]*s.signs[k])
-		moved = max(moved, math.Abs(change[k]))
+	for i, change := range s.change {
+		size = max(size, math.Abs(change)/max(math.Abs(s.balanced[i]), 1))
 	}
-	return moved
+	return size
 }
 
-// normalRates sets dst to the rates of the switching functions under the field
-// rate, once the box has acted on it, in the direction of the run.
+// normalRates sets dst to the derivative of each function that has its order.
 func (s *surfaces) normalRates(dst []float64, t float64, y, rate []float64) {
+	s.derivative(dst, 1, t, y, rate)
+	for order := int8(2); order <= s.highest; order++ {
+		s.derivative(s.higher, order, t, y, rate)
+		for _, k := range s.near {
+			if s.all[k].order == order {
+				dst[k] = s.higher[k]
+			}
+		}
+	}
+}
+
+// derivative sets dst to a derivative of the functions, in the direction of the
+// run, under the field rate once the box has acted on it.
+func (s *surfaces) derivative(dst []float64, order int8, t float64, y, rate []float64) {
 	v := s.velocity
 	copy(v, rate)
+	if order > 1 {
+		for i := range v {
+			v[i] = 1
+		}
+	}
 	s.modes.box.project(v)
-	if s.Rates != nil {
+	switch {
+	case order == 0:
+		s.Values(dst, t, y)
+	case order > 1:
+		s.Modes.Derivatives(dst, int(order), t, y, v)
+	case s.Rates != nil:
 		s.Rates(dst, t, y, v)
-	} else {
+	default:
 		s.differenceRates(dst, t, y, v)
 	}
-	for k := range dst {
-		dst[k] *= s.modes.box.dir
+	if order%2 == 1 && s.modes.box.dir < 0 {
+		for k := range dst {
+			dst[k] = -dst[k]
+		}
 	}
 }
 
@@ -163,4 +220,52 @@ func (s *surfaces) differenceRates(dst []float64, t float64, y, v []float64) {
 	for k := range dst {
 		dst[k] = (dst[k] - s.behind[k]) / (2 * delta)
 	}
+}
+
+// slidingJacobian adds the Jacobian of the sliding field to dst: the exact one
+// for the signs as they are, and differences for what their balance adds to it.
+func (s *surfaces) slidingJacobian(dst *ode.Matrix, t float64, y []float64) {
+	n := len(y)
+	all := make([]float64, 3*n)
+	base, rate, moved := all[:n], all[n:2*n], all[2*n:]
+	s.field(base, t, y)
+	signs, normal := append([]float64(nil), s.balanced...), append([]float64(nil), s.normal...)
+	if s.affine() {
+		s.modes.source.Jacobian(dst, t, y)
+	}
+	// Halving finds the few components that the balance depends on.
+	var columns func(from, to int)
+	columns = func(from, to int) {
+		copy(moved, y)
+		for j := from; j < to; j++ {
+			moved[j] += (1.5 + scatter(j, 0)/2) * 1e-8 * max(math.Abs(y[j]), 1e-2)
+		}
+		if s.affine() {
+			s.mixed(base, t, moved, signs)
+			if s.normalRates(s.normal, t, moved, base); s.sameOnSlid(s.normal, normal) {
+				return
+			}
+		}
+		if mid := (from + to) / 2; mid > from {
+			columns(from, mid)
+			columns(mid, to)
+			return
+		}
+		s.field(rate, t, moved)
+		for i := range rate {
+			if change := rate[i] - base[i]; math.Abs(change) > 0 {
+				dst.Add(i, from, change/(moved[from]-y[from]))
+			}
+		}
+	}
+	columns(0, n)
+}
+
+func (s *surfaces) sameOnSlid(a, b []float64) bool {
+	for _, k := range s.slid {
+		if a[k] != b[k] {
+			return false
+		}
+	}
+	return true
 }

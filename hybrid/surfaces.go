@@ -1,52 +1,150 @@
 package hybrid
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/saddleflow/saddleflow/ode"
 )
 
 // relation is how the state stands to a switching surface.
 type relation int8
 
 const (
-	beside  relation = iota // on one side
+	void    relation = iota // its function is not finite, as in a branch that is not taken
+	tied                    // its function reads a sign that slides, and so has no one side
+	batched                 // a kink that is left to error control
+	beside                  // on one side
 	leaving                 // on one side, but perhaps still within error of the surface
-	sliding                 // on it, and pushed back from both sides
 	resting                 // on it, and the sign makes no difference to that
+	sliding                 // on it, and pushed back from both sides
 )
+
+// drift is how many times its band a function may move while the state slides on it.
+const drift = 100
+
+// surface is the mode of one switching function. Its level is the one of the
+// function's levels that the state is nearest to, and its height the function
+// less that level.
+type surface struct {
+	*Shape
+	relation relation
+	order    int8 // of the height's derivative that sliding keeps at zero
+	fresh    bool // the state has just arrived, and nothing is decided
+	silent   bool // the field did not jump here
+
+	edge  float64 // the index of the level
+	sign  float64 // the side of it; while sliding, the sign that keeps the state there
+	depth float64 // see Modes.Depths
+
+	band   float64 // how far the tolerances can move the function
+	offset float64 // the height at which it came to rest, or to slide
+	room   float64 // how far the height may move from there
+	dead   float64 // a rate of the height that is only rounding
+
+	peak, top float64 // the greatest height since the last crossing, and ever
+	wear      int     // the crossings in a row between which it hardly left its band
+
+	column []entry // the slopes of all normal rates in this sign
+}
+
+// levelAt returns level number i, which is infinite beyond the last.
+func (s *Shape) levelAt(i float64) float64 {
+	switch {
+	case s.Whole:
+		return i
+	case i < 0 || int(i) >= max(len(s.Levels), 1):
+		return math.Copysign(math.Inf(1), i)
+	case s.Levels == nil:
+		return 0
+	}
+	return s.Levels[int(i)]
+}
+
+// nearest returns the index of the level that is nearest to v.
+func (s *Shape) nearest(v float64) float64 {
+	if s.Whole {
+		return math.Round(v)
+	}
+	i, _ := slices.BinarySearch(s.Levels, v)
+	if i > 0 && (i == len(s.Levels) || v-s.Levels[i-1] < s.Levels[i]-v) {
+		i--
+	}
+	return float64(i)
+}
+
+func (c *surface) height(v float64) float64 { return v - c.levelAt(c.edge) }
+
+// cell numbers the stretch between two levels that the state is in.
+func (c *surface) cell() float64 { return c.edge + (c.sign+1)/2 }
+
+// mode returns the entry of Modes.Signs.
+func (c *surface) mode() float64 {
+	switch {
+	case c.relation < beside, c.Kink && c.relation >= resting:
+		return Free
+	case c.Whole:
+		return c.cell() - 1
+	case c.Levels != nil:
+		return c.cell()
+	case c.relation == resting:
+		return -Free
+	}
+	return c.sign
+}
 
 // surfaces holds the modes of a field that depends on signs.
 type surfaces struct {
 	*Surfaces
 	slider
-	modes     *modes
-	tolerance float64
+	modes  *modes
+	solver *ode.Settings
+	all    []surface
+	signs  []float64 // as the field reads them
+	batch  batching  // of the kinks
+	// closeness is the share of its band within which a height is rounding.
+	closeness float64
+	started   bool
+	rooted    bool                       // some function has roots
+	pause     struct{ left, length int } // steps until the next look for a capture
 
-	relation []relation
-	// dead is, for a surface being left, the rate toward it that is only rounding,
-	// and for one rested on, the value of its function.
-	dead   []float64
 	values []float64
-	// arrived holds the functions before the jumps of this instant.
-	arrived []float64
-
-	// What settle found on entry.
-	was     []relation
-	wasSign []float64
-	near    []int
-	trial   []float64
+	// arrived holds the functions before the jumps of this instant, and judged
+	// as they were when the modes were chosen.
+	arrived, judged []float64
+	was, saved      []surface // before this instant; before a capture
+	near            []int     // the surfaces that the state is on
+	rated           bool      // some guard needs the field
 }
 
-func newSurfaces(m *modes, tolerance float64) *surfaces {
-	n := m.source.Surfaces.N
-	s := &surfaces{
-		Surfaces: m.source.Surfaces, modes: m, tolerance: tolerance,
-		relation: make([]relation, n), dead: make([]float64, n), values: make([]float64, n), arrived: make([]float64, n),
-		was: make([]relation, n), wasSign: make([]float64, n), trial: make([]float64, len(m.source.Y0)),
+func newSurfaces(m *modes, settings *Settings) *surfaces {
+	source := m.source.Surfaces
+	s := &surfaces{Surfaces: source, modes: m, solver: &settings.Solver, slider: newSlider(source.N, len(m.source.Y0))}
+	for _, p := range []*[]float64{&s.values, &s.arrived, &s.judged, &s.signs} {
+		*p = make([]float64, source.N)
 	}
-	s.slider = newSlider(n, len(s.trial))
+	shapes := []Shape{{N: source.N}}
+	if s.Modes != nil {
+		shapes, s.signs = s.Modes.Shapes, s.Modes.Signs
+	}
+	kinks := 0
+	for i := range shapes {
+		shape := &shapes[i]
+		s.all = append(s.all, slices.Repeat([]surface{{Shape: shape, order: 1, depth: Free, silent: shape.Kink || shape.Root}}, shape.N)...)
+		s.rooted = s.rooted || shape.Root
+		kinks += shape.N * count(shape.Kink)
+	}
+	s.batch.allowed = kinks > batchSize && !settings.LocateEverySwitch
+	s.closeness = min(max(1e-6, 0x1p-44/cmp.Or(s.solver.RelTol, ode.DefaultRelTol)), 1)
+	s.release()
 	return s
+}
+
+// jumps reports whether the field may do more than bend on some surface.
+func (s *Surfaces) jumps() bool {
+	return s != nil && (s.Modes == nil || slices.ContainsFunc(s.Modes.Shapes, func(s Shape) bool { return !s.Kink }))
 }
 
 func (s *surfaces) name(k int) string {
@@ -56,120 +154,158 @@ func (s *surfaces) name(k int) string {
 	return "surface " + strconv.Itoa(k)
 }
 
-func (s *surfaces) needsRate() bool {
-	return len(s.slid) > 0 || slices.Contains(s.relation, leaving)
+// publish shows the mode of surface k to the field.
+func (s *surfaces) publish(k int) {
+	c := &s.all[k]
+	switch s.signs[k] = c.mode(); {
+	case s.Modes != nil:
+		s.Modes.Depths[k] = c.depth
+	case math.Abs(s.signs[k]) == Free:
+		s.signs[k] = 0
+	}
+}
+
+func (s *surfaces) publishAll() {
+	for k := range s.all {
+		s.publish(k)
+	}
+}
+
+// release leaves the field as it is written.
+func (s *surfaces) release() {
+	if s.Modes != nil {
+		for k := range s.signs {
+			s.signs[k], s.Modes.Depths[k] = Free, Free
+		}
+	}
+}
+
+// set gives surface k a relation and a sign. One that is left behind is an
+// ordinary surface again.
+func (s *surfaces) set(k int, r relation, sign float64) {
+	c := &s.all[k]
+	c.relation, c.sign = r, sign
+	if r <= beside {
+		c.order, c.depth, c.column = 1, Free, nil
+	}
+	s.publish(k)
 }
 
 // guards sets one invariant for each surface. The field has just been evaluated
-// into rate if needsRate says so.
+// into rate if s.rated says so.
 func (s *surfaces) guards(dst []float64, t float64, y, rate []float64) {
-	if slices.Contains(s.relation, leaving) {
+	if s.rated && len(s.slid) == 0 {
 		s.normalRates(s.normal, t, y, rate)
 	}
 	s.Values(s.values, t, y)
 	for k, v := range s.values {
-		var g float64
-		switch s.relation[k] {
-		case beside:
-			g = s.signs[k] * v
-		case leaving:
-			// As with a released component, moving away counts as being clear.
-			g = max(s.signs[k]*v, s.signs[k]*s.normal[k]+s.dead[k])
-		case sliding:
-			g = s.grip[k]
-		case resting:
-			g = s.restingRoom() - math.Abs(v-s.dead[k])
+		c, g := &s.all[k], 1.0
+		switch finite := math.Abs(v) < Free; {
+		case s.Modes == nil && math.IsNaN(v):
+			g = v
+		case c.relation == tied, c.relation == batched:
+		case finite == (c.relation == void):
+			g = -1
+		case finite:
+			g = c.guard(v, s.normal[k], s.grip[k])
 		}
 		dst[k] = invariant(g)
 	}
 }
 
-// restingRoom is how far a function at rest may move. Only sliding on other
-// surfaces makes it drift without cause.
-func (s *surfaces) restingRoom() float64 {
-	if len(s.slid) > 0 {
-		return s.tolerance
+// guard is positive while the mode lasts, given the function, its rate and the
+// grip of a sliding state.
+func (c *surface) guard(v, rate, grip float64) float64 {
+	height := c.height(v)
+	moved := math.Abs(height - c.offset)
+	switch c.relation {
+	case resting:
+		if c.room == 0 {
+			return -moved
+		}
+		return c.room - moved*(moved/c.room)
+	case sliding:
+		if moved > c.room {
+			return -1
+		}
+		return grip
 	}
-	return 0
-}
-
-func (s *surfaces) set(k int, r relation, sign float64) {
-	s.relation[k], s.signs[k] = r, sign
-	s.slid = s.slid[:0]
-	for j, r := range s.relation {
-		if r == sliding {
-			s.slid = append(s.slid, j)
+	g := c.sign * height
+	c.peak = max(c.peak, g)
+	if c.relation == leaving {
+		if c.depth != Free && g > c.room {
+			return -1
+		}
+		// As with a released component, moving away counts as being clear.
+		if away := c.sign*rate + c.dead; away > g {
+			g = away
 		}
 	}
+	if far := c.levelAt(c.edge + c.sign); !math.IsInf(far, 0) {
+		if left := (far - v) / (far - c.levelAt(c.edge)); g > 0 {
+			g *= left
+		}
+	}
+	return g
 }
 
-// settle decides the relation to each surface at (t, y), and appends the
-// switches to log. Where a jump has moved a function, its sign decides first.
-func (s *surfaces) settle(log []modeSwitch, t float64, y []float64, jumped bool) []modeSwitch {
-	copy(s.was, s.relation)
-	copy(s.wasSign, s.signs)
+// doubt appends the surfaces, counted from first, whose functions may leave
+// their cell and come back within the box.
+func (s *surfaces) doubt(dst []int, first int, values, slopes []ode.Range) []int {
+	for k := range s.all {
+		c := &s.all[k]
+		if c.relation != beside || monotone(slopes[k]) {
+			continue
+		}
+		near, far := c.levelAt(c.edge), c.levelAt(c.edge+c.sign)
+		if !(values[k].Lo >= min(near, far)-c.band && values[k].Hi <= max(near, far)+c.band) {
+			dst = append(dst, first+k)
+		}
+	}
+	return dst
+}
+
+func monotone(slope ode.Range) bool { return slope.Lo >= 0 || slope.Hi <= 0 }
+
+// tolerance returns the error allowed in component i at the value y.
+func (s *surfaces) tolerance(i int, y float64) float64 {
+	rel, abs := cmp.Or(s.solver.RelTol, ode.DefaultRelTol), cmp.Or(s.solver.AbsTol, ode.DefaultAbsTol)
+	if i < len(s.solver.RelTols) {
+		rel = s.solver.RelTols[i]
+	}
+	if i < len(s.solver.AbsTols) {
+		abs = s.solver.AbsTols[i]
+	}
+	return abs + rel*math.Abs(y)
+}
+
+// measure sets the values of the functions, and their bands. It moves the state
+// by its tolerances in several patterns, so that a difference of components shows.
+func (s *surfaces) measure(t float64, y []float64) {
 	s.Values(s.values, t, y)
-	s.near = s.near[:0]
-	for k, v := range s.values {
-		on := s.relation[k] >= sliding
-		stayed := !jumped || v == s.arrived[k] || math.Abs(v) <= s.tolerance
-		switch {
-		case v == 0, stayed && (on || s.signs[k]*v < 0):
-			s.near = append(s.near, k)
-		default:
-			s.set(k, beside, math.Copysign(1, v))
+	for k := range s.all {
+		s.all[k].band = 0
+	}
+	for pattern := range 4 {
+		for i, v := range y {
+			share := 1.0
+			if pattern > 0 {
+				share = scatter(i, pattern)
+			}
+			s.moved[i] = v + share*s.tolerance(i, v)
+		}
+		s.Values(s.other, t, s.moved)
+		for k, v := range s.values {
+			if change := math.Abs(s.other[k] - v); change > s.all[k].band && change < Free {
+				s.all[k].band = change
+			}
 		}
 	}
-	// Each choice changes the field that the others see.
-	for range 2*len(s.near) + 1 {
-		changed := false
-		for _, k := range s.near {
-			r, sign := s.relation[k], s.signs[k]
-			s.decide(k, t, y)
-			changed = changed || s.relation[k] != r || r != sliding && s.signs[k] != sign
-		}
-		if !changed || len(s.near) == 1 {
-			break
-		}
-	}
-	for k, r := range s.relation {
-		switch was := s.was[k]; {
-		case r == sliding && was != sliding:
-			log = append(log, modeSwitch{Slide, k})
-		case r < sliding && was == sliding:
-			log = append(log, modeSwitch{Leave, k})
-		case r < sliding && s.signs[k]*s.wasSign[k] < 0:
-			log = append(log, modeSwitch{Cross, k})
-		}
-	}
-	return log
 }
 
-// decide sets the relation to surface k, on which the state lies, from the
-// rates at which the fields of its two sides would carry the state off it.
-func (s *surfaces) decide(k int, t float64, y []float64) {
-	rateOn := func(sign float64) float64 {
-		s.set(k, leaving, sign)
-		s.field(s.trial, t, y)
-		s.normalRates(s.normal, t, y, s.trial)
-		return s.normal[k]
-	}
-	above, below := rateOn(1), rateOn(-1)
-	noise := 0.0
-	for _, j := range s.slid {
-		noise = max(noise, gripNoise*s.pull[j])
-	}
-	s.dead[k] = max(noise, gripNoise*math.Abs(above-below))
-	v := s.values[k]
-	switch flat := math.Abs(above) <= noise && math.Abs(below) <= noise; {
-	case flat && (v == 0 || len(s.slid) > 0), v == 0 && above > 0 && below < 0 && rateOn(0) == 0:
-		s.set(k, resting, 0)
-		s.dead[k] = v
-	case flat, above > 0 && below < 0 && v != 0:
-		s.set(k, beside, math.Copysign(1, v))
-	case above <= 0 && below >= 0:
-		s.set(k, sliding, 0)
-	default:
-		s.set(k, leaving, math.Copysign(1, above+below))
-	}
+// scatter returns a number in (-1, 1) that has no pattern in its arguments.
+func scatter(i, j int) float64 {
+	z := uint64(i+1)*0x9e3779b97f4a7c15 + uint64(j)*0xd1b54a32d192ed03
+	z = (z ^ z>>31) * 0xbf58476d1ce4e5b9
+	return float64(int64(z^z>>29)) * 0x1p-63
 }

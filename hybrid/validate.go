@@ -50,7 +50,7 @@ func count(conditions ...bool) (n int) {
 func (p *Problem) validate() error {
 	start := p.start()
 	switch {
-	case count(p.F != nil, p.Surfaces != nil, p.Map != nil) != 1:
+	case count(p.F != nil, p.Surfaces != nil && p.Surfaces.Modes == nil, p.Map != nil) != 1:
 		return fault.Invalidf("exactly one of F, Surfaces and Map must be set")
 	case len(p.Y0) == 0:
 		return fault.Invalidf("Y0 is empty")
@@ -60,8 +60,10 @@ func (p *Problem) validate() error {
 		return fault.Invalidf("the state to resume from has %d components, and the problem %d", len(start.Y), len(p.Y0))
 	case !(min(p.T0, p.T1) <= start.T && start.T <= max(p.T0, p.T1)):
 		return fault.Invalidf("t = %g, to resume from, is outside the span from %g to %g", start.T, p.T0, p.T1)
-	case p.Surfaces != nil && (p.Surfaces.N < 1 || p.Surfaces.Values == nil || p.Surfaces.F == nil):
+	case p.Surfaces != nil && (p.Surfaces.N < 1 || p.Surfaces.Values == nil || p.Surfaces.F == nil && p.F == nil):
 		return fault.Invalidf("Surfaces needs a positive N, Values and F")
+	case p.Surfaces != nil && p.Surfaces.Modes != nil && (p.F == nil || !p.Surfaces.Modes.fit(p.Surfaces.N)):
+		return fault.Invalidf("Modes needs the problem's F, and a shape, a sign and a depth for each of the %d functions", p.Surfaces.N)
 	case p.Past != nil && p.Map != nil:
 		return fault.Invalidf("a map takes no Past; keep its earlier values in its state")
 	case p.Past != nil && p.Resume != nil:
@@ -79,6 +81,16 @@ func (p *Problem) validate() error {
 		return p.validateMap()
 	}
 	return p.validateBounds(start.Y)
+}
+
+func (m *Modes) fit(n int) bool {
+	shapes := 0
+	for _, s := range m.Shapes {
+		if shapes += s.N; s.N < 0 {
+			return false
+		}
+	}
+	return shapes == n && len(m.Signs) == n && len(m.Depths) == n
 }
 
 func (p *Problem) validateMap() error {

@@ -51,6 +51,7 @@ type searcher struct {
 
 	lo, hi, mid []float64 // the guards in the root finder
 	state       []float64
+	doubts      *doubts // nil without Events.Doubt
 }
 
 func newSearcher(s *stepper) *searcher {
@@ -61,6 +62,9 @@ func newSearcher(s *stepper) *searcher {
 	e.fired, e.rough, e.jumped = make([]int, 0, m), make([]uint8, m), make([]bool, m)
 	e.widest = cmp.Or(e.events.Spacing, math.Abs(s.problem.T1-s.problem.T0)/defaultSamples) / (stretch * (nodeAt[2] - nodeAt[1]))
 	e.state = vec.Make(len(s.y))
+	if e.events.Doubt != nil {
+		e.doubts = newDoubts(len(s.y), m)
+	}
 	return e
 }
 
@@ -120,9 +124,12 @@ func (e *searcher) scan(t, limit float64) (float64, error) {
 		width := math.Abs(end - t)
 		for k := 1; k < nodes; k++ {
 			e.sample(e.g[k], nodeTime(t, end, k))
+			if e.doubts != nil {
+				e.state, e.doubts.states[k] = e.doubts.states[k], e.state
+			}
 		}
 		resolved, smooth := e.judge(width < 1.5*least)
-		if !resolved {
+		if !resolved || e.doubts != nil && width >= 1.5*least && e.doubted(t, end) {
 			e.window = width / 3
 			continue
 		}

@@ -74,6 +74,10 @@ type Events struct {
 	// Spacing bounds the time between samples of the guards, so that no spike
 	// this wide is missed. Zero means 1/400 of the span.
 	Spacing float64
+	// Doubt, if set, appends to dst the guards that may cross zero and come back
+	// while the solution is in the box. The search looks closer until there are
+	// none, so it finds spikes of any width.
+	Doubt func(dst []int, box *Box) []int
 	// Name names guard i in errors. Nil gives "guard i".
 	Name func(i int) string
 }

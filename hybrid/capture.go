@@ -1,0 +1,255 @@
+package hybrid
+
+import (
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
+)
+
+// A state can reach a surface in finite time without a last crossing: through
+// ever shorter swings, as under the twisting laws, or along a root whose slope
+// grows without bound. Once it is within the tolerances of the surface, it is
+// captured: put on it, to slide there if the signs can hold it.
+
+const (
+	// maxOrder is the highest order of sliding.
+	maxOrder = 3
+	// Swings within this many bands are not told from the error of the integration.
+	wornBands = 10
+	// After so many of them, larger ones having gone before, a surface is worn.
+	wornAfter = 8
+	// Even swings that never were larger wear a surface out in the end.
+	wornOut = 500
+)
+
+// reach returns the swing about the surface that a capture may take away.
+func (c *surface) reach() float64 {
+	switch {
+	case c.wear >= wornOut, c.wear >= wornAfter && c.top > 100*wornBands*c.band:
+		return wornBands * c.band
+	case c.Root && c.silent:
+		return c.band / 2
+	}
+	return 1e-4 * c.band
+}
+
+// capturable reports whether the state may be captured by surface k.
+func (s *surfaces) capturable(k int) bool {
+	c := &s.all[k]
+	switch {
+	case c.relation < beside, c.relation == sliding, c.band == 0, c.relation == leaving && c.depth != Free:
+		return false
+	case c.Kink:
+		// The sliding field can jump at a kink of its surface.
+		return c.fresh && c.wear > 0 && len(s.slid) > 0
+	}
+	return (c.Root || c.wear > 0 || c.relation == resting) && math.Abs(c.height(s.values[k])) <= c.reach()
+}
+
+// restless reports whether the modes are to be decided again at the end of a
+// step, though no guard has fired.
+func (s *surfaces) restless(t float64, y []float64) bool {
+	if !s.rated && !s.rooted {
+		return false
+	}
+	s.measure(t, y)
+	capturable := false
+	for k := range s.all {
+		c := &s.all[k]
+		if c.relation == leaving && c.sign*c.height(s.values[k]) > max(c.band, c.room) || c.relation == sliding && s.drifted(k) {
+			return true
+		}
+		capturable = capturable || c.Root && s.capturable(k)
+	}
+	if !capturable {
+		return false
+	}
+	if s.pause.left--; s.pause.left > 0 {
+		return false
+	}
+	s.pause.length = min(2*s.pause.length+1, 255)
+	s.pause.left = s.pause.length
+	return true
+}
+
+// insist makes surface k capture whatever swings about it now, since its
+// crossings accumulate. It reports whether there is any hope in that.
+func (s *surfaces) insist(k int) bool {
+	c := &s.all[k]
+	if s.Modes == nil || c.wear >= wornOut+wornAfter {
+		return false
+	}
+	c.wear = max(c.wear+1, wornOut)
+	return true
+}
+
+// capture lets the state slide on as many as it can of the surfaces that it has all but reached.
+func (s *surfaces) capture(t float64, y []float64) {
+	s.gather()
+	var candidates []int
+	for k := range s.all {
+		if s.capturable(k) {
+			candidates = append(candidates, k)
+		}
+	}
+	if len(candidates) == 0 {
+		return
+	}
+	// What has just been crossed may be held as well, once these are.
+	for k := range s.all {
+		c := &s.all[k]
+		if !c.Kink && (c.relation == beside || c.relation == leaving) && math.Abs(c.height(s.values[k])) <= s.closeness*c.band && c.band > 0 && !s.capturable(k) {
+			candidates = append(candidates, k)
+		}
+	}
+	s.saved = append(s.saved[:0], s.all...)
+	start := slices.Clone(y)
+	for try := 0; try < 4 && len(candidates) > 0; try++ {
+		held := s.tryCapture(slices.Clone(candidates), t, y)
+		if len(held) == len(candidates) {
+			s.pause.left, s.pause.length = 0, 0
+			copy(s.judged, s.values)
+			s.resolve(t, y)
+			return
+		}
+		candidates = held
+		copy(s.all, s.saved)
+		copy(y, start)
+		s.publishAll()
+		s.coupling.clear()
+		s.Values(s.values, t, y)
+	}
+}
+
+// tryCapture slides on the candidates, and returns those that hold the state.
+func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
+	s.gather()
+	s.field(s.trial, t, y)
+	s.normalRates(s.normal, t, y, s.trial)
+	before, all := slices.Clone(s.normal), len(candidates)
+	for _, k := range candidates {
+		s.hold(k, t, y)
+		s.set(k, sliding, 0)
+	}
+	// No state is moved for a surface that it passes at speed.
+	if candidates = slices.DeleteFunc(candidates, func(k int) bool { return !s.findOrder(k, t, y) }); len(candidates) < all {
+		return candidates
+	}
+	s.gather()
+	s.probeNear(t, y)
+	s.project(t, y)
+	s.pivot(t, y)
+	return slices.DeleteFunc(candidates, func(k int) bool {
+		c := &s.all[k]
+		// A function that no sign moves, and that stood still anyway, keeps its own sign.
+		idle := s.coupling.strength[k] == 0 && math.Abs(before[k]) <= s.still(k) && (c.wear < wornAfter || c.Kink)
+		return idle || !(math.Abs(s.normal[k]) <= s.still(k)) || !(math.Abs(c.height(s.values[k])) <= wornBands*c.band)
+	})
+}
+
+// findOrder sets the order of surface k to that of the first derivative of its
+// function that its sign acts on. It reports whether the sign turns the state
+// back, and would do so within reach.
+func (s *surfaces) findOrder(k int, t float64, y []float64) bool {
+	c := &s.all[k]
+	var lower [maxOrder]float64
+	for order := int8(1); order <= maxOrder && !c.Kink && (order == 1 || s.Modes.Derivatives != nil); order++ {
+		rateOn := func(sign float64) float64 {
+			s.set(k, sliding, sign)
+			s.signed(s.trial, t, y)
+			s.derivative(s.other, order, t, y, s.trial)
+			return s.other[k]
+		}
+		above, below := rateOn(1), rateOn(-1)
+		s.set(k, sliding, 0)
+		if pull := (below - above) / 2; math.Abs(pull) > 1e-12*math.Abs(above) {
+			c.order = order
+			for j := int8(1); j < order; j++ {
+				if pull*math.Pow(math.Abs(lower[j]/pull), float64(order)/float64(order-j)) > c.reach() {
+					return false
+				}
+			}
+			if order > 1 {
+				s.forgetColumns()
+			}
+			return pull > 0
+		}
+		lower[order%maxOrder] = above
+	}
+	return true
+}
+
+// project moves y to where the functions that it slides on vanish, with their
+// derivatives below the order of the sliding. It moves only as the signs could
+// move it, so what they conserve stays so. It leaves the functions in s.values.
+func (s *surfaces) project(t float64, y []float64) {
+	for range 2 {
+		for lag := s.highest - 1; lag >= 0; lag-- {
+			s.kick(lag, t, y)
+		}
+	}
+	s.Values(s.values, t, y)
+}
+
+// kick cancels, in each function, the derivative that is lag+1 below its order.
+// For lag 0 that takes an impulse of the signs; the field turns each kick into
+// that of the next lag.
+func (s *surfaces) kick(lag int8, t float64, y []float64) {
+	impulse := make([]float64, len(s.slid))
+	s.signed(s.trial, t, y)
+	for order := range s.highest - lag {
+		s.derivative(s.other, order, t, y, s.trial)
+		for i, k := range s.slid {
+			if c := &s.all[k]; c.order-lag-1 == order {
+				impulse[i] = s.other[k] - float64(count(order == 0))*c.levelAt(c.edge)
+			}
+		}
+	}
+	if !s.coupling.solve(s, impulse) || vec.FirstNonFinite(impulse) >= 0 {
+		return
+	}
+	size := 0.0
+	for _, v := range impulse {
+		size = max(size, math.Abs(v))
+	}
+	if size == 0 {
+		return
+	}
+	// The impulse is scaled to the size of a sign, and each move to that of a difference.
+	signs, move := make([]float64, len(s.slid)), make([]float64, len(y))
+	for _, direction := range [...]float64{-1, 1} {
+		for i := range signs {
+			signs[i] = s.all[s.slid[i]].sign + direction*impulse[i]/size/2
+		}
+		s.mixed(s.trial, t, y, signs)
+		vec.Axpy(move, direction*size*s.modes.box.dir, s.trial)
+	}
+	for _, k := range s.slid {
+		s.publish(k)
+	}
+	s.modes.box.project(move)
+	for range lag {
+		s.turn(move, t, y)
+	}
+	if vec.FirstNonFinite(move) < 0 {
+		vec.Axpy(y, 1, move)
+		s.modes.box.clamp(y)
+	}
+}
+
+// turn replaces v by the derivative of the field along it.
+func (s *surfaces) turn(v []float64, t float64, y []float64) {
+	step := math.Inf(1)
+	for i, speed := range v {
+		step = min(step, 1e-7*(math.Abs(y[i])+1)/math.Abs(speed))
+	}
+	copy(s.moved, y)
+	vec.Axpy(s.moved, step, v)
+	s.signed(s.up, t, s.moved)
+	s.signed(s.down, t, y)
+	for i := range v {
+		v[i] = s.modes.box.dir * (s.up[i] - s.down[i]) / step
+	}
+	s.modes.box.project(v)
+}

@@ -21,16 +21,22 @@ type Claim[C any] struct {
 	// An error that wraps [ode.ErrInvalid] ends the search, and any other counts
 	// as a failed run.
 	Check func(*Trial, C) error
+	// Excess, if set, says by how much a case misses the hypotheses: it meets
+	// them where this is at most zero. The search then draws again in place of a
+	// case that does not, and favours their edge, where a wrong constant shows.
+	// It should be cheap, and vary continuously with the floats of the case.
+	Excess func(C) float64
 }
 
 // On returns the claim restricted to one case.
 func (c Claim[C]) On(only C) Claim[C] {
-	return Claim[C]{Draw: func(*Source) C { return only }, Check: c.Check}
+	return Claim[C]{Draw: func(*Source) C { return only }, Check: c.Check, Excess: c.Excess}
 }
 
 // Starts returns the claim that the checkers pass on p from every start in a box,
 // which has a range for each component. The functions of p and of the checkers
-// must be safe for concurrent use, unless [Settings.Workers] is 1.
+// must be safe for concurrent use, unless [Settings.Workers] is 1. For [Stable] it
+// searches the [Neighborhood] of the equilibrium.
 func Starts(p hybrid.Problem, box []Range, checkers ...Checker) Claim[hybrid.Problem] {
 	names := make([]string, len(box))
 	for i := range names {
@@ -38,12 +44,22 @@ func Starts(p hybrid.Problem, box []Range, checkers ...Checker) Claim[hybrid.Pro
 			names[i] = p.Name(i)
 		}
 	}
+	var near *Neighborhood
+	for _, c := range checkers {
+		if stable, ok := unwrap(c).(Stable); ok && len(stable.At) == len(box) {
+			near = Near(p, box, stable.At, stable.V)
+		}
+	}
 	return Claim[hybrid.Problem]{
 		Draw: func(s *Source) hybrid.Problem {
 			q := p
-			q.Y0 = make([]float64, len(box))
-			for i, r := range box {
-				q.Y0[i] = s.Float(names[i], r.Min, r.Max)
+			if near != nil {
+				q.Y0 = near.Draw(s, names)
+			} else {
+				q.Y0 = make([]float64, len(box))
+				for i, r := range box {
+					q.Y0[i] = s.Float(names[i], r.Min, r.Max)
+				}
 			}
 			if span := p.T1 - p.T0; span > 0 {
 				if q.T1 = p.T0 + s.Horizon(span); p.Map != nil {
@@ -56,6 +72,7 @@ func Starts(p hybrid.Problem, box []Range, checkers ...Checker) Claim[hybrid.Pro
 			if p.Y0 != nil && len(p.Y0) != len(box) {
 				return fault.Invalidf("a box of %d ranges for %d components", len(box), len(p.Y0))
 			}
+			t.Near = near
 			_, err := t.Run(q, slices.Clip(checkers)...)
 			return err
 		},

@@ -65,12 +65,12 @@ func (s *search) climb(best *attempt, steps int, c *climber, visit func(*attempt
 	lowest, more := visit(best)
 	for ; more && steps > 0 && s.ctx.Err() == nil; steps-- {
 		script, open := unfold(best.script)
-		open = slices.DeleteFunc(open, func(c *choice) bool { return c.kind == horizon })
-		if len(open) == 0 {
+		if open = movable(open); len(open) == 0 {
 			break
 		}
 		c.mutate(open)
-		next := s.trial(script, &chooser{rng: c.rng, size: 1}, best.precision)
+		missing := &chooser{rng: c.rng, size: 1}
+		next := s.trial(s.restrain(best.script, script, missing), missing, best.precision)
 		var cost float64
 		cost, more = visit(next)
 		c.learn(cost < lowest, cost == lowest)
@@ -80,6 +80,11 @@ func (s *search) climb(best *attempt, steps int, c *climber, visit func(*attempt
 		}
 	}
 	return best
+}
+
+// movable returns those of the choices that a climb may change.
+func movable(open []*choice) []*choice {
+	return slices.DeleteFunc(open, func(c *choice) bool { return c.kind == horizon })
 }
 
 // Strides are fractions of the range of a choice.

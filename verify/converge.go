@@ -1,8 +1,11 @@
 package verify
 
 import (
+	"errors"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/fault"
@@ -14,9 +17,11 @@ import (
 //
 // A run of finite length cannot refute convergence while it is still closing in.
 // So one that ends further away is a violation only if it has stopped by itself,
-// if the largest distance in its last third is at least 99.9% of that in its
-// middle third, or if it failed after the distance grew a millionfold. Otherwise
-// the case is skipped, and the verdict is inconclusive if most cases are.
+// if the largest distance in its last third is no less than that in its middle
+// third, or if it blew up after the distance grew a millionfold. A fall of less
+// than 0.1% is judged again in a run ten times as long. A case that is still
+// closing in is skipped, and the verdict is inconclusive if most cases are.
+// A run that [hybrid.Problem.Check] or a budget of steps ends is no violation.
 type Converges struct {
 	Distance Scalar
 	Within   float64
@@ -32,51 +37,152 @@ func (c Converges) watch(r *run) (hybrid.Observer, error) {
 	if r.precision == probing {
 		return hybrid.Observer{}, nil
 	}
-	near := func(t float64, y []float64) reading {
-		d := c.Distance(t, y)
-		return reading{margin: c.Within - d, reference: c.Within, terms: c.Within + math.Abs(d)}
-	}
-	var first float64
-	var peaks [3]float64
-	var last hybrid.Point // the last at which the distance was finite
-	visit := func(t float64, y []float64) {
-		if d := c.Distance(t, y); finite(d) {
-			third := min(2, int(3*(t-r.t0)/max(r.span, math.SmallestNonzeroFloat64)))
-			peaks[third] = max(peaks[third], d)
-			last.T, last.Y = t, append(last.Y[:0], y...)
+	w := &approach{Converges: c, run: r, trough: math.Inf(1)}
+	if check := r.problem.Check; check != nil {
+		r.problem.Check = func(t float64, y []float64) error {
+			w.guard = check(t, y)
+			return w.guard
 		}
 	}
-	r.finishers = append(r.finishers, func(res hybrid.Result) error {
-		if last.Y == nil || res.Status != hybrid.Failed && last.T != res.T {
-			return fmt.Errorf("at t = %.10g, in the distance: %w", res.T, ode.ErrNotFinite)
-		}
-		d := c.Distance(last.T, last.Y)
-		switch {
-		case res.Status == hybrid.Interrupted, res.Status == hybrid.Failed && d <= 1e6*max(first, c.Within):
-			return nil
-		case res.Status == hybrid.Failed:
-			// So close to a blow-up no digit of the distance is right, but its size is.
-			r.record(Measurement{What: "convergence", Margin: c.Within - d, Error: d / 4, T: last.T, J: r.j, Y: last.Y}, c.Within)
-			return nil
-		case res.Status == hybrid.Done && d > c.Within && peaks[2] < 0.999*peaks[1]:
-			return fmt.Errorf("%w: the distance is %.3g at t = %g, and still falling", errUnsettled, d, res.T)
-		}
-		r.point("convergence", near, last)
-		return nil
-	})
+	r.finishers = append(r.finishers, w.finish)
 	return hybrid.Observer{
-		Start: func(p hybrid.Point) error { first = c.Distance(p.T, p.Y); visit(p.T, p.Y); return nil },
-		Fire:  func(f *hybrid.Firing) error { visit(f.After.T, f.After.Y); return nil },
-		Flow: func(a *hybrid.Arc) error {
-			for _, t := range [...]float64{r.t0 + 0.34*r.span, r.t0 + 0.67*r.span} {
-				if a.T0 < t && t < a.T1 {
-					visit(r.inside(a, t), r.y)
-				}
-			}
-			visit(a.T1, a.Y)
-			return nil
-		},
+		Start: func(p hybrid.Point) error { w.first = w.visit(p.T, p.Y); return nil },
+		Fire:  func(f *hybrid.Firing) error { w.visit(f.After.T, f.After.Y); return nil },
+		Flow:  func(a *hybrid.Arc) error { w.follow(a); return nil },
 	}, nil
+}
+
+// An approach follows the distance along one run.
+type approach struct {
+	Converges
+	*run
+	first, latest float64
+	end           hybrid.Point // the last at which the distance was finite
+	// peaks are the largest distances in the thirds of the run, and trough is the
+	// least in the last two.
+	peaks    [3]float64
+	trough   float64
+	creeping bool  // the field at the end leads closer
+	guard    error // from Problem.Check
+}
+
+func (w *approach) visit(t float64, y []float64) float64 {
+	d := w.Distance(t, y)
+	if finite(d) {
+		third := min(2, int(3*(t-w.t0)/max(w.span, math.SmallestNonzeroFloat64)))
+		if w.peaks[third] = max(w.peaks[third], d); third > 0 {
+			w.trough = min(w.trough, d)
+		}
+		w.latest, w.end.T, w.end.Y = d, t, append(w.end.Y[:0], y...)
+	}
+	return d
+}
+
+func (w *approach) follow(a *hybrid.Arc) {
+	for third := 1; third <= 2 && w.latest > w.Within/2; third++ {
+		from := max(a.T0, w.t0+w.span*float64(third)/3)
+		if to := min(a.T1, w.t0+w.span*float64(third+1)/3); from < to {
+			w.peaks[third] = w.peak(a, from, to, w.peaks[third])
+		}
+	}
+	if w.visit(a.T1, a.Y) > w.Within && a.T1 == w.problem.T1 {
+		w.creeping = w.leadsCloser(a)
+	}
+}
+
+// peak returns the largest of known and the distances between two times of an arc.
+// It must be exact, or a slow decay of an oscillation would be lost in it.
+func (w *approach) peak(a *hybrid.Arc, from, to, known float64) float64 {
+	const pieces, refinements = 4, 30
+	read := func(t float64) reading {
+		return reading{margin: -w.Distance(w.inside(a, t), w.y), reference: 4 * max(known, w.latest)}
+	}
+	step, at, best := (to-from)/pieces, from, read(from)
+	for k := 1.0; k <= pieces; k++ {
+		t := min(to, from+k*step)
+		if next := read(t); next.margin < best.margin {
+			at, best = t, next
+		}
+	}
+	if -best.margin > 0.9*known {
+		_, best = descend(read, max(from, at-step), at, min(to, at+step), best, refinements)
+	}
+	if !finite(best.margin) {
+		return known
+	}
+	return max(known, -best.margin)
+}
+
+// leadsCloser reports whether the field at the end of an arc lowers the distance,
+// however slowly. What is left of it at an equilibrium is within the error.
+func (w *approach) leadsCloser(a *hybrid.Arc) bool {
+	t, rate, scratch := w.inside(a, a.T1), make([]float64, len(w.y)), make([]float64, len(w.y))
+	slope := make([]float64, len(w.y))
+	// Only the components whose rate keeps its sign within the error are moving.
+	a.Rate(slope, t, w.y)
+	for k := range 2 * patterns {
+		for i, y := range w.y {
+			scratch[i] = w.displace(i, y, (w.stateError[i]+w.Uncertainty)*sign(i, k/2)*float64(1-k%2*2))
+		}
+		a.Rate(rate, t, scratch)
+		for i := range slope {
+			if !(math.Abs(rate[i]-slope[i]) < math.Abs(slope[i])/2) {
+				slope[i] = 0
+			}
+		}
+	}
+	speed := floats.Norm(slope, math.Inf(1))
+	if speed == 0 {
+		return false
+	}
+	floats.AddScaledTo(scratch, w.y, 1e-6*w.latest/speed, slope)
+	return w.Distance(t, scratch) < w.latest*(1-1e-9)
+}
+
+func (w *approach) finish(res hybrid.Result, err error) error {
+	if w.end.Y == nil || res.Status != hybrid.Failed && w.end.T != res.T {
+		return fmt.Errorf("at t = %.10g, in the distance: %w", res.T, ode.ErrNotFinite)
+	}
+	d := w.latest
+	switch {
+	case res.Status == hybrid.Interrupted:
+	case res.Status == hybrid.Failed:
+		blown := w.problem.Map != nil || errors.Is(err, ode.ErrBlowUp) || errors.Is(err, ode.ErrNotFinite)
+		if blown && w.guard == nil && d > 1e6*max(w.first, w.Within) {
+			// So close to a blow-up no digit of the distance is right, but its size is.
+			w.record(Measurement{What: convergence, Margin: w.Within - d, Error: d / 4, T: w.end.T, J: w.j, Y: w.end.Y}, w.Within)
+		}
+	case res.Status == hybrid.Done && d > w.Within && w.falling() && !w.restsLater():
+		return fmt.Errorf("%w: the distance is %.3g at t = %g, and still falling", errUnsettled, d, res.T)
+	default:
+		w.point(convergence, func(t float64, y []float64) reading {
+			d := w.Distance(t, y)
+			return reading{margin: w.Within - d, reference: w.Within, terms: w.Within + math.Abs(d)}
+		}, w.end)
+	}
+	return nil
+}
+
+const convergence = "convergence"
+
+// restsLater reports whether a distance that has all but stopped falling still misses
+// the bound, and has stopped, in a run ten times as long.
+func (w *approach) restsLater() bool {
+	if w.extended || w.peaks[2] < 0.999*w.peaks[1] {
+		return false
+	}
+	longer, p := newTrial(w.ctx, w.precision, Measurement{}, nil), *w.problem
+	longer.Solver, longer.Uncertainty, longer.extended, p.T1 = w.Solver, w.Uncertainty, true, w.t0+10*w.span
+	_, err := longer.Run(p, w.Converges)
+	return err == nil && longer.worst.violated()
+}
+
+// falling reports whether the distance fell by more than its error in the last
+// third, or else barely moved but has the field leading it down.
+func (w *approach) falling() bool {
+	noise := w.errorAt(w.Distance, w.end.T, w.end.Y)
+	noise = min(noise+float64(10+w.steps)*w.relTol()*w.peaks[1], 1e-3*w.peaks[1])
+	return w.peaks[2] < w.peaks[1]-noise || w.creeping && max(w.peaks[1], w.peaks[2])-w.trough <= noise
 }
 
 // KKT checks, in the manner of [Converges], that a run ends at a point that

@@ -2,7 +2,7 @@
 // systems and maps.
 //
 // A [Claim] draws a case from a [Source] of choices, and checks it in a [Trial],
-// usually by running it under checkers such as [Lyapunov], [Invariant], [ISS] or
+// usually by running it under checkers such as [Lyapunov], [Stable], [Invariant], [ISS] or
 // [L2Gain]. [Search] samples cases, pushes the margin of the best ones down, and
 // shrinks a violation to a small case. [Holds] does that as an assertion in a
 // test, and [Starts] makes the claim that something is true from every start in

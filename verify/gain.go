@@ -30,7 +30,7 @@ func (g L2Gain) watch(r *run) (hybrid.Observer, error) {
 		return hybrid.Observer{}, nil
 	}
 	w := &gainWatch{L2Gain: g, run: r, gain: math.NaN()}
-	r.finishers = append(r.finishers, func(hybrid.Result) error { r.Note("gain", w.gain); return nil })
+	r.finishers = append(r.finishers, func(hybrid.Result, error) error { r.Note("gain", w.gain); return nil })
 	return hybrid.Observer{
 		Flow: func(a *hybrid.Arc) error {
 			from := a.T0

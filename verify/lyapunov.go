@@ -69,49 +69,68 @@ func (d Dissipation) watch(r *run) (hybrid.Observer, error) {
 }
 
 func (l Lyapunov) observer(r *run, what string) hybrid.Observer {
-	r.pointwise = true
-	var arc *hybrid.Arc
-	bound := orZero(l.Bound)
-	rate, scratch := make([]float64, len(r.y)), make([]float64, len(r.y))
-	flow := func(t float64, y []float64) reading {
-		arc.Rate(rate, t, y)
-		r.keepSpeeds(rate)
-		d := derivative{value: math.NaN()}
-		if l.Gradient != nil {
-			d = r.chain(l.Gradient(scratch, t, y), scratch, rate)
-		}
-		if math.IsNaN(d.value) { // also at the tip of a cone such as |y|
-			d = r.difference(l.V, scratch, t, y, rate)
-		}
-		return d.below(bound(t, y), l.V(t, y)/r.span)
-	}
+	return newDecrease(l, r).observer(what)
+}
 
-	var firing *hybrid.Firing
-	jump := func(t float64, y []float64) reading {
-		// The error of a component that the jump leaves alone is the same on both sides.
-		for i, after := range firing.After.Y {
-			if scratch[i] = after; after == firing.Before.Y[i] {
-				scratch[i] = y[i]
-			}
-		}
-		before, after, allowed := l.V(t, y), l.V(firing.After.T, scratch), 0.0
-		if firing.Kind == hybrid.Iteration {
-			allowed = bound(t, y)
-		}
-		return derivative{value: after - before, terms: math.Abs(before) + math.Abs(after)}.below(allowed, before)
-	}
+// A decrease reads the change of V on the arc or at the firing that it last saw.
+type decrease struct {
+	Lyapunov
+	*run
+	arc           *hybrid.Arc
+	firing        *hybrid.Firing
+	rate, scratch []float64
+}
 
+func newDecrease(l Lyapunov, r *run) *decrease {
+	r.pointwise, l.Bound = true, orZero(l.Bound)
+	return &decrease{Lyapunov: l, run: r, rate: make([]float64, len(r.y)), scratch: make([]float64, len(r.y))}
+}
+
+func (d *decrease) flow(t float64, y []float64) reading {
+	d.arc.Rate(d.rate, t, y)
+	d.keepSpeeds(d.rate)
+	change := derivative{value: math.NaN()}
+	if d.Gradient != nil {
+		change = d.chain(d.Gradient(d.scratch, t, y), d.scratch, d.rate, y)
+	}
+	if math.IsNaN(change.value) { // also at the tip of a cone such as |y|
+		change = d.difference(d.V, d.scratch, t, y, d.rate)
+	}
+	return change.below(d.Bound(t, y), d.V(t, y)/d.span)
+}
+
+func (d *decrease) jump(t float64, y []float64) reading {
+	// The error of a component that the jump leaves alone is the same on both sides.
+	for i, after := range d.firing.After.Y {
+		if d.scratch[i] = after; after == d.firing.Before.Y[i] {
+			d.scratch[i] = y[i]
+		}
+	}
+	allowed := 0.0
+	if d.firing.Kind == hybrid.Iteration {
+		allowed = d.Bound(t, y)
+	}
+	return increment(d.V(t, y), d.V(d.firing.After.T, d.scratch), allowed)
+}
+
+// increment reads after − before ≤ allowed.
+func increment(before, after, allowed float64) reading {
+	return derivative{value: after - before, terms: math.Abs(before) + math.Abs(after)}.below(allowed, before)
+}
+
+func (d *decrease) observer(what string) hybrid.Observer {
+	flow, jump := d.flow, d.jump
 	return hybrid.Observer{
 		Flow: func(a *hybrid.Arc) error {
-			arc = a
-			r.scan(what, flow, a)
+			d.arc = a
+			d.scan(what, flow, a)
 			return nil
 		},
 		Fire: func(f *hybrid.Firing) error {
-			if firing = f; f.Kind == hybrid.Iteration {
-				r.point(mapDecrease, jump, f.Before)
+			if d.firing = f; f.Kind == hybrid.Iteration {
+				d.point(mapDecrease, jump, f.Before)
 			} else if f.After.J != f.Before.J {
-				r.point(jumpDecrease, jump, f.Before)
+				d.point(jumpDecrease, jump, f.Before)
 			}
 			return nil
 		},
@@ -151,10 +170,7 @@ func (k Krasovskii) watch(r *run) (hybrid.Observer, error) {
 
 	var before float64
 	var crossed string // what lies between the last arc and the next
-	across := func(t float64, y []float64) reading {
-		after := value(t, y)
-		return derivative{value: after - before, terms: math.Abs(before) + math.Abs(after)}.below(0, before)
-	}
+	across := func(t float64, y []float64) reading { return increment(before, value(t, y), 0) }
 	return hybrid.Observer{
 		Flow: func(a *hybrid.Arc) error {
 			if arc = a; crossed != "" {
@@ -183,8 +199,9 @@ func (d derivative) below(bound, reference float64) reading {
 	return reading{margin: bound - d.value, reference: math.Abs(reference) + size, terms: d.terms + size, err: d.err}
 }
 
-// chain returns partial + gradient·rate.
-func (r *run) chain(partial float64, gradient, rate []float64) derivative {
+// chain returns partial + gradient·rate at y.
+func (r *run) chain(partial float64, gradient, rate, y []float64) derivative {
+	share := r.Near.closeness(y)
 	d := derivative{value: partial, terms: math.Abs(partial)}
 	for i, f := range rate {
 		if f != 0 { // the gradient may be infinite at a bound
@@ -194,7 +211,7 @@ func (r *run) chain(partial float64, gradient, rate []float64) derivative {
 		// A rate far below its typical size may be what is left of large terms,
 		// such as two inputs, and have their rounding error.
 		if len(r.typical) == len(rate) && finite(gradient[i]) {
-			d.err += 16 * epsilon * r.typical[i] * math.Abs(gradient[i])
+			d.err += 16 * epsilon * r.typical[i] * share * math.Abs(gradient[i])
 		}
 	}
 	return d

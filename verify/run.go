@@ -46,8 +46,12 @@ type run struct {
 	problem  *hybrid.Problem
 	t0, span float64
 	solver   ode.Settings
-	// finishers are called with the result, however the run ended.
-	finishers []func(hybrid.Result) error
+	// finishers are called with the result and its error, however the run ended.
+	finishers []func(hybrid.Result, error) error
+	// outside is the region of the checker that is being called, or nil for
+	// everywhere, and regions has that of each checker that has one.
+	outside region
+	regions []region
 
 	steps int
 	j     int
@@ -115,14 +119,18 @@ func (r *run) advance(y []float64) {
 
 // measure records a reading of q at (t, y), if it could matter.
 func (r *run) measure(what string, q inequality, t float64, y []float64, at reading) {
-	if at.rank() >= r.lowest(what) && at.margin >= -at.floor() && !r.focused(what, t) {
+	if at.rank() >= r.lowest(what) && at.margin >= -at.floor() && !r.focused(what, t) || r.outside.has(t, y) {
 		return
 	}
-	m := Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: t, J: r.j, Y: y}
+	r.record(Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: r.exactly(t), J: r.j, Y: y}, at.reference)
+}
+
+// exactly returns the time to report for one that may be just off the start.
+func (r *run) exactly(t float64) float64 {
 	if t == math.Nextafter(r.t0, math.Inf(1)) {
-		m.T = r.t0
+		return r.t0
 	}
-	r.record(m, at.reference)
+	return t
 }
 
 // patterns is the most ways in which a state is moved to see the effect of its error.
@@ -143,11 +151,11 @@ func (r *run) errorOf(q inequality, t float64, y []float64, at reading) float64 
 			total += change
 		}
 	}
-	if at.margin+total+forth >= 0 || r.precision <= searching && len(y) > patterns && -at.margin > 1e-3*at.terms {
+	if at.margin+total+forth >= 0 || r.precision <= searching && r.Near == nil && len(y) > patterns && -at.margin > 1e-3*at.terms {
 		return total + forth
 	}
 	// At a kink the error shows on one side only.
-	return total + max(forth, r.sensitivity(q, t, y, at, share, -1)) + rounding*r.cancellation(q, t, y, at)
+	return total + max(forth, r.sensitivity(q, t, y, at, share, -1)) + rounding*r.cancellation(q, t, y, at) + r.Near.noise(q, t, y)
 }
 
 // sensitivity returns how much a reading changes as the state moves by a share of
@@ -222,7 +230,12 @@ func (r *run) inside(a *hybrid.Arc, t float64) float64 {
 
 // scan measures q where it is worst within an arc.
 func (r *run) scan(what string, q inequality, a *hybrid.Arc) {
-	read := func(t float64) reading { return q(r.inside(a, t), r.y) }
+	read := func(t float64) reading {
+		if t = r.inside(a, t); r.outside.has(t, r.y) {
+			return reading{margin: math.Inf(1)}
+		}
+		return q(t, r.y)
+	}
 	measure := func(t float64, at reading) { r.measure(what, q, r.inside(a, t), r.y, at) }
 	if r.steps == 1 {
 		measure(a.T0, read(a.T0))

@@ -60,7 +60,15 @@ func Search[C any](ctx context.Context, claim Claim[C], settings *Settings) (Rep
 		if source.err != nil {
 			return source.err
 		}
+		if claim.Excess != nil {
+			if excess := claim.Excess(c); !(excess <= 0) {
+				return fmt.Errorf("%w, by %.3g", ErrSkip, excess)
+			}
+		}
 		return claim.Check(t, c)
+	}
+	if claim.Excess != nil {
+		s.excess = func(source *Source) float64 { return claim.Excess(claim.Draw(source)) }
 	}
 
 	best := s.conclude()
@@ -79,6 +87,8 @@ type search struct {
 	Settings
 	ctx   context.Context
 	check func(*Source, *Trial) error
+	// excess is nil unless the claim measures its hypotheses.
+	excess func(*Source) float64
 
 	outcome Outcome
 	// leaders and doubtful are the trials with the least normalized margin, and
@@ -179,8 +189,12 @@ func (s *search) over() bool { return s.found != nil || s.fatal != nil }
 // conclude runs the search, sets the verdict and returns the worst case.
 func (s *search) conclude() *attempt {
 	first := s.trial(nil, nil, searching)
-	s.take([]*attempt{first})
-	if _, open := unfold(first.script); slices.ContainsFunc(open, func(c *choice) bool { return c.kind != horizon }) {
+	_, open := unfold(first.script)
+	free := slices.ContainsFunc(open, func(c *choice) bool { return c.kind != horizon })
+	if free && s.excess != nil && !s.sketch(nil, nil).admitted() {
+		first = s.random(0, searching)
+	}
+	if s.take([]*attempt{first}); free {
 		s.explore()
 	} else {
 		s.assess()
@@ -236,11 +250,12 @@ func (s *search) random(i int, p precision) *attempt {
 	if p == probing && i%16 >= 4 {
 		degeneracy = 0 // there are few degenerate cases, and many probes
 	}
-	return s.trial(nil, &chooser{
+	c := &chooser{
 		rng:        s.generator(samplingStream, p, i),
 		degeneracy: degeneracy,
 		size:       min(1, 0.25+float64(i)/float64(min(s.Trials, 100))*4),
-	}, p)
+	}
+	return s.trial(s.admit(c, i%3 == 2), c, p)
 }
 
 func (s *search) sample(from, to int) {

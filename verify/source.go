@@ -40,6 +40,8 @@ type choice struct {
 	Range
 	value float64
 	items [][]choice // of a list
+	// hidden marks a choice that only narrows the range of later ones.
+	hidden bool
 }
 
 // chooser makes the choices that a script lacks. Without a generator it makes
@@ -226,6 +228,9 @@ func unfold(script []choice) (copied []choice, open []*choice) {
 func describe(script []choice) string {
 	var parts []string
 	for _, c := range script {
+		if c.hidden {
+			continue
+		}
 		text := strconv.FormatFloat(c.value, 'g', -1, 64)
 		if c.kind == list {
 			items := make([]string, len(c.items))

@@ -54,6 +54,9 @@ type Trial struct {
 	// component of the state. Use it for the error of a computed equilibrium
 	// or optimum that the checkers compare the state with.
 	Uncertainty float64
+	// Near may be set before Run, if the start comes from it. Rounding is then
+	// measured around its equilibrium, so that far smaller violations count.
+	Near *Neighborhood
 
 	ctx       context.Context
 	precision precision
@@ -73,6 +76,7 @@ type Trial struct {
 	speeds, typical []float64
 	notes           map[string]Range
 	pointwise       bool  // a checker would learn something from a probe
+	extended        bool  // it repeats another over a longer span
 	err             error // from a measurement
 }
 
@@ -133,6 +137,11 @@ func (t *Trial) record(m Measurement, reference float64) {
 		}
 		return
 	}
+	t.enter(m)
+}
+
+// enter keeps a measurement that has been normalized.
+func (t *Trial) enter(m Measurement) {
 	if m.Margin == 0 {
 		m.Margin = math.Abs(m.Margin) // not -0
 	}
@@ -186,14 +195,14 @@ func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error
 	}
 	r.solver = t.settings(&p)
 	res, err := hybrid.Solve(t.ctx, p, &hybrid.Settings{Solver: r.solver, Observers: observers})
-	if res.Status == hybrid.Zeno {
+	if res.Status == hybrid.Zeno || res.Status == hybrid.Failed && r.beyond(len(checkers), res.Point) && r.err == nil {
 		err = nil
 	}
 	if t.precision == probing {
 		return res, cmp.Or(err, errProbed)
 	}
 	for _, f := range r.finishers {
-		err = cmp.Or(err, f(res))
+		err = cmp.Or(err, f(res, err))
 	}
 	return res, err
 }
@@ -205,7 +214,7 @@ func (t *Trial) settings(p *hybrid.Problem) ode.Settings {
 	s.MaxSteps = cmp.Or(s.MaxSteps, searchMaxSteps)
 	automatic := s.AbsTol == 0 && s.AbsTols == nil
 	if s.AbsTol == 0 {
-		s.AbsTol = 1e-3 * s.RelTol * startSize(p)
+		s.AbsTol = 1e-3 * s.RelTol * max(startSize(p), t.Near.finest())
 	}
 	if t.precision <= searching || p.Map != nil {
 		return s

@@ -15,11 +15,12 @@ const (
 	Inconclusive Verdict = iota // runs failed, or too few cases met the hypotheses
 	Held                        // no violation was found
 	Violated                    // a violation was found and confirmed
+	Proved                      // a prover has shown it at every point; a search never says so
 )
 
 // String returns the verdict in lower case.
 func (v Verdict) String() string {
-	names := [...]string{"inconclusive", "held", "violated"}
+	names := [...]string{"inconclusive", "held", "violated", "proved"}
 	if v < 0 || int(v) >= len(names) {
 		return "Verdict(" + strconv.Itoa(int(v)) + ")"
 	}
@@ -36,7 +37,7 @@ type Measurement struct {
 	// What names the inequality.
 	What string
 	// Margin is the amount by which it is true, in its own units. It is
-	// negative where the inequality is false.
+	// negative where the inequality is false, or zero if a strict one is.
 	Margin float64
 	// Error estimates the numerical error of Margin.
 	Error float64
@@ -68,7 +69,10 @@ type Outcome struct {
 	Verdict Verdict
 	// Reason explains an inconclusive verdict.
 	Reason string
-	// Worst is the violation, or else the closest that the search came to one.
+	// Proof says what a prover has proved and how, or else what it has left.
+	Proof string `json:",omitempty"`
+	// Worst is the violation, or else the closest that the search came to one
+	// for the size of the terms there. Other points can have smaller margins.
 	// Its What is empty if nothing was measured.
 	Worst Measurement
 	// Choices lists what was drawn for the case of Worst.
@@ -89,7 +93,11 @@ func (o Outcome) String() string {
 	var b strings.Builder
 	switch w := o.Worst; o.Verdict {
 	case Violated:
-		fmt.Fprintf(&b, "violated: %s fails by %.3g (error %.1g)", w.What, -w.Margin, w.Error)
+		if w.Margin < 0 {
+			fmt.Fprintf(&b, "violated: %s fails by %.3g (error %.1g)", w.What, -w.Margin, w.Error)
+		} else {
+			fmt.Fprintf(&b, "violated: %s fails, since its two sides are equal", w.What)
+		}
 		if w.Y != nil {
 			fmt.Fprintf(&b, " at t = %.6g", w.T)
 		}
@@ -97,13 +105,20 @@ func (o Outcome) String() string {
 			b.WriteString(", with " + o.Choices)
 		}
 	case Held:
-		plural := "s"
-		if o.Trials == 1 {
-			plural = ""
+		if fmt.Fprintf(&b, "held in %d trial", o.Trials); o.Trials != 1 {
+			b.WriteString("s")
 		}
-		fmt.Fprintf(&b, "held in %d trial%s: least margin %.3g (error %.1g)", o.Trials, plural, w.Margin, w.Error)
+		if o.Skipped > 0 {
+			fmt.Fprintf(&b, " (%d more skipped)", o.Skipped)
+		}
+		fmt.Fprintf(&b, ": the closest call for its scale has the margin %.3g (error %.1g)", w.Margin, w.Error)
+	case Proved:
+		return "proved: " + o.Proof
 	default:
 		b.WriteString("inconclusive: " + o.Reason)
+	}
+	if o.Proof != "" {
+		b.WriteString("; " + o.Proof)
 	}
 	return b.String()
 }

@@ -183,6 +183,7 @@ func admmConverges(t *verify.Trial, k Case) error {
 			return err
 		}
 	}
+	it.problem.Check = nil // a run that this guard ends would prove nothing
 	return converge(t, it.problem, admmSpan, distance)
 }
 

@@ -35,7 +35,7 @@ type Check struct {
 type Claim struct {
 	ID        string `json:"id"`
 	Statement string `json:"statement"`
-	// Verdict is "held", "violated" or "inconclusive".
+	// Verdict is "proved", "held", "violated" or "inconclusive".
 	Verdict string `json:"verdict"`
 	// Margin is that of the closest call or of the violation, and Where names its inequality.
 	Margin *float64 `json:"margin"`

@@ -61,7 +61,7 @@ func assertViolationReplays(t *testing.T, f scenario.Finding) {
 	assert.Equal(t, f.ID, again[0].ID)
 	assert.Equal(t, verify.Violated, again[0].Verdict)
 	assert.Equal(t, 1, again[0].Trials)
-	assert.InEpsilon(t, f.Worst.Margin, again[0].Worst.Margin, 1e-3, f.ID)
+	assert.InDelta(t, f.Worst.Margin, again[0].Worst.Margin, 1e-3*math.Abs(f.Worst.Margin), f.ID)
 }
 
 const drivenLag = `model: system
@@ -127,6 +127,12 @@ func TestVerifyRefusals(t *testing.T) {
 		{drivenLag, "verify.claims=[{iss: {gain: sup}}]", `"size" is missing`},
 		{drivenLag, "verify.claims=[{iss: {size: x, gain: x}}]", `"x"`},
 		{drivenLag, "verify.claims=[{l2_gain: {output: x, below: -1}}]", "negative"},
+		{drivenLag, "verify.claims=[{stable: x^2}]", "a mapping is needed"},
+		{drivenLag, "verify.claims=[{stable: {lyapunov: x^2}}]", "has none for x"},
+		{drivenLag, "verify={starts: {x: [1, 2]}, claims: [{stable: {lyapunov: x^2}}]}", "outside its range"},
+		{drivenLag, "verify.claims=[{stable: {lyapunov: x^2, at: {y: 0}}}]", `no state "y"`},
+		{drivenLag, "verify.where=x^2", "an inequality is needed"},
+		{drivenLag, "verify.claims.small.where=y < 1", `"y"`},
 		{drivenLag, "time.end=-1", "forward in time"},
 		{ring, "verify.claims=[{l2_gain: {output: x_1_1, below: 1}}]", "a system with inputs"},
 		{ring, "verify.claims=[{grows: x_4_1}]", "x_1_1 to x_3_2"},

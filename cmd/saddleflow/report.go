@@ -106,8 +106,8 @@ func parseVerdicts(document []byte) (report.Check, error) {
 		return check, errors.New(`it has no list of "claims"`)
 	}
 	for i, c := range check.Claims {
-		if c.ID == "" || !slices.Contains([]string{"held", "violated", "inconclusive"}, c.Verdict) {
-			return check, fmt.Errorf("claim %d needs an id, and the verdict held, violated or inconclusive", i+1)
+		if c.ID == "" || !slices.Contains([]string{"proved", "held", "violated", "inconclusive"}, c.Verdict) {
+			return check, fmt.Errorf("claim %d needs an id, and the verdict proved, held, violated or inconclusive", i+1)
 		}
 	}
 	return check, nil

@@ -21,7 +21,7 @@ func newRootCommand() *cobra.Command {
 A SCENARIO is a YAML file, or example:NAME for a built-in one.
 
 Exit status: 0 success; 1 the run failed or was interrupted; 2 bad input or
-usage; 3 a claim was violated.`,
+usage; 3 a claim was violated; 4 one was inconclusive, under verify --strict.`,
 		Example: `  saddleflow run example:adpdd
   saddleflow examples adpdd > mine.yaml`,
 		Version:       scenario.Version(),
@@ -47,9 +47,10 @@ usage; 3 a claim was violated.`,
 
 // The exit statuses.
 const (
-	exitFailed   = 1
-	exitBadInput = 2
-	exitViolated = 3
+	exitFailed       = 1
+	exitBadInput     = 2
+	exitViolated     = 3
+	exitInconclusive = 4
 )
 
 // exitError gives an error an exit status other than that of bad input.

@@ -29,6 +29,7 @@ func newVerifyCommand() *cobra.Command {
 		settings scenario.VerifySettings
 		dir      string
 		seed     uint64
+		strict   bool
 	)
 	cmd := &cobra.Command{
 		Use:   "verify SCENARIO",
@@ -49,17 +50,18 @@ A counterexample is written as a scenario file, on which verify reports the same
 			if err != nil {
 				return err
 			}
-			return verifyScenario(cmd, s, settings, cmp.Or(dir, s.Name()+"-counterexamples"), flags.json)
+			return verifyScenario(cmd, s, settings, cmp.Or(dir, s.Name()+"-counterexamples"), flags.json, strict)
 		},
 	}
 	flags.add(cmd)
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "write counterexamples to `DIR` (default NAME-counterexamples)")
 	cmd.Flags().IntVar(&settings.Trials, "trials", 0, "run `N` cases for each claim (default 400 for the scenario's own)")
 	cmd.Flags().Uint64Var(&seed, "seed", 0, "seed the search with `S` (default: the scenario's seed)")
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit with status 4 if a claim is inconclusive, and none is violated")
 	return cmd
 }
 
-func verifyScenario(cmd *cobra.Command, s *scenario.Scenario, settings scenario.VerifySettings, dir string, asJSON bool) error {
+func verifyScenario(cmd *cobra.Command, s *scenario.Scenario, settings scenario.VerifySettings, dir string, asJSON, strict bool) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return fmt.Errorf("%s is a file; -o needs a folder", dir)
 	}
@@ -73,13 +75,18 @@ func verifyScenario(cmd *cobra.Command, s *scenario.Scenario, settings scenario.
 
 	paths, writeErr := writeCounterexamples(cmd.Context(), dir, findings, s.Path())
 	writeErr = errors.Join(writeErr, printFindings(cmd.OutOrStdout(), findings, paths, asJSON))
+	some := func(v verify.Verdict) bool {
+		return slices.ContainsFunc(findings, func(f scenario.Finding) bool { return f.Verdict == v })
+	}
 	switch {
 	case err != nil:
 		return errors.Join(err, writeErr)
 	case writeErr != nil:
 		return exitWith(exitFailed, writeErr)
-	case slices.ContainsFunc(findings, func(f scenario.Finding) bool { return f.Verdict == verify.Violated }):
+	case some(verify.Violated):
 		return exitWith(exitViolated, nil)
+	case strict && some(verify.Inconclusive):
+		return exitWith(exitInconclusive, nil)
 	}
 	return nil
 }
@@ -175,6 +182,7 @@ type findingJSON struct {
 	Where     string                        `json:"where,omitempty"`
 	T         *float64                      `json:"t,omitempty"`
 	Reason    string                        `json:"reason,omitempty"`
+	Proof     string                        `json:"proof,omitempty"`
 	Skipped   int                           `json:"skipped"`
 	Failed    int                           `json:"failed"`
 	Probes    int                           `json:"probes"`
@@ -184,7 +192,7 @@ type findingJSON struct {
 func newFindingJSON(f scenario.Finding, path string) findingJSON {
 	j := findingJSON{
 		ID: f.ID, Verdict: f.Verdict.String(), Trials: f.Trials, Statement: f.Statement, Where: f.Worst.What, Reason: f.Reason,
-		Skipped: f.Skipped, Failed: f.Failed, Probes: f.Probes, Notes: make(map[string][2]scenario.Number),
+		Proof: f.Proof, Skipped: f.Skipped, Failed: f.Failed, Probes: f.Probes, Notes: make(map[string][2]scenario.Number),
 	}
 	if f.Worst.What != "" {
 		j.Margin, j.Error = new(scenario.Number(f.Worst.Margin)), new(scenario.Number(f.Worst.Error))
@@ -232,7 +240,10 @@ func printFindings(w io.Writer, findings []scenario.Finding, paths []string, asJ
 			fmt.Fprintf(&b, "  counterexample: %s\n", paths[i])
 		}
 	}
-	fmt.Fprintf(&b, "\n%d held, %d violated, %d inconclusive.", counts[verify.Held], counts[verify.Violated], counts[verify.Inconclusive])
+	if b.WriteString("\n"); counts[verify.Proved] > 0 {
+		fmt.Fprintf(&b, "%d proved, ", counts[verify.Proved])
+	}
+	fmt.Fprintf(&b, "%d held, %d violated, %d inconclusive.", counts[verify.Held], counts[verify.Violated], counts[verify.Inconclusive])
 	if counts[verify.Held] > 0 {
 		b.WriteString(" Held means that no violation was found; it is not a proof.")
 	}

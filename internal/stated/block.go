@@ -6,10 +6,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/equations"
+	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/verify"
@@ -27,6 +29,8 @@ type verifyBlock struct {
 	values  map[string]float64
 	signals map[string]verify.Signal
 	starts  []startRange
+
+	spare sync.Pool // of subjects, for borrow
 }
 
 // startRange is where one component of the state may start.
@@ -34,6 +38,8 @@ type startRange struct {
 	name  string // of its block: a shared name makes equal starts likely
 	index int
 	verify.Range
+	// low and high are the ends as written, before the bounds of the state cut them.
+	low, high expr.Node
 }
 
 // ownCase is one case of a scenario's own claims.
@@ -44,7 +50,7 @@ type ownCase struct {
 }
 
 func readVerifyBlock(sim *Subject) *verifyBlock {
-	f := sim.Root.Get("verify").Only("starts", "claims", "signals", "values", "published", "pinned")
+	f := sim.Root.Get("verify").Only("starts", "where", "claims", "signals", "values", "published", "pinned")
 	v := &verifyBlock{
 		Field: f, sim: sim, pinned: f.Get("pinned").Boolean(false),
 		values: make(map[string]float64), signals: make(map[string]verify.Signal),
@@ -98,25 +104,57 @@ func (v *verifyBlock) readStart(f document.Field) {
 	if math.IsInf(r.Max-r.Min, 0) {
 		f.Failf("the range is too wide")
 	}
+	if v.Err() != nil {
+		return
+	}
+	ends := f.List()
+	low, high := ends[0].Expression(f.Constants), ends[len(ends)-1].Expression(f.Constants)
+	name, from, to := v.components(f)
+	v.starts = slices.DeleteFunc(v.starts, func(s startRange) bool { return from <= s.index && s.index < to })
+	for i := from; i < to; i++ {
+		v.starts = append(v.starts, startRange{name, i, v.within(f, r, i), low, high})
+	}
+}
+
+// components returns the block that the key of f names, or names an element of,
+// and the components of the state that are meant.
+func (v *verifyBlock) components(f document.Field) (block string, from, to int) {
 	var names []string
 	for _, b := range v.sim.Model.Blocks() {
 		if b.Derive != nil {
 			continue
 		}
-		names = append(names, b.Name)
-		from, to := 0, b.Size()
 		if k, ok := element(b, f.Key); ok {
-			from, to = k, k+1
-		} else if f.Key != b.Name {
-			continue
+			return b.Name, b.Offset + k, b.Offset + k + 1
+		} else if f.Key == b.Name {
+			return b.Name, b.Offset, b.Offset + b.Size()
 		}
-		v.starts = slices.DeleteFunc(v.starts, func(s startRange) bool { return b.Offset+from <= s.index && s.index < b.Offset+to })
-		for k := from; k < to; k++ {
-			v.starts = append(v.starts, startRange{b.Name, b.Offset + k, v.within(f, r, b.Offset+k)})
-		}
-		return
+		names = append(names, b.Name)
 	}
 	f.Failf("there is no state %s%s", document.Quote(f.Key), text.Hint(f.Key, names))
+	return "", 0, 0
+}
+
+// componentName returns what a scenario calls component i of the state.
+func (v *verifyBlock) componentName(i int) string {
+	for _, b := range v.sim.Model.Blocks() {
+		if b.Derive == nil && b.Offset <= i && i < b.Offset+b.Size() {
+			return elementName(b, i-b.Offset)
+		}
+	}
+	return "y[" + strconv.Itoa(i) + "]"
+}
+
+// box returns the range of each component's start, which is a point if it has none.
+func (v *verifyBlock) box() []verify.Range {
+	box := make([]verify.Range, len(v.sim.Problem.Y0))
+	for i, y := range v.sim.Problem.Y0 {
+		box[i] = verify.Range{Min: y, Max: y}
+	}
+	for _, s := range v.starts {
+		box[s.index] = s.Range
+	}
+	return box
 }
 
 // within cuts a range to the bounds of component i.
@@ -225,6 +263,14 @@ func (v *verifyBlock) stated() ownCase {
 		c.signals = append(c.signals, signal)
 	}
 	return c
+}
+
+// model returns the model of sim with the signals of a case.
+func (v *verifyBlock) model(sim *Subject, c ownCase) models.Model {
+	if sim.System != nil {
+		return sim.System.Instance(c.signals.At)
+	}
+	return sim.Model
 }
 
 // problem returns the problem of a case, for a model that has its signals.

@@ -27,6 +27,13 @@ type ownClaim struct {
 	scope      *expr.Scope
 	quantities []quantity
 
+	// The claim is made where all of region are at most zero, and starts are tried
+	// where all of startRegion are. bounds and startBounds are the same, compiled.
+	region, startRegion []expr.Node
+	bounds, startBounds []condition
+	decrease            *decrease // nil unless the claim is lyapunov or stable
+
+	pointwise   bool // it speaks of points, not of whole runs
 	statedStart bool // the starts are not searched
 	vanishing   bool // the inputs die out, and the run cannot be shortened
 }
@@ -42,6 +49,7 @@ var claimKinds = []struct {
 	read func(*ownClaim, document.Field)
 }{
 	{"lyapunov", (*ownClaim).readLyapunov},
+	{"stable", (*ownClaim).readStable},
 	{"always", (*ownClaim).readAlways},
 	{"iss", (*ownClaim).readISS},
 	{"l2_gain", (*ownClaim).readL2Gain},
@@ -55,13 +63,15 @@ func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	for _, kind := range claimKinds {
 		kinds = append(kinds, kind.key)
 	}
-	f.Only(append([]string{"name", "derivative"}, kinds...)...)
+	f.Only(append([]string{"name", "derivative", "where"}, kinds...)...)
 	c := &ownClaim{block: v, source: f, name: cmp.Or(f.Get("name").Word(""), "claim-"+f.Key)}
 	if v.sim.System != nil {
 		c.scope = v.sim.System.Scope
 	} else if f.IsMap() {
 		c.nameNetwork()
 	}
+	c.region, c.bounds = c.readRegion(f.Get("where"))
+	c.startRegion, c.startBounds = c.readRegion(v.Get("where"))
 	count := 0
 	for _, kind := range claimKinds {
 		if body := f.Get(kind.key); body.Set() {
@@ -73,6 +83,9 @@ func (v *verifyBlock) claim(f document.Field) *ownClaim {
 		f.Failf("a claim needs exactly one of %s", strings.Join(kinds, ", "))
 	} else if !f.Get("lyapunov").Set() {
 		f.Refuse("only a lyapunov claim has a derivative", "derivative")
+	}
+	if where := f.Get("where"); c.region != nil && v.Err() == nil {
+		c.statement += ", where " + conditionText(where)
 	}
 	return c
 }
@@ -86,7 +99,7 @@ func (c *ownClaim) nameNetwork() {
 	c.scope = f.NewScope()
 	c.scope.Names["t"] = f.Graph.Time()
 	var mentioned []string
-	for _, e := range f.Entries() {
+	for _, e := range append(f.Entries(), c.block.Get("where")) {
 		if e.Key != "name" && e.Set() {
 			mentioned = append(mentioned, identifier.FindAllString(e.Inline(), -1)...)
 		}
@@ -142,38 +155,16 @@ func (c *ownClaim) compile(nodes ...expr.Node) claimFormula {
 	return claimFormula{c.source.Graph.Compile(nodes...), len(nodes), len(parts) > 0}
 }
 
-func (c *ownClaim) read(f document.Field) claimFormula { return c.compile(f.Expression(c.scope)) }
+func (c *ownClaim) expression(f document.Field) expr.Node { return f.Expression(c.scope) }
 
-func (c *ownClaim) readLyapunov(f document.Field) {
-	g, limit := f.Graph, c.source.Get("derivative")
-	node := f.Expression(c.scope)
-	value, bound := c.compile(node), c.read(limit)
-	c.statement = "(" + f.Source() + ")' ≤ " + limit.Source()
-	if value.varies && len(c.block.inputs()) > 0 {
-		f.Failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
-	}
-	n := len(c.block.sim.Problem.Y0)
-	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, func(int) expr.Node { return expr.Zero }))...)
-	c.checkers = func(p *evaluator) []verify.Checker {
-		l := verify.Lyapunov{V: p.scalar(value), Bound: p.scalar(bound)}
-		if !value.varies { // a metric has no gradient
-			partials := p.vector(gradient)
-			l.Gradient = func(dst []float64, t float64, y []float64) float64 {
-				all := partials(t, y)
-				copy(dst, all)
-				return all[n]
-			}
-		}
-		return []verify.Checker{l}
-	}
-}
+func (c *ownClaim) read(f document.Field) claimFormula { return c.compile(c.expression(f)) }
 
 func (c *ownClaim) readAlways(f document.Field) {
 	var excesses []claimFormula
 	for _, node := range f.Inequality(c.scope) {
 		excesses = append(excesses, c.compile(node))
 	}
-	c.statement = "always " + f.Source()
+	c.statement, c.pointwise = "always "+f.Source(), true
 	c.checkers = func(p *evaluator) (checkers []verify.Checker) {
 		for _, excess := range excesses {
 			checkers = append(checkers, verify.Invariant{Low: p.scalar(excess)})
@@ -210,7 +201,7 @@ func (c *ownClaim) readL2Gain(f document.Field) {
 	var nodes []expr.Node
 	var names []string
 	for _, item := range f.Need("output").List() {
-		nodes, names = append(nodes, item.Expression(c.scope)), append(names, item.Source())
+		nodes, names = append(nodes, c.expression(item)), append(names, item.Source())
 	}
 	if len(nodes) == 0 || len(c.block.inputs()) == 0 {
 		f.Failf("a gain needs an output, and a system with inputs")

@@ -8,22 +8,83 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/verify"
+	"github.com/saddleflow/saddleflow/verify/claims"
 )
 
+// search shares the trials among up to three passes: over the box of starts, close
+// to an equilibrium, and over runs that enter the claim's region from outside.
 func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Finding, error) {
-	if c.block.sim.System == nil {
-		settings.Probes = 5 * cmp.Or(settings.Trials, 400) // a network's are far dearer
+	v, near := c.block, c.near()
+	if v.pinned {
+		return c.confirm(ctx, v.stated())
 	}
-	claim := verify.Claim[ownCase]{Draw: c.drawer(), Check: c.checker()}
-	if c.block.pinned {
-		claim = claim.On(c.block.stated())
+	check, inside := c.checker(near), c.admits(c.startBounds, c.bounds)
+	passes := []verify.Claim[ownCase]{{Draw: c.drawer(nil), Check: check, Excess: inside}}
+	if near != nil {
+		passes = append(passes, verify.Claim[ownCase]{Draw: c.drawer(near), Check: check, Excess: inside})
 	}
-	report, err := verify.Search(ctx, claim, &settings)
+	if c.bounds != nil && c.pointwise && !c.isStable() {
+		passes = append(passes, verify.Claim[ownCase]{Draw: passes[0].Draw, Check: check, Excess: c.admits(c.startBounds)})
+	}
+	probes := 100
+	if v.sim.System == nil {
+		probes = 5 // a network's are far dearer
+	}
+	report, err := searchAll(ctx, passes, settings, probes)
+	return c.finding(report, err)
+}
+
+// searchAll runs searches of one claim until one finds a violation. The first that
+// finds cases to check has most of the trials, and the others add doubt only if their runs fail.
+func searchAll[C any](ctx context.Context, passes []verify.Claim[C], settings verify.Settings, probesPerTrial int) (verify.Report[C], error) {
+	var all verify.Report[C]
+	total, done := cmp.Or(settings.Trials, 400), 0
+	for k, pass := range passes {
+		own, share := settings, max(1, total/5)
+		if own.Trials, own.Probes = share, probesPerTrial*share; all.Trials+all.Failed == 0 {
+			own.Trials, own.Probes = max(1, total-share*(len(passes)-1-k)), probesPerTrial*total
+		}
+		if settings.Progress != nil {
+			own.Progress = func(n, _ int) { settings.Progress(min(done+n, total), total) }
+		}
+		report, err := verify.Search(ctx, pass, &own)
+		if done += own.Trials; err != nil {
+			return report, err
+		}
+		switch empty := report.Trials+report.Failed == 0 && report.Verdict != verify.Violated; {
+		case k == 0, all.Trials+all.Failed == 0 && !empty:
+			all = report
+		case !empty:
+			if report.Verdict == verify.Inconclusive && report.Failed == 0 && report.Skipped > report.Trials {
+				report.Verdict = verify.Held
+			}
+			var decisive int
+			if all.Outcome, decisive = claims.Merge(all.Outcome, report.Outcome); decisive == 1 {
+				all.Case = report.Case
+			}
+		}
+		if all.Verdict == verify.Violated {
+			break
+		}
+	}
+	return all, nil
+}
+
+// confirm checks one case.
+func (c *ownClaim) confirm(ctx context.Context, only ownCase) (Finding, error) {
+	var near *verify.Neighborhood
+	if c.isStable() {
+		near = c.near()
+	}
+	claim := verify.Claim[ownCase]{Check: c.checker(near), Excess: c.admits(c.startBounds)}
+	return c.finding(verify.Search(ctx, claim.On(only), nil))
+}
+
+func (c *ownClaim) finding(report verify.Report[ownCase], err error) (Finding, error) {
 	finding := Finding{ID: c.name, Statement: c.statement, Outcome: report.Outcome}
 	if c.block.sim.System == nil {
 		finding.Choices = "" // they do not tell the elements of a block apart
@@ -34,7 +95,8 @@ func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Findin
 	return finding, err
 }
 
-func (c *ownClaim) drawer() func(*verify.Source) ownCase {
+// drawer returns the generator of cases, whose starts come from near unless it is nil.
+func (c *ownClaim) drawer(near *verify.Neighborhood) func(*verify.Source) ownCase {
 	v, p := c.block, c.block.sim.Problem
 	stated := v.stated()
 	inputs := verify.Inputs{T0: p.T0, T1: p.T1, Vanishing: c.vanishing}
@@ -47,13 +109,18 @@ func (c *ownClaim) drawer() func(*verify.Source) ownCase {
 	if len(free) > 0 {
 		inputs.Frequencies = verify.Resonances(p)
 	}
+	var names []string
+	for i := 0; near != nil && i < len(p.Y0); i++ {
+		names = append(names, v.componentName(i))
+	}
 	return func(s *verify.Source) ownCase {
 		drawn := ownCase{slices.Clone(stated.start), slices.Clone(stated.signals), p.T1}
-		for _, r := range v.starts {
-			if c.statedStart {
-				break
+		if near != nil {
+			drawn.start = near.Draw(s, names)
+		} else if !c.statedStart {
+			for _, r := range v.starts {
+				drawn.start[r.index] = s.Float(r.name, r.Min, r.Max)
 			}
-			drawn.start[r.index] = s.Float(r.name, r.Min, r.Max)
 		}
 		signals := inputs.Draw(s)
 		if !c.vanishing {
@@ -72,28 +139,39 @@ func (c *ownClaim) drawer() func(*verify.Source) ownCase {
 	}
 }
 
-func (c *ownClaim) checker() func(*verify.Trial, ownCase) error {
+func (c *ownClaim) checker(near *verify.Neighborhood) func(*verify.Trial, ownCase) error {
 	v, solver := c.block, c.block.solver()
-	var spare sync.Pool // of simulations, since a network's model serves one run at a time
 	return func(t *verify.Trial, drawn ownCase) error {
-		sim, e := v.sim, &evaluator{claim: c, signals: drawn.signals}
-		if sim.System != nil {
-			e.model = sim.System.Instance(drawn.signals.At)
-		} else {
-			var ok bool
-			if sim, ok = spare.Get().(*Subject); !ok {
-				var err error
-				if sim, err = v.sim.Rebuild(); err != nil {
-					return err
-				}
-			}
-			defer spare.Put(sim)
-			e.model = sim.Model
+		sim, release, err := v.borrow()
+		if err != nil {
+			return err
 		}
-		t.Solver = solver
-		_, err := t.Run(v.problem(sim, e.model, drawn), c.checkers(e)...)
+		defer release()
+		e := &evaluator{claim: c, model: v.model(sim, drawn), signals: drawn.signals}
+		p, checkers := v.problem(sim, e.model, drawn), c.checkers(e)
+		for k := 0; c.bounds != nil && k < len(checkers); k++ {
+			checkers[k] = verify.Where{Excess: e.excess(c.bounds), Checker: checkers[k]}
+		}
+		if c.vanishing && p.Map != nil {
+			p.Check = nil // a run that the guard against divergence ends would prove nothing
+		}
+		t.Solver, t.Near = solver, near
+		_, err = t.Run(p, checkers...)
 		return err
 	}
+}
+
+// borrow returns the scenario for one goroutine's use, since a network's model
+// serves one run at a time.
+func (v *verifyBlock) borrow() (sim *Subject, release func(), err error) {
+	if v.sim.System != nil {
+		return v.sim, func() {}, nil
+	}
+	sim, ok := v.spare.Get().(*Subject)
+	if !ok {
+		sim, err = v.sim.Rebuild()
+	}
+	return sim, func() { v.spare.Put(sim) }, err
 }
 
 // solver returns the settings of the scenario, without those that are too loose
@@ -118,7 +196,10 @@ func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 	v, sim := c.block, c.block.sim
 	overrides := []string{
 		"sweep=", "verify.claims=[" + c.source.Inline() + "]", "verify.claims.1.name=" + strconv.Quote(c.name),
-		"verify.starts=", "verify.pinned=true",
+		"verify.pinned=true",
+	}
+	if !c.isStable() { // its box is part of that claim
+		overrides = append(overrides, "verify.starts=")
 	}
 	if sim.System == nil {
 		overrides = append(overrides, "verify.published=[]")

@@ -60,6 +60,9 @@ func Searches(sim *Subject) ([]Search, error) {
 		if slices.ContainsFunc(searches, func(other Search) bool { return other.ID == c.name }) {
 			f.Failf("two claims are named %q", c.name)
 		}
+		if v.Fail(v.Graph.Err()); v.Err() == nil {
+			c.warnIndefinite()
+		}
 		searches = append(searches, Search{c.name, c.search})
 	}
 	if sim.Problem.T1 <= sim.Problem.T0 {
@@ -99,9 +102,7 @@ func Pinned(sim *Subject) (models.Model, hybrid.Problem, error) {
 	if v.Err() != nil {
 		return nil, hybrid.Problem{}, v.Err()
 	}
-	c, model := v.stated(), sim.Model
-	if sim.System != nil {
-		model = sim.System.Instance(c.signals.At)
-	}
+	c := v.stated()
+	model := v.model(sim, c)
 	return model, v.problem(sim, model, c), nil
 }

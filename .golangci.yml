@@ -126,6 +126,13 @@ linters:
             - github.com/saddleflow/saddleflow/scenario
             - github.com/saddleflow/saddleflow/verify
           deny: *upward
+        tuning:
+          files: ["${base-path}/internal/tuning/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/saddleflow/saddleflow/internal
+            - github.com/saddleflow/saddleflow/record
+          deny: *upward
         readers:
           files: ["${base-path}/internal/equations/**", "${base-path}/internal/problem/**", "!$test"]
           list-mode: lax
@@ -137,7 +144,7 @@ linters:
             - github.com/saddleflow/saddleflow/models
           deny: *upward
         internal:
-          files: ["${base-path}/internal/**", "!**/internal/equations/**", "!**/internal/problem/**", "!**/internal/stated/**", "!$test"]
+          files: ["${base-path}/internal/**", "!**/internal/equations/**", "!**/internal/problem/**", "!**/internal/stated/**", "!**/internal/tuning/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal

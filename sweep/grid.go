@@ -1,15 +1,14 @@
 package sweep
 
 import (
-	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/record"
@@ -23,6 +22,8 @@ const maxRuns = 1_000_000
 type grid struct {
 	base *scenario.Scenario // without its sweep
 	axes []scenario.Axis
+	// foreign returns, for each of the swept models, the parameters that only others take.
+	foreign func() [][]string
 }
 
 func newGrid(s *scenario.Scenario) (*grid, error) {
@@ -44,7 +45,9 @@ func newGrid(s *scenario.Scenario) (*grid, error) {
 		return nil, fmt.Errorf("%s: the sweep has %.4g runs, and the limit is %d", s.Name(), runs, maxRuns)
 	}
 	base, err := s.With("sweep=")
-	return &grid{base, axes}, err
+	g := &grid{base: base, axes: axes}
+	g.foreign = sync.OnceValue(g.foreignParams)
+	return g, err
 }
 
 func checkKey(key string, earlier []scenario.Axis) error {
@@ -97,6 +100,11 @@ func (g *grid) point(run int) (*scenario.Scenario, error) {
 	for k, a := range g.axes {
 		overrides[k] = a.Key + "=" + a.Values[g.position(run, k)]
 	}
+	if axis := g.modelAxis(); axis >= 0 && g.foreign != nil {
+		for _, name := range g.foreign()[g.position(run, axis)] {
+			overrides = append(overrides, "params."+name+"=")
+		}
+	}
 	return g.base.With(overrides...)
 }
 
@@ -108,22 +116,6 @@ func (g *grid) build(run int) (*scenario.Simulation, error) {
 	return s.Build()
 }
 
-// check returns an error if no point of the grid is a valid scenario, as after a
-// misspelt key. Where only some are not, each becomes a failed run.
-func (g *grid) check(ctx context.Context) error {
-	var first error
-	for run := range g.runs() {
-		_, err := g.build(run)
-		if err == nil || ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if run == 0 {
-			first = err
-		}
-	}
-	return first
-}
-
 // fingerprint hashes the scenario's values, without its comments and layout.
 func (g *grid) fingerprint() string {
 	text := g.base.Text()
@@ -131,28 +123,6 @@ func (g *grid) fingerprint() string {
 		_, text, _ = strings.Cut(text, "\n")
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q%q", text, g.axes)))
-}
-
-// inputs returns the files that any of the runs reads.
-func (g *grid) inputs() []record.Input {
-	var inputs []record.Input
-	for _, pair := range [][2]string{{"graph", "data"}, {"data", "graph"}} {
-		own, other := pair[0], pair[1]
-		base, err := g.base.With(other + "=")
-		if err != nil {
-			continue
-		}
-		files := grid{base, slices.DeleteFunc(slices.Clone(g.axes), func(a scenario.Axis) bool { return a.Key != own && a.Key != own+".file" })}
-		for run := range files.runs() {
-			// What goes wrong here goes wrong in the runs too, which report it.
-			if s, err := files.point(run); err == nil {
-				found, _ := s.Inputs()
-				inputs = append(inputs, found...)
-			}
-		}
-	}
-	slices.SortFunc(inputs, func(a, b record.Input) int { return strings.Compare(a.Path, b.Path) })
-	return slices.Compact(inputs)
 }
 
 // keyColumn returns the values of an axis in the runs of a shard: numbers if all
@@ -167,6 +137,9 @@ func (g *grid) keyColumn(axis int, shard Shard) record.Column {
 		if numeric {
 			numbers[k], numeric = constant(texts[k])
 		}
+	}
+	if axis == g.modelAxis() {
+		texts, numeric = modelNames(texts), false
 	}
 	c := record.Column{Name: a.Key, Text: []string{}}
 	if numeric && !strings.HasSuffix(a.Key, ".file") {
@@ -202,18 +175,33 @@ func constant(text string) (float64, bool) {
 	return v, ok && !math.IsNaN(v)
 }
 
-var modelLine = regexp.MustCompile(`(?m)^model: (.*)$`)
-
-// model returns the model of the runs, or several with commas between them.
-func (g *grid) model() string {
-	for _, a := range g.axes {
-		if a.Key == "model" {
-			return strings.Join(a.Values, ",")
+// inputs returns the files that any of the runs reads.
+func (g *grid) inputs() []record.Input {
+	sections := []string{"graph", "data", "tables", "model"}
+	var inputs []record.Input
+	for _, own := range sections {
+		files := grid{base: g.base, axes: slices.DeleteFunc(slices.Clone(g.axes), func(a scenario.Axis) bool {
+			names := a.Key == own || strings.HasSuffix(a.Key, ".file") || own == "tables" && strings.Count(a.Key, ".") == 1
+			return !names || !within(a.Key, own)
+		})}
+		var others []string
+		for _, other := range sections {
+			if other != own {
+				others = append(others, other+"=")
+			}
+		}
+		for run := range files.runs() {
+			// What goes wrong here goes wrong in the runs too, which report it.
+			s, err := files.point(run)
+			if err == nil {
+				s, err = s.With(others...)
+			}
+			if err == nil {
+				found, _ := s.Inputs()
+				inputs = append(inputs, found...)
+			}
 		}
 	}
-	// A scenario that has been overridden is written one key a line.
-	if line := modelLine.FindStringSubmatch(g.base.Text()); line != nil {
-		return line[1]
-	}
-	return ""
+	slices.SortFunc(inputs, func(a, b record.Input) int { return strings.Compare(a.Path, b.Path) })
+	return slices.Compact(inputs)
 }

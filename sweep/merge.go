@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/record"
@@ -28,7 +29,8 @@ func Merge(ctx context.Context, output string, paths []string) (*Result, error) 
 	}
 	id := identityOf(header)
 	id.Shard = Shard{1, 1}
-	header.Extra, header.Protect = id.extra(), paths
+	header.Protect = paths
+	maps.Copy(header.Extra, id.extra())
 	writer, err := record.CreateSweep(output, header)
 	if err != nil {
 		return nil, err

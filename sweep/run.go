@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,6 +28,8 @@ type Settings struct {
 	Restart bool
 	// SummaryOnly leaves the runs out of a sweep's file, and Compress deflates them.
 	SummaryOnly, Compress bool
+	// Extra is further text to keep in a sweep's file.
+	Extra map[string]string
 	// Progress is called as runs or rounds end, from one goroutine at a time.
 	Progress func(done, total int)
 	// Notify is told of resumed work, and of jobs that are submitted or die.
@@ -93,6 +96,12 @@ func Run(ctx context.Context, s *scenario.Scenario, output string, settings *Set
 	}
 	if err := g.check(ctx); err != nil {
 		return nil, err
+	}
+	if set.Cluster != nil && len(s.Models()) > 0 {
+		return nil, errors.New("the tasks of a cluster do not have this program's own models; run it in shards instead")
+	}
+	for _, warning := range g.unusedConstants() {
+		set.Notify(warning)
 	}
 	id := identity{Version: scenario.Version(), Shard: set.Shard, Fingerprint: g.fingerprint(), Inputs: g.inputs(), SummaryOnly: set.SummaryOnly}
 	d := director{
@@ -199,10 +208,12 @@ func (d *director) finished(ctx context.Context, f folder) (*Result, error) {
 }
 
 func (d *director) header(f folder) record.SweepHeader {
-	id := d.plan.Identity
+	id, extra := d.plan.Identity, make(map[string]string)
+	maps.Copy(extra, d.Extra)
+	maps.Copy(extra, id.extra())
 	return record.SweepHeader{
 		Model: d.grid.model(), Version: id.Version, Scenario: d.plan.Scenario, Dir: d.grid.base.Dir(), Inputs: id.Inputs,
-		Protect: d.protect, Keys: d.grid.keys(), Extra: id.extra(), Scratch: f.path(scratchName),
+		Protect: d.protect, Keys: d.grid.keys(), Extra: extra, Scratch: f.path(scratchName),
 	}
 }
 

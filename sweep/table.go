@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/text"
+	"github.com/saddleflow/saddleflow/internal/tuning"
 	"github.com/saddleflow/saddleflow/record"
 )
 
@@ -18,6 +19,11 @@ type Table struct {
 	// Measures are the columns of the summary that the table describes.
 	Measures []string
 	Lines    []Line
+	// Headings are written in place of the names of columns and the values of keys.
+	// In LaTeX, what stands between dollar signs in them is mathematics.
+	Headings map[string]string
+
+	rule string // by which KeepBest chose
 }
 
 // A Line describes the runs that differ only in the pooled keys.
@@ -62,7 +68,7 @@ func Group(r *Result, over, measures []string) (*Table, error) {
 		}
 	}
 	for _, key := range r.Keys {
-		if slices.Contains(over, key) || over == nil && strings.HasSuffix("."+key, ".seed") {
+		if slices.Contains(over, key) || over == nil && slices.Contains(tuning.Seeds(r.Keys), key) {
 			t.Over = append(t.Over, key)
 		} else {
 			t.Keys = append(t.Keys, key)
@@ -92,6 +98,37 @@ func Group(r *Result, over, measures []string) (*Table, error) {
 		}
 	}
 	return t, nil
+}
+
+// KeepBest keeps, for each setting of the table's other keys, the line with the best
+// values of the given ones. The table must be one of r.
+//
+// Fewer failures are better; then runs that converged; then the least median of the
+// measure by. If that is empty, it is the time at convergence or else the final error.
+// A parameter that made no difference to one of several models is shown as "-".
+// The warnings say where a better value may lie beyond the grid.
+func (t *Table) KeepBest(r *Result, by string, keys ...string) (warnings []string, err error) {
+	request := tuning.Request{Columns: r.Columns, Keys: r.Keys, Tuned: keys, Pooled: t.Over, By: by}
+	for _, line := range t.Lines {
+		request.Rows = append(request.Rows, line.Runs...)
+	}
+	choice, err := tuning.Best(request)
+	if err != nil {
+		return nil, err
+	}
+	t.Lines = slices.DeleteFunc(t.Lines, func(l Line) bool {
+		_, kept := slices.BinarySearch(choice.Rows, l.Runs[0])
+		return !kept
+	})
+	for _, line := range t.Lines {
+		for k, key := range t.Keys {
+			if choice.Idle(line.Runs[0], key) {
+				line.Values[k] = "-"
+			}
+		}
+	}
+	t.rule = choice.Rule
+	return choice.Warnings, nil
 }
 
 // split deals the runs out to the lines.
@@ -155,7 +192,11 @@ func (r *Result) defaultMeasures(all []string) []string {
 		}
 	}
 	if slices.Contains(all, "residual") && slices.Contains(all, "consensus") {
-		return append(names, slices.DeleteFunc(slices.Clone(all), func(name string) bool { return name != "error" && name != "residual" })...)
+		shown := []string{"error", "residual"}
+		if slices.Contains(r.Keys, "model") { // an iteration costs each its own
+			shown = append(shown, "sent")
+		}
+		return append(names, slices.DeleteFunc(shown, func(name string) bool { return !slices.Contains(all, name) })...)
 	}
 	const most = 4
 	own := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return slices.Contains(ends, name) || slices.Contains(counters, name) })

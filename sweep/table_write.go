@@ -55,23 +55,35 @@ func mapped(cells []string, f func(string) string) []string {
 	return out
 }
 
+// headed returns what writes a name: as its heading through own, or else through plain.
+func (t *Table) headed(plain, own func(string) string) func(string) string {
+	return func(name string) string {
+		if heading, ok := t.Headings[name]; ok {
+			return own(heading)
+		}
+		return plain(name)
+	}
+}
+
 func (t *Table) heading() []string { return slices.Concat(t.Keys, []string{statusColumn}, t.Measures) }
 
 // legend says what the numbers are, if they are not those of single runs.
 func (t *Table) legend() string {
-	if len(t.Over) == 0 {
-		return ""
+	legend := t.rule
+	if len(t.Over) > 0 {
+		legend += " Last values: median [least, greatest] over " + strings.Join(t.Over, ", ") + ", without the runs that failed."
 	}
-	return "Last values: median [least, greatest] over " + oneLine(strings.Join(t.Over, ", ")) + ", without the runs that failed."
+	return oneLine(strings.TrimSpace(legend))
 }
 
 // WriteText writes the table in aligned columns, with four digits.
 func (t *Table) WriteText(w io.Writer) error {
 	var b strings.Builder
+	name := t.headed(oneLine, oneLine)
 	tabs := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(tabs, strings.Join(mapped(t.heading(), oneLine), "\t"))
+	fmt.Fprintln(tabs, strings.Join(mapped(t.heading(), name), "\t"))
 	for _, line := range t.Lines {
-		cells := append(mapped(line.Values, oneLine), line.status())
+		cells := append(mapped(line.Values, name), line.status())
 		for _, s := range line.Spreads {
 			cells = append(cells, s.format("-", "%s [%s, %s]", func(v float64) string { return number(v, shownDigits) }))
 		}
@@ -88,13 +100,14 @@ func (t *Table) WriteText(w io.Writer) error {
 // WriteCSV writes the table with all digits. Each measure has the columns
 // NAME_median, NAME_min and NAME_max. No text can become a spreadsheet formula.
 func (t *Table) WriteCSV(w io.Writer) error {
-	heading := slices.Concat(t.Keys, []string{"runs", statusColumn})
-	for _, name := range t.Measures {
+	name := t.headed(func(s string) string { return s }, oneLine)
+	heading := mapped(slices.Concat(t.Keys, []string{"runs", statusColumn}), name)
+	for _, name := range mapped(t.Measures, name) {
 		heading = append(heading, name+"_median", name+"_min", name+"_max")
 	}
 	records := [][]string{mapped(heading, text.InertCell)}
 	for _, line := range t.Lines {
-		cells := append(mapped(line.Values, text.InertCell), strconv.Itoa(len(line.Runs)), text.InertCell(line.status()))
+		cells := append(mapped(mapped(line.Values, name), text.InertCell), strconv.Itoa(len(line.Runs)), text.InertCell(line.status()))
 		for _, s := range line.Spreads {
 			cells = append(cells, number(s.Median, -1), number(s.Min, -1), number(s.Max, -1))
 		}
@@ -113,6 +126,11 @@ var latexEscapes = strings.NewReplacer(
 
 func latexText(s string) string { return latexEscapes.Replace(oneLine(s)) }
 
+// latexHeading leaves mathematics as it is written.
+func latexHeading(s string) string {
+	return text.MapMath(oneLine(s), latexText, func(formula string) string { return "$" + formula + "$" })
+}
+
 func latexNumber(v float64) string {
 	s := strings.Replace(number(v, shownDigits), "Inf", `\infty`, 1)
 	if mantissa, exponent, ok := strings.Cut(s, "e"); ok {
@@ -125,13 +143,14 @@ func latexNumber(v float64) string {
 // WriteLaTeX writes the table as a tabular environment that needs no package.
 func (t *Table) WriteLaTeX(w io.Writer) error {
 	var b strings.Builder
+	name := t.headed(latexText, latexHeading)
 	if legend := t.legend(); legend != "" {
 		fmt.Fprintf(&b, "%% %s\n", legend)
 	}
 	fmt.Fprintf(&b, "\\begin{tabular}{%s%s}\n\\hline\n", strings.Repeat("l", len(t.Keys)+1), strings.Repeat("r", len(t.Measures)))
-	fmt.Fprintf(&b, "%s \\\\\n\\hline\n", strings.Join(mapped(t.heading(), latexText), " & "))
+	fmt.Fprintf(&b, "%s \\\\\n\\hline\n", strings.Join(mapped(t.heading(), name), " & "))
 	for _, line := range t.Lines {
-		cells := append(mapped(line.Values, latexText), latexText(line.status()))
+		cells := append(mapped(line.Values, name), latexText(line.status()))
 		for _, s := range line.Spreads {
 			cells = append(cells, s.format("--", "%s [%s, %s]", latexNumber))
 		}

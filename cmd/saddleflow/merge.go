@@ -59,7 +59,7 @@ func mergeSearch(cmd *cobra.Command, paths []string, dir string, asJSON bool) er
 	if err != nil {
 		return err
 	}
-	for _, name := range []string{"format", "over", "columns"} {
+	for _, name := range []string{"format", "over", "columns", "best", "by", "heading"} {
 		if cmd.Flags().Changed(name) {
 			return usageError(cmd, fmt.Errorf("--%s goes with the shards of a sweep", name))
 		}

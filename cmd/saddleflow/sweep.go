@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/saddleflow/saddleflow/internal/tuning"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
 	"github.com/saddleflow/saddleflow/sweep"
@@ -32,10 +33,14 @@ print the median and the range of their last values over the seeds.
 
 A run that fails is a row with its status, and makes the exit status 1. A sweep
 that is killed goes on when it is started again. Given a sweep's file in place
-of a scenario, the command only prints its table.`,
+of a scenario, the command only prints its table.
+
+To compare algorithms fairly, sweep over model and their parameters, and keep each
+one's best with --best. A run that fails is then only a poor value.`,
 		Example: `  saddleflow sweep example:admm-table --over graph,seed
   saddleflow sweep example:adpdd --set 'sweep.params.gain=[0, 0.1, 1]' -o gains.h5
   saddleflow sweep gains.h5 --format latex --columns error,steps
+  saddleflow sweep example:lasso-comparison --best params.step,params.penalty
   saddleflow sweep big.yaml -o big.h5 --slurm --partition cpu --time 30`,
 		Args: exactArgs(1, "one scenario: a file or example:NAME"),
 		RunE: f.run,
@@ -67,6 +72,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	settings.SummaryOnly, settings.Compress = f.summaryOnly, f.compress
+	settings.Extra, f.table.asked = f.table.best.extra(), true
 	defer limitCores(settings.Workers)()
 	bar := showProgress(cmd, settings, "sweeping")
 	result, err := sweep.Run(cmd.Context(), s, f.output, settings)
@@ -77,7 +83,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 // loadPinned loads the scenario. An override of a swept key makes that the key's
-// only value, since the sweep would otherwise undo it. A misspelt --over is
+// only value, since the sweep would otherwise undo it. A misspelt --over or --best is
 // refused here, before the work.
 func (f *sweepFlags) loadPinned(path string) (*scenario.Scenario, error) {
 	s, err := f.load(path)
@@ -104,8 +110,15 @@ func (f *sweepFlags) loadPinned(path string) (*scenario.Scenario, error) {
 			return nil, fmt.Errorf("--set %s would be undone by the swept key %s; write --set 'sweep.%s=[%s]'", key, keys[k], key, value)
 		}
 	}
-	if _, err := sweep.Group(&sweep.Result{Keys: keys}, f.table.over, nil); err != nil && keys != nil {
+	if keys == nil {
+		return s, nil
+	}
+	table, err := sweep.Group(&sweep.Result{Keys: keys}, f.table.over, nil)
+	if err != nil {
 		return nil, fmt.Errorf("--over: %w", err)
+	}
+	if err := tuning.Check(keys, f.table.best.keys, table.Over); err != nil {
+		return nil, fmt.Errorf("--best: %w", err)
 	}
 	return s.With(pins...)
 }

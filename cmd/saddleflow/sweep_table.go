@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
 	"github.com/saddleflow/saddleflow/sweep"
@@ -19,9 +21,14 @@ import (
 type tableFlags struct {
 	format        string
 	over, columns []string
+	headings      []string
+	best          bestFlags
+	asked         bool // whether the sweep was to be run with best
 }
 
 func (f *tableFlags) add(cmd *cobra.Command) {
+	f.best.add(cmd)
+	cmd.Flags().StringArrayVar(&f.headings, "heading", nil, "in the table, write a column or a key's value as `name=text`; may be repeated")
 	cmd.Flags().StringVar(&f.format, "format", "text", "print the table as `text`, csv or latex")
 	cmd.Flags().StringSliceVar(&f.over, "over", nil, "pool the runs over these swept `keys` (default seed; '' for a line for each run)")
 	cmd.Flags().StringSliceVar(&f.columns, "columns", nil, "show these `columns` of the summary (default: a few that tell how the runs ended)")
@@ -37,19 +44,67 @@ func (f *tableFlags) check(cmd *cobra.Command, asJSON bool) error {
 	if tableWriter(f.format) == nil {
 		return fmt.Errorf("--format is text, csv or latex, not %q", f.format)
 	}
+	if k := slices.IndexFunc(f.headings, func(h string) bool { return !strings.Contains(h, "=") }); k >= 0 {
+		return fmt.Errorf("--heading needs name=text, not %q", f.headings[k])
+	}
 	if asJSON && cmd.Flags().Changed("format") {
 		return usageError(cmd, errors.New("--json takes no --format"))
 	}
 	return nil
 }
 
-// print prints the table of the sweep in a file. It is an error if a run has failed.
-func (f *tableFlags) print(cmd *cobra.Command, r *sweep.Result, path string, asJSON bool) error {
+// table makes the table of the sweep in a file, and warns of what is doubtful in it.
+func (f *tableFlags) table(cmd *cobra.Command, r *sweep.Result, path string) (*sweep.Table, error) {
 	table, err := sweep.Group(r, f.over, f.columns)
+	if err != nil {
+		return nil, err
+	}
+	names := slices.Concat(table.Keys, table.Measures, []string{"runs", "status"})
+	for _, line := range table.Lines {
+		names = append(names, line.Values...)
+	}
+	table.Headings = make(map[string]string)
+	for _, heading := range f.headings {
+		name, words, _ := strings.Cut(heading, "=")
+		if name = strings.TrimSpace(name); !slices.Contains(names, name) {
+			return nil, fmt.Errorf("--heading: the table has no column or value %q%s", name, text.Hint(name, names))
+		}
+		table.Headings[name] = words
+	}
+
+	var header record.SweepHeader
+	if file, err := record.OpenSweep(path); err == nil { // the output may have been discarded
+		header = file.Header
+		_ = file.Close() // it was only read
+	}
+	if err := f.best.recall(cmd, header.Extra); err != nil || len(f.best.keys) == 0 {
+		return table, err
+	}
+	if shard, _ := sweep.ParseShard(header.Extra["shard"]); shard.Count > 1 {
+		f.best.keys = nil // the best of a part would mislead; merge chooses
+		return table, nil
+	}
+	if f.asked && header.Extra != nil && header.Extra[extraBest] != strings.Join(f.best.keys, ",") {
+		warn(cmd, path+" was made with another --best or none, so give plot this one too")
+	}
+	warnings, err := table.KeepBest(r, f.best.by, f.best.keys...)
+	warn(cmd, warnings...)
+	return table, err
+}
+
+// print prints the table of the sweep in a file. It is an error if one of its runs has failed.
+func (f *tableFlags) print(cmd *cobra.Command, r *sweep.Result, path string, asJSON bool) error {
+	table, err := f.table(cmd, r, path)
 	if err != nil {
 		return fmt.Errorf("%w; the sweep is complete in %s", err, path)
 	}
-	warn(cmd, recurring(r, "warnings", func(int) bool { return true })...)
+	shown := make([]bool, r.Len())
+	for _, line := range table.Lines {
+		for _, run := range line.Runs {
+			shown[run] = true
+		}
+	}
+	warn(cmd, recurring(r, "warnings", func(run int) bool { return shown[run] })...)
 	if asJSON {
 		err = printJSON(cmd, newSweepJSON(r, table, path))
 	} else {
@@ -61,9 +116,12 @@ func (f *tableFlags) print(cmd *cobra.Command, r *sweep.Result, path string, asJ
 	if !asJSON && strings.EqualFold(f.format, "text") {
 		fmt.Fprintf(cmd.OutOrStdout(), "%d runs in %s\n", r.Len(), printable(path))
 	}
-	if failed := countFailed(r); failed > 0 {
-		causes := append([]string{""}, recurring(r, "message", r.Failed)...)
-		return exitWith(exitFailed, fmt.Errorf("%d of %d runs failed%s", failed, r.Len(), strings.Join(causes, "\n  ")))
+	if causes := recurring(r, "message", func(run int) bool { return r.Failed(run) && !shown[run] }); causes != nil {
+		warn(cmd, "some values that were not kept failed:\n  "+strings.Join(causes, "\n  "))
+	}
+	if slices.ContainsFunc(table.Lines, func(l sweep.Line) bool { return slices.ContainsFunc(l.Runs, r.Failed) }) {
+		causes := append([]string{""}, recurring(r, "message", func(run int) bool { return r.Failed(run) && shown[run] })...)
+		return exitWith(exitFailed, fmt.Errorf("%d of %d runs failed%s", countFailed(r), r.Len(), strings.Join(causes, "\n  ")))
 	}
 	return nil
 }
@@ -176,8 +234,8 @@ func newSweepJSON(r *sweep.Result, t *sweep.Table, path string) sweepJSON {
 	}
 	for _, line := range t.Lines {
 		l := lineJSON{make(map[string]cellJSON), len(line.Runs), line.Statuses, make(map[string]spreadJSON)}
-		for _, key := range t.Keys {
-			if c := r.Column(key); c != nil {
+		for k, key := range t.Keys {
+			if c := r.Column(key); c != nil && (line.Values[k] != "-" || c.Text != nil && c.Text[line.Runs[0]] == "-") {
 				l.Keys[key] = cellJSON{c, line.Runs[0]}
 			}
 		}

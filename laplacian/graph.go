@@ -46,6 +46,7 @@ type Graph struct {
 	nodes    int
 	directed bool
 	labels   []string // nil for the default labels
+	warnings []string // of reading it
 
 	from, to []int32
 	weights  []float64

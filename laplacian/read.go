@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/table"
@@ -24,13 +23,20 @@ const (
 	Adjacency Format = "adjacency"
 	// MatrixMarket is the adjacency matrix in a .mtx file.
 	MatrixMarket Format = "matrix-market"
+	// GraphML and GML declare their nodes, and whether the graph is directed.
+	GraphML Format = "graphml"
+	GML     Format = "gml"
 )
 
 // ReadSettings says what a file cannot, or does not clearly, say itself.
 type ReadSettings struct {
 	Format   Format // "" works it out from the contents
 	Directed bool
-	Header   *bool // whether the first line names columns; nil works it out
+	Header   *bool // whether the first line names columns or counts the edges; nil works it out
+	// Undirected takes each edge both ways although the file declares a digraph.
+	Undirected bool
+	// Unweighted gives each edge the weight 1.
+	Unweighted bool
 }
 
 // ReadFile is [Read] for a named file.
@@ -49,7 +55,8 @@ func ReadFile(path string, settings *ReadSettings) (*Graph, error) {
 // Read reads a graph of up to 256 MiB, from text in any usual encoding or from a
 // NumPy array, under the rules of [New]. In an edge list, nodes that are all
 // integers are put in numeric order, and others in order of first appearance.
-// Nil settings mean an undirected graph in any [Format].
+// Nil settings mean any [Format], and an undirected graph unless GraphML or GML
+// declares a digraph. What had to be guessed is in [Graph.Warnings].
 func Read(r io.Reader, settings *ReadSettings) (*Graph, error) {
 	data, err := text.ReadAll(r, table.MaxBytes)
 	if err != nil {
@@ -58,46 +65,116 @@ func Read(r io.Reader, settings *ReadSettings) (*Graph, error) {
 	return parse(data, settings)
 }
 
+// Warnings returns what [Read] found doubtful in the graph's file.
+func (g *Graph) Warnings() []string { return slices.Clone(g.warnings) }
+
+// reader is the state of reading one file.
+type reader struct {
+	ReadSettings
+	comments []table.Record // above the first record
+	warnings []string
+}
+
+func (r *reader) warnf(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
+
 func parse(data []byte, settings *ReadSettings) (*Graph, error) {
-	var set ReadSettings
+	var r reader
 	if settings != nil {
-		set = *settings
+		r.ReadSettings = *settings
 	}
-	if !slices.Contains([]Format{"", EdgeList, Adjacency, MatrixMarket}, set.Format) {
-		return nil, fmt.Errorf("format must be %s, %s or %s, not %q", EdgeList, Adjacency, MatrixMarket, set.Format)
+	if !slices.Contains([]Format{"", EdgeList, Adjacency, MatrixMarket, GraphML, GML}, r.Format) {
+		return nil, fmt.Errorf("format must be %s, %s, %s, %s or %s, not %q", EdgeList, Adjacency, MatrixMarket, GraphML, GML, r.Format)
 	}
-	var records []table.Record
-	var err error
+	read := r.readText
 	if table.IsNumPy(data) {
-		records, err = arrayRecords(data)
-	} else {
-		var s string
-		if s, err = text.Decode(data); err != nil {
+		read = r.readArray
+	}
+	g, err := read(data)
+	if err != nil {
+		return nil, err
+	}
+	if r.Unweighted {
+		for e := range g.weights {
+			g.weights[e] = 1
+		}
+	}
+	g.warnings = r.warnings
+	return g, nil
+}
+
+func (r *reader) readText(data []byte) (*Graph, error) {
+	s, err := text.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	var d *declared
+	switch kind := text.KindOf(s); {
+	case r.Format == GraphML || r.Format == "" && kind == text.GraphML:
+		d, err = parseGraphML(s)
+	case r.Format == GML || r.Format == "" && kind == text.GML:
+		d, err = parseGML(s)
+	case r.Format == "" && kind != "":
+		return nil, fmt.Errorf("the file is %s, which is not read: %s", kind, convert)
+	case r.Format == MatrixMarket || r.Format != EdgeList && marketBanner.MatchString(s):
+		return parseMarket(s, r.Directed)
+	default:
+		var records []table.Record
+		if records, r.comments, err = table.Split(simplify(s)); err != nil {
 			return nil, err
 		}
-		if set.Format == MatrixMarket || set.Format != EdgeList && marketBanner.MatchString(s) {
-			return parseMarket(s, set.Directed)
-		}
-		records, err = table.Split(simplify(s))
+		return r.readRecords(records)
 	}
 	if err != nil {
 		return nil, err
 	}
+	return r.buildDeclared(d)
+}
+
+const convert = "save it as an edge list, an adjacency matrix, GraphML or GML"
+
+func (r *reader) readRecords(records []table.Record) (g *Graph, err error) {
 	if len(records) == 0 {
 		return nil, errors.New("the file has no edges")
 	}
+	dropMargin(records)
 	for len(records) > 1 && isTitle(records[0], records[1]) {
 		records = records[1:]
 	}
-	if set.Format == "" {
-		if set.Format, err = detectFormat(records, set.Header); err != nil {
+	if r.Header == nil {
+		records = dropLoneCounts(records)
+	}
+	format := r.Format
+	if format == "" {
+		if format, err = r.detectFormat(records); err != nil {
 			return nil, err
 		}
 	}
-	if set.Format == Adjacency {
-		return parseAdjacency(records, set)
+	if format == Adjacency {
+		g, err = parseAdjacency(records, r.ReadSettings)
+	} else {
+		g, err = r.parseEdges(records)
 	}
-	return parseEdges(records, set)
+	width := len(records[len(records)-1].Filled())
+	ragged := slices.ContainsFunc(records[1:], func(line table.Record) bool { return len(line.Filled()) != width })
+	switch {
+	case r.Format != "" || err == nil && !ragged || !isAdjacencyList(records):
+	case err != nil:
+		err = fmt.Errorf("%w. The file looks like an adjacency list, which is not read: %s", err, convert)
+	default:
+		r.warnf("third fields are taken for weights, but the file may be an adjacency list; set format: edges if it is none")
+	}
+	return g, err
+}
+
+// dropMargin takes off the empty columns at the left of a spreadsheet.
+func dropMargin(records []table.Record) {
+	for !slices.ContainsFunc(records, func(r table.Record) bool { return len(r.Fields) < 2 || r.Fields[0] != "" }) {
+		for k := range records {
+			records[k].Fields = records[k].Fields[1:]
+		}
+	}
 }
 
 // isTitle reports whether r is a lone text that an empty line, or a space within
@@ -107,23 +184,27 @@ func isTitle(r, next table.Record) bool {
 	return len(f) == 1 && !table.IsNumber(f[0]) && (next.Line > r.Line+1 || strings.Contains(f[0], " "))
 }
 
-// arrayRecords presents the rows of a .npy file as lines of text.
-func arrayRecords(data []byte) ([]table.Record, error) {
+// readArray presents the rows of a .npy file as lines of text.
+func (r *reader) readArray(data []byte) (*Graph, error) {
 	t, err := table.Parse(data, table.Options{})
 	if err != nil {
 		return nil, err
 	}
-	records := make([]table.Record, t.Rows())
-	for c := range t.Names() {
-		column, err := t.Floats(c)
-		if err != nil {
-			return nil, err
-		}
-		for i, v := range column {
-			records[i] = table.Record{Line: i + 1, Fields: append(records[i].Fields, strconv.FormatFloat(v, 'g', -1, 64))}
-		}
+	names := t.Names()
+	var records []table.Record
+	if _, ok := namedColumns(names); ok {
+		records, r.Header = append(records, table.Record{Fields: names}), nil
+	} else if r.Header == nil {
+		r.Header = new(false)
 	}
-	return records, nil
+	for i := range t.Rows() {
+		fields := make([]string, len(names))
+		for c := range fields {
+			fields[c] = t.Cell(i, c)
+		}
+		records = append(records, table.Record{Line: i + 1, Fields: fields})
+	}
+	return r.readRecords(records)
 }
 
 // sourced is a list of edges that knows the line that each came from.

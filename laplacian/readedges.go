@@ -3,7 +3,6 @@ package laplacian
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,128 +10,91 @@ import (
 	"github.com/saddleflow/saddleflow/internal/table"
 )
 
-var (
-	trailingComment = regexp.MustCompile(`[ \t]+#( .*|[^\d].*)?$`)
-	attributes      = regexp.MustCompile(`\{(['"].*)?\}\s*$`)
-	weightAttribute = regexp.MustCompile(`['"]weight['"]\s*:\s*(?:\w+\.\w+\()?['"]?([^,})'"]*)`)
-)
-
-// simplify drops comments at the ends of lines, and replaces each of NetworkX's
-// attribute dictionaries by its weight.
-func simplify(s string) string {
-	if !strings.ContainsAny(s, "{#") {
-		return s
-	}
-	var b strings.Builder
-	for line := range strings.SplitSeq(s, "\n") {
-		if strings.Contains(line, "#") && !attributes.MatchString(line) {
-			line = trailingComment.ReplaceAllString(line, "")
+// edgeLayout takes off what stands above the edges, and says where the columns are.
+func (r *reader) edgeLayout(records []table.Record) (cols edgeColumns, body []table.Record, err error) {
+	switch konect, weights := r.konect(); konect {
+	case "":
+		cols, body, err = r.edgeHeader(r.dropCounts(records))
+	case "bip":
+		err = separateSides(records)
+		fallthrough
+	default: // a fourth column has times
+		cols, body = edgeColumns{from: 0, to: 1, weight: 2, width: 4}, records
+		if weights == "unweighted" {
+			cols.weight = -1
 		}
-		if strings.Contains(line, "{") {
-			line = attributes.ReplaceAllStringFunc(line, func(dict string) string {
-				if m := weightAttribute.FindStringSubmatch(dict); m != nil {
-					return m[1]
-				}
-				return "1"
-			})
-		}
-		b.WriteString(line)
-		b.WriteByte('\n')
 	}
-	return b.String()
+	// Without a header, a third field that is empty throughout is only a trailing delimiter.
+	if r.Unweighted || !cols.named && !slices.ContainsFunc(body, func(r table.Record) bool { return len(r.Filled()) > 2 }) {
+		cols.weight = -1
+	}
+	return cols, body, err
 }
 
-// edgeColumns says which field of a line is which.
-type edgeColumns struct{ from, to, weight, width int }
-
-// namedColumns finds the columns in a header with the usual names.
-func namedColumns(header []string) (cols edgeColumns, ok bool) {
-	find := func(names ...string) int {
-		return slices.IndexFunc(header, func(h string) bool {
-			return slices.Contains(names, strings.NewReplacer(" ", "", "_", "").Replace(strings.ToLower(h)))
-		})
-	}
-	cols = edgeColumns{
-		from:   find("source", "from", "src", "node1", "fromnode", "endnodes1", "sender"),
-		to:     find("target", "to", "dst", "node2", "tonode", "endnodes2", "receiver", "destination"),
-		weight: find("weight", "weights", "w", "value"),
-		width:  len(header),
-	}
-	return cols, cols.from >= 0 && cols.to >= 0
-}
-
-// edgeHeader takes off the title and the header, and says where the columns are.
-func edgeHeader(records []table.Record, stated *bool) (edgeColumns, []table.Record, error) {
-	positional := edgeColumns{0, 1, 2, 3}
-	if stated != nil && !*stated {
-		return positional, records, nil
-	}
-	for h, r := range records[:min(len(records)-1, 20)] {
-		cols, ok := namedColumns(r.Filled())
-		if !ok {
-			if len(r.Fields) > 1 && table.IsNumber(r.Fields[0]) {
-				break
-			}
-			continue
-		}
-		if h > 0 && len(records[h-1].Filled()) == cols.width && !slices.Contains(records[h-1].Filled(), "") && r.Line == records[h-1].Line+1 {
-			break // an edge between nodes with these names
-		}
-		for c, f := range records[h+1].Fields[:min(cols.width, len(records[h+1].Fields))] {
-			if cols.weight < 0 && c > max(cols.from, cols.to) && table.IsNumber(f) {
-				return cols, nil, fmt.Errorf("line %d, column %d: is %q the weight? Name it weight, or remove it", r.Line, c+1, r.Fields[c])
-			}
-		}
-		return cols, records[h+1:], nil
-	}
-	// Otherwise a header shows by having only words where every other line has a number.
-	isHeader := stated != nil
-	if first := records[0].Filled(); len(records) > 1 && len(first) > 1 && !slices.ContainsFunc(first, table.IsNumber) {
-		c := min(len(first), 3) - 1
-		isHeader = isHeader || !table.IsMissing(first[c]) && !slices.ContainsFunc(records[1:], func(r table.Record) bool {
-			return !table.IsNumber(r.Fields[min(c, len(r.Fields)-1)]) || slices.Contains(r.Fields, first[0]) || slices.Contains(r.Fields, first[1])
-		})
-	}
-	if isHeader {
-		if len(records[0].Filled()) < 3 && len(records) > 1 && len(records[1].Filled()) < 3 {
-			positional = edgeColumns{0, 1, -1, 2}
-		}
-		records = records[1:]
-	}
-	return positional, records, nil
-}
-
-func parseEdges(records []table.Record, set ReadSettings) (*Graph, error) {
-	given := len(records)
-	cols, records, err := edgeHeader(records, set.Header)
+func (r *reader) parseEdges(records []table.Record) (*Graph, error) {
+	cols, records, err := r.edgeLayout(records)
 	if err != nil {
 		return nil, err
 	}
 	notation := table.NotationOf(records)
-	// Without a header, a third field that is empty throughout is only a trailing delimiter.
-	weighted := cols.weight >= 0 &&
-		(len(records) < given || slices.ContainsFunc(records, func(r table.Record) bool { return len(r.Filled()) > cols.weight }))
 	nodes := nodeNames{index: map[string]int{}}
 	var list sourced
-	for _, r := range records {
-		if n := len(r.Filled()); n <= max(cols.from, cols.to) || n > cols.width {
-			return nil, fmt.Errorf("line %d has %d fields, but an edge is two nodes and perhaps a weight; start a remark with #", r.Line, n)
+	for _, line := range records {
+		if n := len(line.Filled()); n <= max(cols.from, cols.to) || n > cols.width {
+			return nil, fmt.Errorf("line %d has %d fields, but an edge is two nodes and perhaps a weight; start a remark with #", line.Line, n)
 		}
-		for _, c := range [...]int{cols.from, cols.to} {
-			if f := r.Fields[c]; f == "" || strings.EqualFold(f, "nan") || strings.EqualFold(f, "n/a") || f == "#N/A" {
-				return nil, fmt.Errorf("line %d, column %d: the node is missing", r.Line, c+1)
+		e := Edge{nodes.add(line.Fields[cols.from]), nodes.add(line.Fields[cols.to]), 1}
+		if cols.weight >= 0 && cols.weight < len(line.Fields) {
+			if e.Weight, err = notation.Parse(line.Fields[cols.weight]); err != nil {
+				return nil, fmt.Errorf("line %d, column %d (weight): %w", line.Line, cols.weight+1, err)
 			}
 		}
-		e := Edge{nodes.add(r.Fields[cols.from]), nodes.add(r.Fields[cols.to]), 1}
-		if weighted && cols.weight < len(r.Fields) {
-			if e.Weight, err = notation.Parse(r.Fields[cols.weight]); err != nil {
-				return nil, fmt.Errorf("line %d, column %d (weight): %w", r.Line, cols.weight+1, err)
-			}
-		}
-		list.add(r.Line, e)
+		list.add(line.Line, e)
+	}
+	if err := r.checkNames(nodes.labels, &list); err != nil {
+		return nil, err
 	}
 	nodes.sortIntegers(list.edges)
-	return list.build(len(nodes.labels), set.Directed, nodes.labels)
+	r.checkComments(&list)
+	if !cols.named && len(list.edges) > 0 && !slices.ContainsFunc(list.edges, func(e Edge) bool { return !isUnixTime(e.Weight) }) {
+		r.warnf("column 3 is taken for weights, but they look like Unix times; set weighted: false if they are, or name the column weight")
+	}
+	konect, _ := r.konect()
+	bothWays := r.Directed && (konect == "sym" || konect == "bip")
+	g, err := list.build(len(nodes.labels), r.Directed && !bothWays, nodes.labels)
+	if err == nil && bothWays {
+		g = g.AsDirected()
+	}
+	return g, err
+}
+
+// isUnixTime reports whether v may be the seconds or milliseconds of a date from 1985 to 2065.
+func isUnixTime(v float64) bool { return v > 4.8e8 && v < 3e9 || v > 4.8e11 && v < 3e12 }
+
+// checkNames refuses a node that is missing, and warns of names that are likely slips.
+func (r *reader) checkNames(labels []string, list *sourced) error {
+	lineOf := func(i int) int {
+		return list.lines[slices.IndexFunc(list.edges, func(e Edge) bool { return e.From == i || e.To == i })]
+	}
+	named := slices.ContainsFunc(labels, func(s string) bool { return !table.IsNumber(s) && !table.IsMissing(s) })
+	seen, warned := map[string]int{}, false
+	for i, label := range labels {
+		switch {
+		case label == "" || label == "#N/A" || !named && table.IsMissing(label):
+			return fmt.Errorf("line %d: a node is missing (%.60q)", lineOf(i), label)
+		case !named:
+			continue
+		case slices.Contains([]string{"nan", "NaN", "NA", "N/A", "n/a", "<NA>", "NULL", "null"}, label):
+			r.warnf("line %d: %q is taken for the name of a node, not for a missing value", lineOf(i), label)
+		}
+		key := strings.Join(strings.Fields(strings.ToLower(label)), " ")
+		if other, ok := seen[key]; ok && !warned {
+			r.warnf("line %d: %.60q and the earlier %.60q are two nodes; spell them alike if they are one", lineOf(i), label, labels[other])
+			warned = true
+		}
+		seen[key] = i
+	}
+	return nil
 }
 
 // nodeNames numbers nodes in order of first appearance.

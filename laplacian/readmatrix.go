@@ -29,12 +29,20 @@ func matrixLayout(records []table.Record, stated *bool) (labels []string, rows [
 }
 
 // detectFormat tells a matrix from an edge list. Only with two or three columns can a file be both.
-func detectFormat(records []table.Record, header *bool) (Format, error) {
-	for _, r := range records[:min(len(records), 20)] {
-		if _, ok := namedColumns(r.Fields); ok {
+func (r *reader) detectFormat(records []table.Record) (Format, error) {
+	for _, line := range records[:min(len(records), 20)] {
+		if _, ok := namedColumns(line.Fields); ok {
 			return EdgeList, nil
 		}
 	}
+	_, commented := r.commentHeader(len(records[0].Filled()))
+	if konect, _ := r.konect(); konect != "" || commented && len(records) != len(records[0].Filled()) {
+		return EdgeList, nil
+	}
+	return formatByShape(records, r.Header)
+}
+
+func formatByShape(records []table.Record, header *bool) (Format, error) {
 	labels, rows, named := matrixLayout(records, header)
 	n := len(rows)
 	// The edges "a b" and "b c" also begin like a matrix with names.
@@ -122,7 +130,7 @@ func parseMarketHeader(s string) (m market, body []table.Record, err error) {
 		return m, nil, fmt.Errorf("line 1: %q is not a general or symmetric matrix of real, integer or pattern entries", kind)
 	}
 	m = market{dense: strings.Contains(kind, "array"), pattern: strings.Contains(kind, "pattern"), symmetric: strings.Contains(kind, "symmetric")}
-	records, err := table.Split(strings.ReplaceAll(s, "\t", " "))
+	records, _, err := table.Split(strings.ReplaceAll(s, "\t", " "))
 	if err != nil {
 		return m, nil, err
 	}

@@ -9,9 +9,12 @@ import (
 	"github.com/saddleflow/saddleflow/laplacian"
 )
 
+// graphFileKeys say how to read the file of a graph.
+var graphFileKeys = []string{"format", "header", "weighted"}
+
 // readGraph returns a connected graph, or nil after a failure.
 func readGraph(f document.Field) *laplacian.Graph {
-	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "format", "header", "seed"}, generatorKeys)...)
+	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "seed"}, graphFileKeys, generatorKeys)...)
 	directed := f.Get("directed").Boolean(false)
 	var g *laplacian.Graph
 	var err error
@@ -20,10 +23,10 @@ func readGraph(f document.Field) *laplacian.Graph {
 		f.Refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
 		g, err = readGraphFile(f, directed)
 	case f.Get("kind").Set():
-		f.Refuse("a graph of a given kind does not take this key", "edges", "format", "header")
+		f.Refuse("a graph of a given kind does not take this key", slices.Concat([]string{"edges"}, graphFileKeys)...)
 		g, err = generateGraph(f, directed)
 	case f.Get("edges").Set() || f.Get("nodes").Set():
-		f.Refuse("a list of edges does not take this key", slices.Concat([]string{"format", "header"}, generatorKeys)...)
+		f.Refuse("a list of edges does not take this key", slices.Concat(graphFileKeys, generatorKeys)...)
 		g, err = readEdges(f, directed)
 	default:
 		err = errors.New("a graph needs one of edges, kind and file")
@@ -31,10 +34,13 @@ func readGraph(f document.Field) *laplacian.Graph {
 	if f.Fail(err); f.Err() != nil {
 		return nil
 	}
+	if g = decorate(f, g); g == nil {
+		return nil
+	}
 	if f.Fail(g.CheckConnected()); f.Err() != nil {
 		return nil
 	}
-	return decorate(f, g)
+	return g
 }
 
 // decorate applies `weight` and `labels`.
@@ -70,18 +76,25 @@ func decorate(f document.Field, g *laplacian.Graph) *laplacian.Graph {
 
 func readGraphFile(f document.Field, directed bool) (*laplacian.Graph, error) {
 	settings := laplacian.ReadSettings{
-		Format:   laplacian.Format(f.Get("format").Choice("", "edges", "adjacency", "matrix-market")),
-		Directed: directed, Header: f.Get("header").Optional(),
+		Format:   laplacian.Format(f.Get("format").Choice("", "edges", "adjacency", "matrix-market", "graphml", "gml")),
+		Directed: directed, Undirected: !directed && f.Get("directed").Set(),
+		Header: f.Get("header").Optional(), Unweighted: !f.Get("weighted").Boolean(true),
 	}
 	path := f.Get("file").File()
 	if f.Err() != nil {
 		return nil, f.Err()
 	}
 	g, err := laplacian.ReadFile(path, &settings)
-	if err == nil && f.Get("nodes").Integer(g.Nodes(), 1, laplacian.MaxNodes) != g.Nodes() {
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range g.Warnings() {
+		f.Warnf("%s: %s", f.Get("file").Word(""), warning)
+	}
+	if f.Get("nodes").Integer(g.Nodes(), 1, laplacian.MaxNodes) != g.Nodes() {
 		f.Get("nodes").Failf("the file has %d nodes", g.Nodes())
 	}
-	return g, err
+	return g, nil
 }
 
 func readEdges(f document.Field, directed bool) (*laplacian.Graph, error) {

@@ -55,7 +55,7 @@ func ReadFile(path string, opts Options) (*Table, error) {
 	return t, nil
 }
 
-// Parse reads a table from the bytes of a text or .npy file.
+// Parse reads a table from the bytes of a delimited, LIBSVM or .npy file.
 func Parse(data []byte, opts Options) (*Table, error) {
 	delimiter, decimal, err := opts.marks()
 	if err != nil {
@@ -72,6 +72,17 @@ func Parse(data []byte, opts Options) (*Table, error) {
 	for sp.line <= opts.Skip && sp.rest != "" {
 		sp.skipLine()
 	}
+	if kind := text.KindOf(sp.rest); kind != "" {
+		return nil, fmt.Errorf("the file is %s, not a table: save the data as CSV, .npy or LIBSVM", kind)
+	}
+	if delimiter == 0 && isLIBSVM(sp.rest) {
+		return parseLIBSVM(sp.rest, sp.line)
+	}
+	return sp.table(delimiter, decimal, opts)
+}
+
+// table reads the rest as delimited text.
+func (sp *splitter) table(delimiter, decimal byte, opts Options) (*Table, error) {
 	sp.start(delimiter)
 	guessedComma := delimiter == 0 && sp.delimiter == ','
 	if guessedComma && decimal == ',' && !quoted.MatchString(sp.rest) {
@@ -113,7 +124,7 @@ func Parse(data []byte, opts Options) (*Table, error) {
 // commentHeader returns the names in the last comment above the data, where
 // NumPy's savetxt puts them, or nil.
 func (sp *splitter) commentHeader(width int) *Record {
-	for _, c := range sp.comments {
+	for _, c := range sp.comments[max(len(sp.comments)-1, 0):] {
 		for _, d := range []byte{sp.delimiter, ',', ' '} {
 			names, err := (&splitter{rest: c.Fields[0], line: c.Line, delimiter: d}).all()
 			if err == nil && len(names) == 1 && len(names[0].Filled()) == width && !slices.ContainsFunc(names[0].Fields, IsNumber) {

@@ -23,11 +23,12 @@ func (r Record) Filled() []string {
 }
 
 // Split cuts decoded text into records at the delimiter that it finds there,
-// leaving out comments and empty rows.
-func Split(s string) ([]Record, error) {
+// leaving out empty rows. The comments above the first record have one field each.
+func Split(s string) (records, comments []Record, err error) {
 	sp := splitter{rest: s, line: 1}
 	sp.start(0)
-	return sp.all()
+	records, err = sp.all()
+	return records, sp.comments, err
 }
 
 // splitter reads delimited text. Unlike encoding/csv it takes runs of spaces as
@@ -109,7 +110,7 @@ func (sp *splitter) all() ([]Record, error) {
 		trimmed := strings.TrimSpace(line)
 		if trimmed == "" || isComment(trimmed) {
 			if trimmed != "" && records == nil {
-				sp.comments = append(sp.comments[:0], Record{sp.line, []string{strings.TrimLeft(trimmed, "#% ")}})
+				sp.comments = append(sp.comments[:min(len(sp.comments), preambleRows)], Record{sp.line, []string{strings.TrimLeft(trimmed, "#% ")}})
 			}
 			sp.skipLine()
 			continue

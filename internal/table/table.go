@@ -23,13 +23,19 @@ type Table struct {
 
 	rows     []Record // of a text file
 	notation Notation
-	array    [][]float64 // the columns of a .npy file
+	array    []column // of any other file
+}
+
+// column holds numbers or words.
+type column struct {
+	numbers []float64
+	words   []string
 }
 
 // Rows returns the number of rows of data.
 func (t *Table) Rows() int {
 	if t.array != nil {
-		return len(t.array[0])
+		return len(t.array[0].numbers) + len(t.array[0].words)
 	}
 	return len(t.rows)
 }
@@ -90,19 +96,37 @@ func (t *Table) fault(row, col int, err error) error {
 	where := fmt.Sprintf("row %d, column %d", row+1, t.first+col+1)
 	if t.array == nil {
 		where = fmt.Sprintf("line %d, column %d", t.rows[row].Line, t.first+col+1)
-		if !t.headless {
-			where += " (" + t.names[col] + ")"
-		} else if row == 0 && isWord(t.rows[0].Fields[t.first+col]) {
+		if t.headless && row == 0 && isWord(t.rows[0].Fields[t.first+col]) {
 			err = fmt.Errorf("%w; set header: true if this line names the columns", err)
 		}
+	}
+	if !t.headless {
+		where += " (" + t.names[col] + ")"
 	}
 	return fmt.Errorf("%s%s: %w", t.prefix, where, err)
 }
 
+func (t *Table) holdsNumbers(col int) bool { return t.array != nil && t.array[col].words == nil }
+
+// Cell returns a value as text. That of a number in an array reads back exactly.
+func (t *Table) Cell(row, col int) string {
+	switch {
+	case t.array == nil:
+		return t.rows[row].Fields[t.first+col]
+	case t.holdsNumbers(col):
+		v := t.array[col].numbers[row]
+		if v == math.Trunc(v) && math.Abs(v) < 1e18 {
+			return strconv.FormatFloat(v, 'f', 0, 64)
+		}
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	return t.array[col].words[row]
+}
+
 // Floats returns a column of finite numbers. A missing value is an error.
 func (t *Table) Floats(col int) ([]float64, error) {
-	if t.array != nil {
-		for i, v := range t.array[col] {
+	if t.holdsNumbers(col) {
+		for i, v := range t.array[col].numbers {
 			if math.IsNaN(v) {
 				return nil, t.fault(i, col, missing("NaN"))
 			}
@@ -110,12 +134,12 @@ func (t *Table) Floats(col int) ([]float64, error) {
 				return nil, t.fault(i, col, fmt.Errorf("%g is not a finite number", v))
 			}
 		}
-		return slices.Clone(t.array[col]), nil
+		return slices.Clone(t.array[col].numbers), nil
 	}
-	values := make([]float64, len(t.rows))
-	for i, r := range t.rows {
+	values := make([]float64, t.Rows())
+	for i := range values {
 		var err error
-		if values[i], err = t.notation.Parse(r.Fields[t.first+col]); err != nil {
+		if values[i], err = t.notation.Parse(t.Cell(i, col)); err != nil {
 			return nil, t.fault(i, col, err)
 		}
 	}
@@ -133,13 +157,13 @@ func (t *Table) Classes(col int) (of []int, names []string, err error) {
 		}
 		return of, names, nil
 	}
-	if t.array != nil {
+	if t.holdsNumbers(col) {
 		return nil, nil, err
 	}
-	labels := make([]string, len(t.rows))
-	for i, r := range t.rows {
+	labels := make([]string, t.Rows())
+	for i := range labels {
 		// A lone "-" is a class where the other is "+".
-		if labels[i] = r.Fields[t.first+col]; IsMissing(labels[i]) && labels[i] != "-" {
+		if labels[i] = t.Cell(i, col); IsMissing(labels[i]) && labels[i] != "-" {
 			return nil, nil, t.fault(i, col, missing(labels[i]))
 		}
 	}

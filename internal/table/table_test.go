@@ -49,6 +49,7 @@ var (
 		"commas":   "1.5,-2\n3,4.25\n5,6\n",
 		"MATLAB":   "   1.5000000e+00  -2.0000000e+00\n   3   4.25\n 5 6\n",
 		"title":    "Readings\n1.5,-2\n3,4.25\n5,6\n",
+		"margin":   ",1.5,-2\n,3,4.25\n,5,6\n",
 		"comments": "% made by a script\n1.5 -2\n# more\n3 4.25\n5 6\n",
 	}
 )
@@ -84,6 +85,13 @@ func TestFaults(t *testing.T) {
 		"0,1\n1.5,2\n3,4\n":         "set header",
 		"a,b\n1,\"x\n2,y\n":         "line 2, column 2: a quote",
 		",a\n0,1\n1,2\nTotal,3\n":   "line 4, column 1: \"Total\" marks a summary",
+		"1 1:2\n1 2:1 2:3\n":        "line 2: index 2 follows 2",
+		"1 1:2\n1 1:nan\n":          `line 2: "nan" is not one finite number`,
+		"1,2 1:2\n":                 `"1,2" is not one finite number`,
+		"1 1:2\n1 3\n":              "not LIBSVM's index:value",
+		"1 49000000:2\n1 1:1\n":     "limit",
+		`[{"a": 1}]`:                "the file is JSON",
+		"BZh91AY&SY":                "bzip2",
 		"a,b\n":                     "no rows",
 		"":                          "no rows",
 	} {
@@ -92,6 +100,18 @@ func TestFaults(t *testing.T) {
 			require.ErrorContains(t, err, want)
 		})
 	}
+}
+
+func TestLIBSVM(t *testing.T) {
+	for _, data := range []string{"-1\n+1 1:0.5 3:2\n-1 3:1e-1 \n", "# from 0\n-1 qid:1 1:0\n1 qid:1 0:.5\t2:2 # a\n\n-1 qid:2 2:0.1"} {
+		names, values, err := columns(data, Options{})
+		require.NoError(t, err, data)
+		assert.Equal(t, []string{"label", "2", "3", "4"}, names)
+		assert.Equal(t, [][]float64{{-1, 1, -1}, {0, 0.5, 0}, {0, 0, 0}, {0, 2, 0.1}}, values)
+	}
+	clock, err := Parse([]byte("1 12:30 5\n2 12:45 6\n"), Options{})
+	require.NoError(t, err)
+	assert.Equal(t, "12:45", clock.Cell(1, 1))
 }
 
 func TestOptions(t *testing.T) {
@@ -143,6 +163,9 @@ import numpy as np
 a = np.array([[1, 0], [0, 1], [1, 1]])
 for i, d in enumerate("<f8 >f8 f4 i8 >i4 i2 i1 u8 u4 u2 u1 ?".split()):
     np.save(f"good{i}", np.array(a, dtype=d, order="CF"[i % 2]))
+for v in 2, 3:
+    np.lib.format.write_array(open(f"good-v{v}", "wb"), a, version=(v, 0))
+np.save("signs", np.array([(-3, -70000, "é ü", b"x")], dtype=[("λ", "i1"), ("it's", ">i4"), ("c", ">U5"), ("d", "S2")]))
 np.save("missing", [1, np.nan]); np.save("type", a * 1j); np.save("dimensions", a[None])`)
 	cmd.Dir = dir
 	require.NoError(t, cmd.Run())
@@ -153,7 +176,7 @@ np.save("missing", [1, np.nan]); np.save("type", a * 1j); np.save("dimensions", 
 	}
 	good, err := filepath.Glob(filepath.Join(dir, "good*"))
 	require.NoError(t, err)
-	require.Len(t, good, 12)
+	require.Len(t, good, 14)
 	for _, path := range good {
 		data := read(filepath.Base(path))
 		_, values, err := columns(data, Options{})
@@ -162,6 +185,10 @@ np.save("missing", [1, np.nan]); np.save("type", a * 1j); np.save("dimensions", 
 		_, _, err = columns(data[:len(data)-1], Options{})
 		require.ErrorContains(t, err, "cut short")
 	}
+	fields, err := Parse([]byte(read("signs.npy")), Options{})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"λ", "it's", "c", "d"}, fields.Names())
+	assert.Equal(t, []string{"-3", "-70000", "é ü", "x"}, []string{fields.Cell(0, 0), fields.Cell(0, 1), fields.Cell(0, 2), fields.Cell(0, 3)})
 	for _, fault := range []string{"missing", "type", "dimensions"} {
 		_, _, err := columns(read(fault+".npy"), Options{})
 		require.ErrorContains(t, err, fault)
@@ -175,6 +202,8 @@ func FuzzParse(f *testing.F) {
 	var array bytes.Buffer
 	require.NoError(f, npy.Write(&array, []float64{1, 2}))
 	f.Add(array.Bytes(), uint8(0))
+	f.Add([]byte("\x93NUMPY\x01\x00\x4a\x00{'shape':(1,),'descr':[('a','<i2'),('b','<U1')],'fortran_order':False}    \x01\x00x\x00\x00\x00"), uint8(0))
+	f.Add([]byte("+1 qid:2 1:0.5 3:2 # a\n-1\n"), uint8(0))
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
 		flags := []*bool{nil, new(true), new(false)}
 		tab, err := Parse(data, Options{Header: flags[choice%3], Index: flags[choice/3%3], Decimal: []string{"", "comma", "point"}[choice/9%3]})

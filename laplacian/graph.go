@@ -19,6 +19,7 @@ const (
 var (
 	ErrLimit        = errors.New("above the limit")
 	ErrWeight       = errors.New("invalid weight")
+	ErrAsymmetric   = errors.New("not symmetric")
 	ErrDisconnected = errors.New("not connected")
 )
 

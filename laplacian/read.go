@@ -242,8 +242,8 @@ func (s *sourced) buildSymmetric(nodes int, directed bool, labels []string) (*Gr
 			back = g.weights[r]
 		}
 		if e.Weight-back > 1e-12*e.Weight {
-			return nil, fmt.Errorf("line %d: the matrix is not symmetric: the %s has weight %g, and its reverse %g; "+
-				"set directed: true if that is meant", s.lines[k], g.edgeName(e.From, e.To), e.Weight, back)
+			return nil, fmt.Errorf("line %d: the matrix is %w: the %s has weight %g, and its reverse %g; "+
+				"set directed: true if that is meant", s.lines[k], ErrAsymmetric, g.edgeName(e.From, e.To), e.Weight, back)
 		}
 	}
 	return build(nodes, false, slices.DeleteFunc(s.edges, func(e Edge) bool { return e.From > e.To }), labels)

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/admm"
@@ -12,10 +13,15 @@ import (
 
 // builtinKinds is the table of the models that come with the package.
 var builtinKinds = []kind{
-	{name: "adpdd", params: []string{"gain", "ceiling", "augment", "time_scale", "printed"}, svm: true, shifts: true, build: newADPDD},
-	{name: "adaptiveflow", params: []string{"sigma", "baseline"}, build: newAdaptiveFlow},
-	{name: "admm", params: []string{"law", "x_step", "z_step", "step", "w", "gamma", "floor", "penalty"}, coupling: true, build: newADMM},
+	{name: "adpdd", params: []string{"gain", "ceiling", "augment", "time_scale", "printed"}, svm: true, shifts: true, refuses: noDigraph("adpdd"), build: newADPDD},
+	{name: "adaptiveflow", params: []string{"sigma", "baseline"}, build: newAdaptiveFlow,
+		refuses: problem.Refusals{Constraints: "adaptiveflow takes no constraints; use the model adpdd"}},
+	{name: "admm", params: []string{"law", "x_step", "z_step", "step", "w", "gamma", "floor", "penalty"}, coupling: true, refuses: noDigraph("admm"), build: newADMM},
 	{name: "system"},
+}
+
+func noDigraph(model string) problem.Refusals {
+	return problem.Refusals{Digraph: model + " needs an undirected graph, and this one is directed; adaptiveflow takes digraphs"}
 }
 
 func newADPDD(task task) (models.Model, error) {

@@ -29,6 +29,7 @@ type expectation struct {
 	End     []float64 // time, tolerance
 	Rows    int
 	Values  []expectedValue
+	Results []expectedValue // of datasets without rows
 	// Events and First give the times of all firings, or of the first few.
 	Events, First map[string][]float64
 	Range         map[string][2]float64
@@ -55,7 +56,7 @@ func forEachCase(t *testing.T, folder string, test func(t *testing.T, path strin
 }
 
 func TestCases(t *testing.T) {
-	for _, folder := range []string{"events", "models", "data", "refusals"} {
+	for _, folder := range []string{"events", "models", "data", "readers", "refusals"} {
 		t.Run(folder, func(t *testing.T) {
 			forEachCase(t, folder, func(t *testing.T, path string, want expectation) { checkCase(t, want, path) })
 		})
@@ -157,6 +158,13 @@ func (want expectation) checkFile(t *testing.T, r *record.Reader) {
 	}
 	for _, v := range want.Values {
 		v.check(t, r, times)
+	}
+	for _, v := range want.Results {
+		var values []float64
+		require.NoError(t, json.Unmarshal(v.Value, &values))
+		k := slices.IndexFunc(r.Outcome.Results, func(a record.Array) bool { return "result/"+a.Name == v.Path })
+		require.GreaterOrEqual(t, k, 0, v.Path)
+		assert.InDeltaSlice(t, values, r.Outcome.Results[k].Data, v.Abs)
 	}
 	for path, limits := range want.Range {
 		data, _ := series(t, r, path)

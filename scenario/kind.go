@@ -20,6 +20,8 @@ type kind struct {
 	coupling, svm, shifts bool
 	// lone tells that it takes no network, and its task no problem.
 	lone bool
+	// refuses says why it takes no digraph, or no constraints.
+	refuses problem.Refusals
 	// build makes the model. It is nil for a system, which is the scenario itself.
 	build func(task) (models.Model, error)
 }

@@ -24,7 +24,7 @@ func (sim *Simulation) buildNetwork() {
 	if sim.kind.lone {
 		root.Refuse(sim.kind.name+" is not the model of a network, and does not take this key", problem.Keys...)
 	} else {
-		p = problem.Read(root)
+		p = problem.Read(root, sim.kind.refuses)
 	}
 	if root.Err() != nil {
 		return

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,16 +13,24 @@ import (
 // graphFileKeys say how to read the file of a graph.
 var graphFileKeys = []string{"format", "header", "weighted"}
 
-// readGraph returns a connected graph, or nil after a failure.
-func readGraph(f document.Field) *laplacian.Graph {
+// readGraph returns a connected graph, or nil after a failure. Unless noDigraph
+// is empty, it is the reason to refuse one.
+func readGraph(f document.Field, noDigraph string) *laplacian.Graph {
 	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "seed"}, graphFileKeys, generatorKeys)...)
 	directed := f.Get("directed").Boolean(false)
 	var g *laplacian.Graph
 	var err error
 	switch {
+	case directed && noDigraph != "":
+		err = errors.New(noDigraph)
 	case f.Get("file").Set():
 		f.Refuse("a graph from a file does not take this key", slices.Concat([]string{"edges", "kind"}, generatorKeys)...)
 		g, err = readGraphFile(f, directed)
+		if noDigraph != "" && errors.Is(err, laplacian.ErrAsymmetric) {
+			err = fmt.Errorf("%s (%w)", noDigraph, err)
+		} else if noDigraph != "" && err == nil && g.Directed() {
+			err = fmt.Errorf("%s; set directed: false to take each edge both ways", noDigraph)
+		}
 	case f.Get("kind").Set():
 		f.Refuse("a graph of a given kind does not take this key", slices.Concat([]string{"edges"}, graphFileKeys)...)
 		g, err = generateGraph(f, directed)

@@ -37,8 +37,20 @@ type Problem struct {
 	unsolved  error
 }
 
+// Refusals are the reasons, if any, why a model cannot take a kind of problem. They
+// come before the faults of a file, since mending the file would not help.
+type Refusals struct{ Digraph, Constraints string }
+
 // Read returns the problem of a scenario, or nil after a failure.
-func Read(root document.Field) *Problem {
+func Read(root document.Field, refusals Refusals) *Problem {
+	if refusals.Constraints != "" {
+		root.Get("data").Refuse(refusals.Constraints, "lower", "upper")
+		for _, agent := range root.Get("agents").Items() {
+			if len(agent.Get("constraints").Items()) > 0 {
+				agent.Failf("%s", refusals.Constraints)
+			}
+		}
+	}
 	if root.Get("data").Set() {
 		root.Refuse("`data` replaces this key", "agents", "dimension")
 	} else if !root.Get("agents").Set() {
@@ -51,7 +63,7 @@ func Read(root document.Field) *Problem {
 	if root.Err() != nil {
 		return nil
 	}
-	p := &Problem{Network: models.Network{Graph: readGraph(graph), Dimension: dim}, root: root}
+	p := &Problem{Network: models.Network{Graph: readGraph(graph, refusals.Digraph), Dimension: dim}, root: root}
 	if root.Err() != nil {
 		return nil
 	}

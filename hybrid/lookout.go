@@ -58,7 +58,7 @@ func (f *flowRun) lookAhead() error {
 		f.horizon = t
 	}
 	for f.horizon != p.T1 && f.dir*(f.horizon-t) <= fixed {
-		limit, pole := p.Reach(f.horizon, f.now.Y)
+		limit, pole := p.Reach(f.horizon, p.T1, f.now.Y)
 		if pole {
 			return f.fail(ErrPole, "", fmt.Sprintf("it is infinite at t = %.10g; end the run before that, or switch the term off there with if", limit))
 		}

@@ -30,11 +30,11 @@ type Problem struct {
 	Sparsity [][]int
 	// Breaks are times at which the field is discontinuous.
 	Breaks []float64
-	// Reach, if set, returns a time beyond t that no step may pass, lest it miss
+	// Reach, if set, returns a time from t toward end that no step may pass, lest it miss
 	// a pulse in the field. It is asked again when a step comes near that time,
 	// and after each jump or switch. It may say instead that the field has a
 	// pole there, which fails the run with [ErrPole].
-	Reach func(t float64, y []float64) (limit float64, pole bool)
+	Reach func(t, end float64, y []float64) (limit float64, pole bool)
 	// Past gives a flow constant delays, as in [ode.Problem]. The states that it
 	// gives lie within the bounds. Such a run cannot be resumed.
 	Past *ode.History

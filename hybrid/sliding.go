@@ -2,6 +2,7 @@ package hybrid
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/ode"
@@ -62,7 +63,9 @@ func (s *surfaces) signed(dst []float64, t float64, y []float64) {
 	}
 }
 
-func (s *surfaces) affine() bool { return s.Modes != nil && s.Modes.Affine }
+// blended reports whether the field must be mixed from both sides of surface k,
+// and cannot be evaluated for the sign between them.
+func (s *surfaces) blended(k int, sign float64) bool { return !s.all[k].Affine && math.Abs(sign) != 1 }
 
 // show gives the field another sign for surface k than its mode has.
 func (s *surfaces) show(k int, sign float64) {
@@ -76,9 +79,9 @@ func (s *surfaces) mixed(dst []float64, t float64, y, signs []float64) {
 	between := 0
 	for i, k := range s.slid {
 		s.show(k, signs[i])
-		between += count(math.Abs(signs[i]) != 1)
+		between += count(s.blended(k, signs[i]))
 	}
-	if between == 0 || s.affine() {
+	if between == 0 {
 		s.signed(dst, t, y)
 		return
 	}
@@ -87,7 +90,7 @@ func (s *surfaces) mixed(dst []float64, t float64, y, signs []float64) {
 		vec.Axpy(dst, float64(1-between), s.center)
 	}
 	for i, k := range s.slid {
-		if math.Abs(signs[i]) == 1 {
+		if !s.blended(k, signs[i]) {
 			continue
 		}
 		s.show(k, 1)
@@ -229,8 +232,9 @@ func (s *surfaces) slidingJacobian(dst *ode.Matrix, t float64, y []float64) {
 	all := make([]float64, 3*n)
 	base, rate, moved := all[:n], all[n:2*n], all[2*n:]
 	s.field(base, t, y)
-	signs, normal := append([]float64(nil), s.balanced...), append([]float64(nil), s.normal...)
-	if s.affine() {
+	signs, normal := slices.Clone(s.balanced), slices.Clone(s.normal)
+	affine := !slices.ContainsFunc(s.slid, func(k int) bool { return !s.all[k].Affine })
+	if affine {
 		s.modes.source.Jacobian(dst, t, y)
 	}
 	// Halving finds the few components that the balance depends on.
@@ -240,7 +244,7 @@ func (s *surfaces) slidingJacobian(dst *ode.Matrix, t float64, y []float64) {
 		for j := from; j < to; j++ {
 			moved[j] += (1.5 + scatter(j, 0)/2) * 1e-8 * max(math.Abs(y[j]), 1e-2)
 		}
-		if s.affine() {
+		if affine {
 			s.mixed(base, t, moved, signs)
 			if s.normalRates(s.normal, t, moved, base); s.sameOnSlid(s.normal, normal) {
 				return

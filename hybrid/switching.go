@@ -48,10 +48,8 @@ type Modes struct {
 	// Depths has an entry for each function: Free, or what its roots are to use
 	// in place of its magnitude.
 	Depths []float64
-	// Affine says that the field is affine in each sign at which it jumps, which
-	// makes sliding on many surfaces cheap. Nested says that a switching function
-	// may read such a sign.
-	Affine, Nested bool
+	// Nested says that a switching function may read a sign that slides.
+	Nested bool
 
 	// Derivatives, if set, allows sliding of second and third order. It sets dst
 	// to that derivative of the functions along the field, with the modes fixed
@@ -74,6 +72,9 @@ type Shape struct {
 	// Root says that the field has powers below 1 of the function's magnitude,
 	// with which the state can come to rest on the surface in finite time.
 	Root bool
+	// Affine says that the field is affine in each of these signs, which makes
+	// sliding on many of them cheap.
+	Affine bool
 }
 
 // Enclosure bounds functions of time and state, and their rates of change, over

@@ -5,6 +5,7 @@ import (
 	"hash/fnv"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,7 +27,7 @@ func (f Field) sourceIn(scope *expr.Scope) string {
 	if !f.is(scalar, "a number or an expression") {
 		return "0"
 	}
-	if _, named := scope.Lookup(strings.TrimLeft(f.value.text, "+-")); !named && infinity.MatchString(f.value.text) {
+	if infinity.MatchString(f.value.text) && !scope.Has(strings.TrimLeft(f.value.text, "+-")) {
 		if strings.HasPrefix(f.value.text, "-") {
 			return "-inf"
 		}
@@ -35,36 +36,71 @@ func (f Field) sourceIn(scope *expr.Scope) string {
 	return f.value.text
 }
 
-// drawing adds random numbers to a scope. Each follows from the seed, the path
-// of f, its position in the expression and the index, and from nothing else.
+// drawing adds random numbers and warnings to a scope.
 func (f Field) drawing(scope *expr.Scope) *expr.Scope {
 	index, _ := scope.Lookup(DrawIndex)
+	return &expr.Scope{Parent: scope, Draw: f.Draws(index), Warn: func(message string) {
+		if f.Warnf("%s", message); slices.Index(f.Warnings, f.Warnings[len(f.Warnings)-1]) < len(f.Warnings)-1 {
+			f.Warnings = f.Warnings[:len(f.Warnings)-1] // each entry of a vector says the same
+		}
+	}}
+}
+
+// Draws returns a source of uniform numbers. Each follows from the seed, the path
+// of f, its position in the sequence and the index, and from nothing else.
+func (f Field) Draws(index expr.Node) func() expr.Node {
 	draws := 0
-	return &expr.Scope{Parent: scope, Draw: func() expr.Node {
+	return func() expr.Node {
 		draws++
 		h := fnv.New64a()
 		fmt.Fprintf(h, "%d %d %s", f.Seed, draws, f.Path)
 		return f.Graph.Uniform(h.Sum64(), index)
-	}}
+	}
 }
 
 // DrawIndex names, in a scope, what random numbers vary with. No expression can spell it.
 const DrawIndex = "#"
 
-// Expression returns f in the given scope, or zero if it is absent.
-func (f Field) Expression(scope *expr.Scope) expr.Node {
+func parseIn[T any](f Field, scope *expr.Scope, parse func(string, *expr.Scope) (T, error)) T {
 	source := f.sourceIn(scope)
-	n, err := f.Graph.Parse(source, f.drawing(scope))
+	result, err := parse(source, f.drawing(scope))
 	f.failIn(source, err)
-	return n
+	return result
+}
+
+// Expression returns f in the given scope, or zero if it is absent.
+func (f Field) Expression(scope *expr.Scope) expr.Node { return parseIn(f, scope, f.Graph.Parse) }
+
+// Value is [Field.Expression] for a number or a vector, which may be a list of expressions.
+func (f Field) Value(scope *expr.Scope) expr.Vector {
+	var v expr.Vector
+	if !f.IsList() {
+		v = parseIn(f, scope, f.Graph.ParseVector)
+	} else {
+		for _, item := range f.List() {
+			v = append(v, item.Value(&expr.Scope{Parent: scope, Entries: 1})...)
+		}
+	}
+	if len(v) == 0 {
+		f.Failf("the list is empty")
+		return expr.Vector{expr.Zero}
+	}
+	return v
+}
+
+// Condition returns comparisons, joined by and, or and not.
+func (f Field) Condition(scope *expr.Scope) expr.Condition {
+	return parseIn(f, scope, f.Graph.ParseCondition)
 }
 
 // Inequality returns expressions that are at most zero where f holds.
 func (f Field) Inequality(scope *expr.Scope) []expr.Node {
-	source := f.sourceIn(scope)
-	excesses, err := f.Graph.ParseInequality(source, f.drawing(scope))
-	f.failIn(source, err)
-	return excesses
+	return parseIn(f, scope, f.Graph.ParseInequality)
+}
+
+// Relations is [Field.Inequality] that takes a == b too.
+func (f Field) Relations(scope *expr.Scope) []expr.Relation {
+	return parseIn(f, scope, f.Graph.ParseRelations)
 }
 
 func (f Field) failIn(source string, err error) {

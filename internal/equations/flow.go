@@ -2,7 +2,6 @@ package equations
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,10 +30,8 @@ type surfaceCode struct {
 
 func (c *System) compileField(g *expr.Graph) {
 	// An argument that no flow can change keeps its plain sign, which can be zero.
-	moves := func(arg expr.Node) bool {
-		return g.Rate(arg, func(i int) expr.Node { return c.Rates[i] }) != expr.Zero ||
-			slices.ContainsFunc(g.States(arg), func(i int) bool { return c.Rates[i] != expr.Zero })
-	}
+	velocity := g.Along(c.Rates)
+	moves := func(arg expr.Node) bool { return g.Moves(arg, velocity) }
 	rates, args := g.Signs(c.Rates, len(c.Inputs), moves)
 	c.field = g.Compile(rates...)
 	if len(args) == 0 {
@@ -48,7 +45,7 @@ func (c *System) compileField(g *expr.Graph) {
 		inputNames[k] = in.Name
 	}
 	s := &surfaceCode{values: g.Compile(args...)}
-	velocity := func(i int) expr.Node { return g.Param(len(c.Inputs) + len(args) + i) }
+	velocity = g.InParams(len(c.Inputs) + len(args))
 	speeds := make([]expr.Node, len(args))
 	for k, arg := range args {
 		speeds[k] = g.Rate(arg, velocity)

@@ -8,9 +8,13 @@ type fused struct {
 	args []Node
 }
 
-// Compile returns a program that evaluates the outputs, in this order.
+// Compile returns a program that evaluates the lanes of the outputs, one node
+// after another.
 func (g *Graph) Compile(outputs ...Node) *Program {
 	nodes := g.below(outputs...)
+	if slices.ContainsFunc(nodes, func(id Node) bool { return g.nodes[id].space != Scalar || g.nodes[id].op == opPast }) {
+		return &Program{plan: g.newPlan(outputs, true)}
+	}
 	c := compiler{Graph: g, uses: make(map[Node]int, len(nodes)), absorbed: make(map[Node]bool)}
 	for _, id := range nodes {
 		for _, operand := range g.operands(id) {
@@ -25,7 +29,7 @@ func (g *Graph) Compile(outputs ...Node) *Program {
 	var results []Node
 	var code []fused
 	for _, id := range slices.Backward(nodes) {
-		if g.nodes[id].op.operands() > 0 && !c.absorbed[id] {
+		if !g.nodes[id].op.leaf() && !c.absorbed[id] {
 			results, code = append(results, id), append(code, c.fuse(id))
 		}
 	}
@@ -35,6 +39,9 @@ func (g *Graph) Compile(outputs ...Node) *Program {
 	p, register := g.placeLeaves(nodes)
 	for k, f := range code {
 		in := instruction{op: f.op}
+		if f.op < opAdd {
+			in.function = g.function(g.nodes[results[k]]).value
+		}
 		for i, arg := range f.args {
 			in.args[i] = register[arg]
 		}
@@ -54,7 +61,7 @@ func (g *Graph) placeLeaves(nodes []Node) (*Program, map[Node]int) {
 	for _, kind := range [...]op{opState, opTime, opParam, opConst} {
 		for _, id := range nodes {
 			n := g.nodes[id]
-			if n.op != kind {
+			if n.op != kind && (kind != opConst || n.op != opRounded) {
 				continue
 			}
 			register[id] = p.registers
@@ -124,7 +131,7 @@ func (c *compiler) fuse(id Node) fused {
 	if f, ok := c.fuseProducts(n); ok {
 		return f
 	}
-	if exponent, _ := c.Value(n.b); n.op == opPow && exponent == 1.5 {
+	if exponent, _ := c.constant(n.b); n.op == opPow && exponent == 1.5 {
 		return fused{opPow15, []Node{n.a}}
 	}
 	sides := [][2]Node{{n.a, n.b}}

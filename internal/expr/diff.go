@@ -2,8 +2,11 @@ package expr
 
 import (
 	"cmp"
+	"errors"
+	"maps"
 	"math"
 	"slices"
+	"sort"
 )
 
 // Entry is an element of a sparse matrix of expressions.
@@ -27,50 +30,101 @@ func (g *Graph) Gradient(f Node, n int) []Node {
 
 // Jacobian returns the derivatives of fs with respect to the state, row by row,
 // without those that are identically zero. That of a gradient is the Hessian.
+// The expressions must have no lanes; [Graph.CompileJacobian] takes any.
 func (g *Graph) Jacobian(fs []Node) []Entry {
 	var entries []Entry
+	branches := make(map[Node][]partial)
 	for row, f := range fs {
 		if g.err != nil {
 			break
 		}
 		first := len(entries)
-		// Reverse accumulation: each node passes ∂f/∂node on to its operands.
-		adjoint := map[Node]Node{f: One}
-		for _, id := range slices.Backward(g.below(f)) {
-			d := adjoint[id]
-			if d == Zero {
-				continue
+		for _, p := range g.partials(f, branches) {
+			n := g.nodes[p.of]
+			if n.op != opState || n.space != Scalar {
+				g.fail(errors.New("expr: a Jacobian of nodes for an expression with lanes"))
 			}
-			if n := g.nodes[id]; n.op == opState {
-				entries = append(entries, Entry{Row: row, Col: int(n.value), Node: d})
-			}
-			for k, operand := range g.operands(id) {
-				if g.traits[operand]&usesState != 0 {
-					adjoint[operand] = g.binary(opAdd, adjoint[operand], g.chain(id, k, d))
-				}
-			}
+			entries = append(entries, Entry{Row: row, Col: int(n.value), Node: p.node})
 		}
 		slices.SortFunc(entries[first:], func(a, b Entry) int { return cmp.Compare(a.Col, b.Col) })
 	}
 	return entries
 }
 
-// Rate returns the derivative of f with respect to time when component i of the
-// state moves at velocity(i).
-func (g *Graph) Rate(f Node, velocity func(i int) Node) Node {
-	rate := make(map[Node]Node)
-	for _, id := range g.below(f) {
-		switch n := g.nodes[id]; n.op {
-		case opTime:
-			rate[id] = One
-		case opState:
-			rate[id] = velocity(int(n.value))
+// partial is a derivative with respect to a node that is not entrywise.
+type partial struct{ of, node Node }
+
+// partials returns the derivatives of f, through its entrywise operations, with
+// respect to the other nodes that depend on the state. Branches remembers those
+// of the branches of selections.
+func (g *Graph) partials(f Node, branches map[Node][]partial) []partial {
+	var list []partial
+	// Reverse accumulation: each node passes ∂f/∂node on to its operands.
+	adjoint := map[Node]Node{f: One}
+	for _, id := range slices.Backward(g.reach([]Node{f}, op.entrywise)) {
+		switch n, d := g.nodes[id], adjoint[id]; {
+		case d == Zero, g.traits[id]&usesState == 0:
+		case !n.op.entrywise():
+			list = append(list, partial{id, d})
+		case n.op == opSelect:
+			for _, p := range g.selectPartials(n, branches) {
+				adjoint[p.of] = g.Add(adjoint[p.of], g.times(d, p.node))
+			}
 		default:
 			for k, operand := range g.operands(id) {
-				if d := rate[operand]; d != Zero {
-					rate[id] = g.binary(opAdd, rate[id], g.chain(id, k, d))
+				if g.traits[operand]&usesState != 0 {
+					adjoint[operand] = g.Add(adjoint[operand], g.chain(id, k, d))
 				}
 			}
+		}
+	}
+	return list
+}
+
+// selectPartials selects between the whole derivatives of the branches. A zero
+// passed down the other branch would not cancel a NaN there.
+func (g *Graph) selectPartials(n node, branches map[Node][]partial) []partial {
+	sides := make(map[Node][2]Node)
+	for k, branch := range [...]Node{n.b, n.c} {
+		if _, done := branches[branch]; !done {
+			branches[branch] = g.partials(branch, branches)
+		}
+		for _, p := range branches[branch] {
+			both := sides[p.of]
+			both[k] = p.node
+			sides[p.of] = both
+		}
+	}
+	var list []partial
+	for _, of := range slices.Sorted(maps.Keys(sides)) {
+		list = append(list, partial{of, g.Select(n.a, sides[of][0], sides[of][1])})
+	}
+	return list
+}
+
+// Rate returns the derivative of f with respect to time when the state moves at
+// the given velocity. Parameters and conditions are held.
+func (g *Graph) Rate(f Node, velocity Velocity) Node {
+	rate := make(map[Node]Node)
+	for _, id := range g.below(f) {
+		switch n := g.nodes[id]; {
+		case n.op == opTime:
+			rate[id] = One
+		case n.op == opState:
+			rate[id] = velocity(id)
+		case n.op == opPast:
+			n.c = One
+			rate[id] = g.intern(n, g.traits[id])
+		case n.op == opSelect:
+			rate[id] = g.Select(n.a, rate[n.b], rate[n.c])
+		case n.op.entrywise():
+			for k, operand := range g.operands(id) {
+				if d := rate[operand]; d != Zero {
+					rate[id] = g.Add(rate[id], g.chain(id, k, d))
+				}
+			}
+		case !n.op.leaf():
+			rate[id] = g.laneRate(id, rate)
 		}
 	}
 	return rate[f]
@@ -80,7 +134,10 @@ func (g *Graph) Rate(f Node, velocity func(i int) Node) Node {
 func (g *Graph) chain(id Node, k int, d Node) Node {
 	n := g.nodes[id]
 	if n.op.operands() == 1 {
-		return g.times(d, g.slope(id))
+		if slope := g.function(n).slope; slope != nil {
+			return g.times(d, slope(g, n.a, id))
+		}
+		return Zero
 	}
 	this, other := n.a, n.b
 	if k == 1 {
@@ -105,6 +162,11 @@ func (g *Graph) chain(id Node, k int, d Node) Node {
 		}
 		lower := g.singular(g.binary(opPow, n.a, g.Sub(n.b, One)))
 		return g.times(g.times(d, n.b), lower)
+	case opSig:
+		if k == 1 {
+			return g.times(d, g.binary(opMulZero, id, g.unary(opLog, g.Abs(n.a))))
+		}
+		return g.times(g.times(d, n.b), g.singular(g.binary(opPow, g.Abs(n.a), g.Sub(n.b, One))))
 	case opAtan2:
 		radius2 := g.binary(opAdd, g.unary(opSquare, n.a), g.unary(opSquare, n.b))
 		return g.times(g.times(d, g.Const(float64(1-2*k))), g.binary(opDiv, other, radius2))
@@ -116,47 +178,6 @@ func (g *Graph) chain(id Node, k int, d Node) Node {
 	return Zero
 }
 
-// slope returns the derivative of a function of one operand.
-func (g *Graph) slope(id Node) Node {
-	a := g.nodes[id].a
-	switch o := g.nodes[id].op; o {
-	case opNeg:
-		return g.Const(-1)
-	case opSquare:
-		return g.times(g.Const(2), a)
-	case opSqrt, opNorm:
-		return g.singular(g.binary(opDiv, g.Const(0.5), id))
-	case opAbs:
-		return g.unary(opSign, a)
-	case opExp:
-		return id
-	case opLog:
-		return g.binary(opDiv, One, a)
-	case opSin:
-		return g.unary(opCos, a)
-	case opCos:
-		return g.unary(opNeg, g.unary(opSin, a))
-	case opTan:
-		return g.binary(opAdd, One, g.unary(opSquare, id))
-	case opAsin, opAcos:
-		root := g.unary(opSqrt, g.times(g.Sub(One, a), g.binary(opAdd, One, a)))
-		slope := g.singular(g.binary(opDiv, One, root))
-		if o == opAcos {
-			return g.unary(opNeg, slope)
-		}
-		return slope
-	case opAtan:
-		return g.binary(opDiv, One, g.binary(opAdd, One, g.unary(opSquare, a)))
-	case opSinh:
-		return g.unary(opCosh, a)
-	case opCosh:
-		return g.unary(opSinh, a)
-	case opTanh:
-		return g.Sub(One, g.unary(opSquare, id))
-	}
-	return Zero
-}
-
 // step returns 0, ½ or 1 as a is negative, zero or positive.
 func (g *Graph) step(a Node) Node {
 	half := g.Const(0.5)
@@ -164,7 +185,7 @@ func (g *Graph) step(a Node) Node {
 }
 
 func (g *Graph) singular(n Node) Node {
-	if g.nodes[n].op.operands() > 0 {
+	if !g.nodes[n].op.leaf() {
 		g.traits[n] |= singular
 	}
 	return n
@@ -182,12 +203,12 @@ func (g *Graph) times(a, b Node) Node {
 	if a != One && b != One && (g.traits[a]|g.traits[b])&singular != 0 {
 		product = opMulZero
 	}
-	return g.binary(opMul, g.Const(x*y), g.binary(product, a, b))
+	return g.Mul(g.Mul(g.Const(x), g.Const(y)), g.binary(product, a, b))
 }
 
 // coefficient splits n into a constant factor and the rest.
 func (g *Graph) coefficient(n Node) (float64, Node) {
-	if v, ok := g.Value(n); ok {
+	if v, ok := g.constant(n); ok {
 		return v, One
 	}
 	top := g.nodes[n]
@@ -195,8 +216,60 @@ func (g *Graph) coefficient(n Node) (float64, Node) {
 		return -1, top.a
 	}
 	// Gathering extreme constants could overflow where the product does not.
-	if v, ok := g.Value(top.a); ok && top.op == opMul && math.Abs(v) < 1e100 && math.Abs(v) > 1e-100 {
+	if v, ok := g.constant(top.a); ok && top.op == opMul && math.Abs(v) < 1e100 && math.Abs(v) > 1e-100 {
 		return v, top.b
 	}
 	return 1, n
+}
+
+// Velocity gives the rate of a component or a column of the state.
+type Velocity func(state Node) Node
+
+// Along returns the velocity whose components are the lanes of the rates, one
+// node after another.
+func (g *Graph) Along(rates []Node) Velocity {
+	ends := make([]int, len(rates))
+	total := 0
+	for k, rate := range rates {
+		total += g.Width(rate)
+		ends[k] = total
+	}
+	return func(state Node) Node {
+		n := g.nodes[state]
+		k := sort.SearchInts(ends, int(n.value)+1)
+		if k == len(rates) {
+			return Zero // an empty column
+		}
+		return g.Slice(rates[k], n.space, int(n.value)-ends[k]+g.Width(rates[k]), int(n.stride))
+	}
+}
+
+// InParams returns the velocity that the parameters hold, from first on.
+func (g *Graph) InParams(first int) Velocity {
+	return func(state Node) Node {
+		n := g.nodes[state]
+		return g.Params(n.space, first+int(n.value), int(n.stride))
+	}
+}
+
+// laneRate returns the rate of an operation between lanes, from those of its operands.
+func (g *Graph) laneRate(id Node, rate map[Node]Node) Node {
+	n, operands := g.nodes[id], slices.Clone(g.operands(id))
+	moves := false
+	for k, operand := range operands {
+		operands[k] = rate[operand]
+		moves = moves || operands[k] != Zero
+	}
+	switch {
+	case !moves:
+		return Zero
+	case n.op == opLargest:
+		// Of the lanes that share the largest value, the fastest keeps it.
+		return g.Largest(g.nodes[n.a].space, g.Select(g.Less(n.a, id), g.Const(math.Inf(-1)), operands[0]))
+	case n.op == opCall:
+		f := g.funcs[n.value]
+		args := slices.Concat(g.Split(n.a, f.Space, f.In), g.Split(operands[0], f.Space, f.In))
+		return g.Join(f.Space, g.Call(f.tangent(), args)...)
+	}
+	return g.rebuild(id, operands)
 }

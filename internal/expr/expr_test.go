@@ -50,11 +50,47 @@ func TestSyntax(t *testing.T) {
 		"100000000000000000000": 1e20, "010": 10, ".5 + 5. + 1E1": 15.5, "- -x": 2, "+x": 2, "x*-x": -4,
 		"in + let + nil": 12, "θ₁ + count": 13, "x − 1": 1, "3×x²": 12, "2*π/pi": 2,
 		"ln(exp(x)) + log(1)": 2, "norm(3, 2*x)": 5, "norm(-x)": 2, "min(3, x, 4) + max(x, 1)": 4,
+		"floor(-x/4) + 10*ceil(x/4)": 9, "round(x + 0.5) + 10*round(-x - 0.5)": -27, "mod(-7, x + 1) + 10*mod(7, -x - 1)": -18,
+		"clip(x, 3, 4) + 10*clip(x, 0, 1)": 13, "shrink(-x, 0.5) + shrink(x, 3)": -1.5, "sig(-2*x, 0.5)": -2, "-3*x/abs(x)": -3,
+		"if(x > 2, sqrt(-x), 1) + if(x >= 2, 10, sqrt(-x))": 11, "if(not x + 1 > 5 and not (x < 1 or x > 3), 1, 2)": 1,
+		"if(x < 0 and sqrt(-x) > 1, 1, 2)": 2, "if(1 < x <= 2, 1, 2)": 1, "if(not not x > 1, 1, 2)": 1,
 		"atan2(x, 0)": math.Pi / 2, "sign(-x) + sign(x - 2)": -1, "(-x)^3": -8, "(-x)^-2": 0.25, "(2*x)^1.5": 8, "x^17": 131072,
 	} {
 		g, s := space("x", "in", "let", "nil", "θ₁", "count")
 		assert.InDelta(t, want, eval(g, parseAll(t, g, s, source), 0, 2, 3, 4, 5, 6, 7)[0], 1e-15*math.Abs(want), source)
 	}
+}
+
+func TestNoNameIsReserved(t *testing.T) {
+	g, s := space("and", "or", "not", "if", "floor")
+	assert.Equal(t, []float64{4, 5}, eval(g, parseAll(t, g, s, "not - and + or", "if(and < or and if > not, floor(floor), 0)"), 0, 1, 2, 3, 4, 5.5))
+}
+
+func TestABranchNotChosenHasNoDerivative(t *testing.T) {
+	g, s := space("x")
+	f := parseAll(t, g, s, "x*if(x > 0, sqrt(x), x^2)")[0]
+	slope := g.Gradient(f, 1)[0]
+	assert.Equal(t, []float64{12, -12, 36}, eval(g, []Node{slope, g.Gradient(slope, 1)[0], g.Rate(f, g.InParams(0))}, 0, -2))
+}
+
+func TestTables(t *testing.T) {
+	g, _ := space()
+	x, y := []float64{1, 2, 4}, []float64{10, 20, 0}
+	line := g.Lookup(NewTable("f", x, y, false), g.State(0))
+	nodes := []Node{line, g.Gradient(line, 1)[0], g.Lookup(NewTable("f", x, y, true), g.State(0))}
+	for at, want := range map[float64][]float64{0: {10, 0, 10}, 1.5: {15, 10, 10}, 2: {20, -10, 20}, 3: {10, -10, 20}, 9: {0, 0, 0}} {
+		assert.Equal(t, want, eval(g, nodes, 0, at), at)
+	}
+}
+
+func TestExactGraphsKeepFractions(t *testing.T) {
+	g := NewExactGraph()
+	nodes := parseAll(t, g, nil, "0.1*3 - 0.3", "(1/3)^-2/0.7", "sqrt(2)", "pi")
+	assert.Equal(t, Zero, nodes[0])
+	assert.Equal(t, "90/7", g.Term(nodes[1]).Number.String())
+	assert.Equal(t, "sqrt", g.Term(nodes[2]).Op)
+	assert.Equal(t, "pi", g.Term(nodes[3]).Name)
+	assert.Equal(t, []float64{0, 90.0 / 7, math.Sqrt2, math.Pi}, eval(g, nodes, 0))
 }
 
 func TestZeroFactorKeepsNaN(t *testing.T) {
@@ -67,7 +103,9 @@ func TestRefusals(t *testing.T) {
 		"": "empty", "sped": `unknown name "sped"; did you mean "speed"`, "2speed": "needs a *", "2(speed)": "needs a *",
 		"speed(2)": "not a function", "sine(1)": `did you mean "sin"`, "sin": "is a function", "sin(1, 2)": "one argument",
 		"max(1)": "two arguments", "(1": "not closed", "1)": `has no "("`, "1 +": "must follow", "* 1": "must come before",
-		"1,5": "decimals take a point", "1 <= 2": "not an inequality", "1 < 2": "not supported", "1 % 2": "unexpected",
+		"1,5": "decimals take a point", "1 <= 2": "not an inequality", "1 < 2": "not an inequality", "1 % 2": "unexpected",
+		"speed(t - 1)": "delay(speed, tau)", "heaviside(t)": "if(v > 0", "rand()": "`set` and `next`", "if(t, 1, 2)": "a condition is needed",
+		"if(t == 1, 1, 2)": "cannot test ==", "if(t > 1 && t < 2, 1, 2)": "write and", "entry(speed, 2)": "from 1 to",
 		"1e999": "too large", "e^2": "exp", "|speed|": "abs", "normal(0, 1)": "cannot be used here", "()": "must follow",
 		strings.Repeat("(", 201) + "1": "limit", strings.Repeat("-", 20000) + "1": "nesting", strings.Repeat("1+", MaxLength) + "1": "limit",
 	} {
@@ -154,7 +192,7 @@ func TestDerivativesMatchHyperdualNumbers(t *testing.T) {
 		g, s := space("x", "y")
 		f := parseAll(t, g, s, e.text)[0]
 		gradient := g.Gradient(f, 2)
-		nodes := []Node{f, gradient[0], gradient[1], g.Rate(f, g.Param), Zero, Zero, Zero, Zero}
+		nodes := []Node{f, gradient[0], gradient[1], g.Rate(f, g.InParams(0)), Zero, Zero, Zero, Zero}
 		for _, h := range g.Jacobian(gradient) {
 			nodes[4+2*h.Row+h.Col] = h.Node
 		}

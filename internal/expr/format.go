@@ -8,13 +8,19 @@ import (
 // Format returns n as text for a message, with the given names for the
 // components of the state and for the parameters. Deep parts are elided.
 func (g *Graph) Format(n Node, states, params []string) string {
+	return g.FormatLane(n, 0, func(i int) string { return states[i] }, func(i int) string { return params[i] })
+}
+
+// FormatLane is [Graph.Format] for one lane. It only reads the graph.
+func (g *Graph) FormatLane(n Node, lane int, state, param func(i int) string) string {
 	const depth = 4
-	return formatter{g, states, params}.format(n, 0, depth)
+	return formatter{g, lane, state, param}.format(n, 0, depth)
 }
 
 type formatter struct {
 	*Graph
-	states, params []string
+	lane         int
+	state, param func(i int) string
 }
 
 var infix = map[op]struct {
@@ -26,15 +32,24 @@ var infix = map[op]struct {
 func (f formatter) format(id Node, context, depth int) string {
 	n := f.nodes[id]
 	switch n.op {
-	case opConst:
+	case opConst, opRounded:
 		v, _ := f.Value(id)
 		return strconv.FormatFloat(v, 'g', 6, 64)
 	case opTime:
 		return "t"
 	case opState:
-		return f.states[n.value]
+		return f.state(int(n.value) + f.lane*int(n.stride))
+	case opPast:
+		return "delay(" + f.state(int(n.value)+f.lane*int(n.stride)) + ", " + f.format(n.a, 0, depth) + ")"
 	case opParam:
-		return f.params[n.value]
+		return f.param(int(n.value) + f.lane*int(n.stride))
+	case opData:
+		return strconv.FormatFloat(f.data[n.value][f.lane], 'g', 6, 64)
+	case opGather, opSlice, opJoin:
+		id, f.lane = f.origin(id, f.lane)
+		return f.format(id, context, depth)
+	case opSum, opLargest, opCall:
+		return f.name(n) + "(...)"
 	}
 	if depth == 0 {
 		return "..."
@@ -55,7 +70,7 @@ func (f formatter) format(id Node, context, depth int) string {
 		for _, operand := range f.operands(id) {
 			args = append(args, f.format(operand, 0, depth-1))
 		}
-		return n.op.name() + "(" + strings.Join(args, ", ") + ")"
+		return f.name(n) + "(" + strings.Join(args, ", ") + ")"
 	}
 	if form.precedence < context {
 		return "(" + s + ")"
@@ -63,11 +78,14 @@ func (f formatter) format(id Node, context, depth int) string {
 	return s
 }
 
-func (o op) name() string {
-	for name, function := range functions {
-		if function == o {
-			return name
-		}
+func (g *Graph) name(n node) string {
+	switch {
+	case n.op == opSelect:
+		return "if"
+	case !n.op.entrywise():
+		return map[op]string{opSum: "sum", opLargest: "max", opCall: "call"}[n.op]
+	case n.op.operands() == 2:
+		return operators[n.op].name
 	}
-	return map[op]string{opNorm: "sqrt", opAtan2: "atan2", opMin: "min", opMax: "max", opGauss: "normal", opUniform: "uniform"}[o]
+	return g.function(n).name
 }

@@ -7,12 +7,16 @@ import "math"
 type Frame struct {
 	// Params, unless nil, is read at each evaluation.
 	Params []float64
+	// History must be set if the program has delays.
+	History History
 
+	machine   *machine[float64] // if the program has a plan
 	program   *Program
 	registers []float64
 	results   []float64 // the last registers, one for each step
 	code      []step
 	outputs   []*float64
+	value     [1]float64
 }
 
 type step struct {
@@ -22,6 +26,9 @@ type step struct {
 
 // NewFrame returns a frame for the program.
 func (p *Program) NewFrame() *Frame {
+	if p.plan != nil {
+		return &Frame{machine: newMachine(p.plan, numbers)}
+	}
 	// The padding keeps the frames of two processors off one cache line.
 	const padding = 8
 	r := make([]float64, p.registers, p.registers+padding)
@@ -49,13 +56,17 @@ func (f *Frame) setParams(params []float64) {
 
 // Value returns the output of a program that has only one.
 func (f *Frame) Value(t float64, y []float64) float64 {
-	var v [1]float64
-	f.Eval(v[:], t, y)
-	return v[0]
+	f.Eval(f.value[:], t, y)
+	return f.value[0]
 }
 
 // Eval sets dst to the outputs at time t and state y.
 func (f *Frame) Eval(dst []float64, t float64, y []float64) {
+	if f.machine != nil {
+		f.machine.recall(f.History, t, t)
+		f.machine.run(dst, t, y, f.Params)
+		return
+	}
 	if f.Params != nil {
 		f.setParams(f.Params)
 	}
@@ -133,8 +144,12 @@ func (f *Frame) Eval(dst []float64, t float64, y []float64) {
 			a = (a + b) * (a + b)
 		case opSubSquare:
 			a = (a - b) * (a - b)
+		case opSelect:
+			a = blend(a, b, *in.c)
+		case opPow, opAtan2, opUniform, opSig:
+			a = operators[in.op].value(a, b)
 		default:
-			a = in.op.apply(a, b)
+			a = f.program.code[k].function(a)
 		}
 		results[k] = a
 	}

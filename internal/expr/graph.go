@@ -7,6 +7,10 @@
 //
 // An expression is a function of time, a state vector and a parameter vector.
 // Derivatives are taken with respect to the first two only.
+//
+// A node of a [Space] stands for a column of values, its lanes: one for each
+// agent, say. Its operation is then carried out over blocks of lanes, so the
+// size of a graph does not grow with that of a network.
 package expr
 
 import (
@@ -30,11 +34,15 @@ const (
 	One
 )
 
-// node is an operation. A leaf keeps its index or its bits in value.
+// node is an operation.
 type node struct {
-	op    op
-	a, b  Node
-	value uint64
+	op      op
+	space   Space
+	a, b, c Node
+	// stride and value place lane l of a leaf or a slice at value + l·stride. Else
+	// value is the bits of a constant, or the number of a table, link, function or list.
+	stride int32
+	value  uint64
 }
 
 // traits summarises everything below a node.
@@ -44,6 +52,7 @@ const (
 	usesState traits = 1 << iota
 	usesTime
 	usesParam
+	usesPast
 	// singular marks a derivative that can be infinite where its function is finite.
 	singular
 )
@@ -55,13 +64,19 @@ type Graph struct {
 	index  map[node]Node
 	err    error
 
+	// functions is reached through the graph, since its slopes build nodes.
+	functions *functionTable
+	tables    []*Table
+	lanes
+	exact *exactness // nil unless the graph is exact
+
 	seen  []uint32 // for each node, the last walk that reached it
 	walks uint32
 }
 
 // NewGraph returns a graph without expressions.
 func NewGraph() *Graph {
-	g := &Graph{index: make(map[node]Node)}
+	g := &Graph{index: make(map[node]Node), functions: &functions, lanes: newLanes()}
 	g.Const(0)
 	g.Const(1)
 	return g
@@ -71,15 +86,19 @@ func NewGraph() *Graph {
 // meaningless.
 func (g *Graph) Err() error { return g.err }
 
+func (g *Graph) fail(err error) Node {
+	if g.err == nil {
+		g.err = err
+	}
+	return Zero
+}
+
 func (g *Graph) intern(n node, t traits) Node {
 	if id, ok := g.index[n]; ok {
 		return id
 	}
 	if len(g.nodes) >= MaxNodes {
-		if g.err == nil {
-			g.err = fmt.Errorf("the expressions and their derivatives pass the limit of %d operations", MaxNodes)
-		}
-		return Zero
+		return g.fail(fmt.Errorf("the expressions and their derivatives pass the limit of %d operations", MaxNodes))
 	}
 	id := Node(len(g.nodes))
 	g.nodes, g.traits, g.seen = append(g.nodes, n), append(g.traits, t), append(g.seen, 0)
@@ -110,8 +129,23 @@ func (g *Graph) Uniform(stream uint64, index Node) Node {
 	return g.binary(opUniform, index, g.Const(float64(stream>>11)))
 }
 
-// Value returns the value of n if it is a constant.
+// Redraw returns another number like u, which is from [Graph.Uniform], for each
+// whole value of count.
+func (g *Graph) Redraw(u, count Node) Node { return g.binary(opUniform, u, count) }
+
+// Normal returns the standard normal number that a uniform one stands for.
+func (g *Graph) Normal(u Node) Node { return g.unary(opGauss, u) }
+
+// Value returns the value of n if it is a constant. In an exact graph it is rounded.
 func (g *Graph) Value(n Node) (v float64, ok bool) {
+	if v, ok = g.constant(n); !ok && g.exact != nil {
+		v, ok = g.exact.rounded[n]
+	}
+	return v, ok
+}
+
+// constant returns the value of n if a float64 is all there is to it.
+func (g *Graph) constant(n Node) (v float64, ok bool) {
 	if g.nodes[n].op != opConst {
 		return 0, false
 	}
@@ -121,8 +155,65 @@ func (g *Graph) Value(n Node) (v float64, ok bool) {
 // Varies reports whether n depends on the state or on time.
 func (g *Graph) Varies(n Node) bool { return g.traits[n]&(usesState|usesTime) != 0 }
 
+// Fixed reports whether n depends on no state, time or parameter.
+func (g *Graph) Fixed(n Node) bool { return g.traits[n]&(usesState|usesTime|usesParam) == 0 }
+
+// Neg returns −a.
+func (g *Graph) Neg(a Node) Node { return g.unary(opNeg, a) }
+
+// Add returns a + b.
+func (g *Graph) Add(a, b Node) Node { return g.binary(opAdd, a, b) }
+
 // Sub returns a − b.
 func (g *Graph) Sub(a, b Node) Node { return g.binary(opSub, a, b) }
+
+// Mul returns a·b.
+func (g *Graph) Mul(a, b Node) Node { return g.binary(opMul, a, b) }
+
+// Div returns a/b.
+func (g *Graph) Div(a, b Node) Node { return g.binary(opDiv, a, b) }
+
+// Min returns the smaller of a and b.
+func (g *Graph) Min(a, b Node) Node { return g.binary(opMin, a, b) }
+
+// Max returns the larger of a and b.
+func (g *Graph) Max(a, b Node) Node { return g.binary(opMax, a, b) }
+
+// Abs returns |a|.
+func (g *Graph) Abs(a Node) Node { return g.unary(opAbs, a) }
+
+// Sign returns -1, 0 or 1.
+func (g *Graph) Sign(a Node) Node { return g.unary(opSign, a) }
+
+// Floor returns the largest whole number that is not above a.
+func (g *Graph) Floor(a Node) Node { return g.unary(opFloor, a) }
+
+// Mod returns the remainder of a/b that has the sign of b.
+func (g *Graph) Mod(a, b Node) Node { return g.Sub(a, g.Mul(b, g.Floor(g.Div(a, b)))) }
+
+// Round returns the nearest whole number, and rounds halves away from zero.
+func (g *Graph) Round(a Node) Node {
+	half := g.Const(0.5)
+	return g.Select(g.Less(a, Zero), g.Neg(g.Floor(g.Sub(half, a))), g.Floor(g.Add(a, half)))
+}
+
+// Less returns 1 where a < b, and else 0.
+func (g *Graph) Less(a, b Node) Node { return g.unary(opStep, g.Sub(b, a)) }
+
+// Select returns a where the condition is 1, and b where it is 0.
+func (g *Graph) Select(condition, a, b Node) Node {
+	switch n := g.nodes[condition]; {
+	case condition == One, a == b:
+		return a
+	case condition == Zero:
+		return b
+	case a == One && b == Zero:
+		return condition
+	case n.op == opSub && n.a == One:
+		return g.Select(n.b, b, a)
+	}
+	return g.entrywise(node{op: opSelect, a: condition, b: a, c: b})
+}
 
 // Norm returns the Euclidean norm of its arguments.
 func (g *Graph) Norm(args ...Node) Node {
@@ -134,92 +225,4 @@ func (g *Graph) Norm(args ...Node) Node {
 		sum = g.binary(opAdd, sum, g.unary(opSquare, a))
 	}
 	return g.unary(opNorm, sum)
-}
-
-// unary and binary simplify only where that keeps the value, so 0*x still
-// shows a NaN in x.
-func (g *Graph) unary(o op, a Node) Node {
-	if v, ok := g.Value(a); ok {
-		return g.Const(o.apply(v, 0))
-	}
-	switch inner := g.nodes[a]; {
-	case o == opNeg && inner.op == opNeg, o == opSquare && inner.op == opNorm:
-		return inner.a
-	case o == opSquare && (inner.op == opNeg || inner.op == opAbs):
-		return g.unary(opSquare, inner.a)
-	}
-	return g.intern(node{op: o, a: a}, g.traits[a])
-}
-
-func (g *Graph) binary(o op, a, b Node) Node {
-	x, aConst := g.Value(a)
-	y, bConst := g.Value(b)
-	if aConst && bConst {
-		return g.Const(o.apply(x, y))
-	}
-	// Commutative operations have a constant first, or else the older node.
-	if (o == opAdd || o == opMul || o == opMulZero) && (bConst || !aConst && b < a) {
-		a, b = b, a
-	}
-	if n, ok := g.simplify(o, a, b); ok {
-		return n
-	}
-	return g.intern(node{op: o, a: a, b: b}, g.traits[a]|g.traits[b])
-}
-
-func (g *Graph) simplify(o op, a, b Node) (Node, bool) {
-	na, nb := g.nodes[a], g.nodes[b]
-	x, _ := g.Value(a)
-	y, bConst := g.Value(b)
-	switch {
-	case o == opAdd && a == Zero, o == opMul && a == One:
-		return b, true
-	case o == opSub && b == Zero:
-		return a, true
-	case o == opSub && a == Zero, o == opMul && x == -1:
-		return g.unary(opNeg, b), true
-	case o == opAdd && nb.op == opNeg:
-		return g.binary(opSub, a, nb.a), true
-	case o == opAdd && na.op == opNeg:
-		return g.binary(opSub, b, na.a), true
-	case o == opSub && nb.op == opNeg:
-		return g.binary(opAdd, a, nb.a), true
-	case o == opMul && a == b:
-		return g.unary(opSquare, a), true
-	case o == opMul && x != 0 && nb.op == opNeg:
-		return g.binary(opMul, g.Const(-x), nb.a), true
-	case o == opDiv && powerOfTwo(y):
-		return g.binary(opMul, g.Const(1/y), a), true
-	case o == opPow && bConst:
-		return g.power(a, y)
-	}
-	return 0, false
-}
-
-func powerOfTwo(x float64) bool {
-	fraction, exponent := math.Frexp(x)
-	return math.Abs(fraction) == 0.5 && -1000 < exponent && exponent < 1000
-}
-
-// power rewrites a^y, if there is a faster or smoother form.
-func (g *Graph) power(a Node, y float64) (Node, bool) {
-	const mostFactors = 16
-	switch base := g.nodes[a]; {
-	case y == 0:
-		return One, true
-	case y == 1:
-		return a, true
-	case base.op == opNorm:
-		// A power of the sum of squares has derivatives at the origin.
-		return g.binary(opPow, base.a, g.Const(y/2)), true
-	case y == 0.5:
-		return g.unary(opSqrt, a), true
-	case y != math.Trunc(y) || math.Abs(y) > mostFactors:
-		return 0, false
-	case y < 0:
-		return g.binary(opDiv, One, g.binary(opPow, a, g.Const(-y))), true
-	case int(y)%2 == 0:
-		return g.binary(opPow, g.unary(opSquare, a), g.Const(y/2)), true
-	}
-	return g.binary(opMul, a, g.binary(opPow, a, g.Const(y-1))), true
 }

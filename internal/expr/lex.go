@@ -39,18 +39,31 @@ type lexer struct {
 	last  string // the previous token
 	ended bool   // it can end an operand
 	calls []bool // for each open parenthesis, whether it follows a name
+	// negations has the depth of each `not` whose operand is still open.
+	negations []int
 }
 
-func lex(source string) (rewritten string, atoms []string, err error) {
+// lex takes `and` and `or` for operators only where no name could stand, and `not`
+// only if negates is set, so that none of them is reserved.
+func lex(source string, negates bool) (rewritten string, atoms []string, err error) {
 	if len(source) > MaxLength {
 		return "", nil, fmt.Errorf("the expression passes the limit of %d bytes", MaxLength)
 	}
 	var l lexer
 	for s := strings.TrimSpace(typography.Replace(source)); s != ""; s = strings.TrimLeftFunc(s, unicode.IsSpace) {
 		token, isAtom := nextToken(s)
-		if isAtom {
+		switch {
+		case l.ended && (token == "and" || token == "or"):
+			l.closeNegations()
+			l.out.WriteString(" " + token)
+			l.ended = false
+		case !l.ended && token == "not" && negates:
+			// That parser binds `not` more tightly than a comparison.
+			l.out.WriteString(" !(")
+			l.negations = append(l.negations, len(l.calls))
+		case isAtom:
 			err = l.atom(token)
-		} else {
+		default:
 			err = l.symbol(token)
 		}
 		if err != nil {
@@ -66,7 +79,15 @@ func lex(source string) (rewritten string, atoms []string, err error) {
 	case !l.ended:
 		return "", nil, fmt.Errorf("something must follow %q", l.last)
 	}
+	l.closeNegations()
 	return l.out.String(), l.atoms, nil
+}
+
+func (l *lexer) closeNegations() {
+	for n := len(l.negations); n > 0 && l.negations[n-1] == len(l.calls); n-- {
+		l.out.WriteString(")")
+		l.negations = l.negations[:n-1]
+	}
 }
 
 func nextToken(s string) (token string, isAtom bool) {
@@ -76,7 +97,7 @@ func nextToken(s string) (token string, isAtom bool) {
 	if number := numeral.FindString(s); number != "" {
 		return number, true
 	}
-	for _, pair := range [...]string{"**", "<=", ">=", "=="} {
+	for _, pair := range [...]string{"**", "<=", ">=", "==", "!=", "~=", "&&", "||", ".*", "./", ".^"} {
 		if strings.HasPrefix(s, pair) {
 			return pair, false
 		}
@@ -98,6 +119,15 @@ func (l *lexer) juxtaposed(token string) error {
 	return fmt.Errorf("an operator is missing between %q and %q; a product needs a *", l.last, token)
 }
 
+// spellings helps with the symbols of other languages.
+var spellings = map[string]string{
+	"=": "; the relations are <=, >= and, in a constraint, ==", "!=": "; the relations are <, <=, > and >=", "~=": "; the relations are <, <=, > and >=",
+	"|": "; write abs(a) or norm(a, b)", "&&": "; write and", "&": "; write and", "||": "; write or, or norm(a)", "!": "; write not", "~": "; write not",
+	"%": "; write mod(a, b)", "?": "; write if(condition, a, b)", "'": "; the product of two vectors is dot(a, b)", "@": "; the product of two vectors is dot(a, b)",
+	"[":  "; entry k of a vector is entry(v, k), and a neighbour's x is x_j",
+	".*": "; * works entry by entry", "./": "; / works entry by entry", ".^": "; ^ works entry by entry",
+}
+
 func (l *lexer) symbol(token string) error {
 	switch token {
 	case "(":
@@ -114,21 +144,21 @@ func (l *lexer) symbol(token string) error {
 		if noArguments := l.last == "(" && l.calls[len(l.calls)-1]; !l.ended && !noArguments {
 			return fmt.Errorf("something must follow %q", l.last)
 		}
+		l.closeNegations()
 		l.calls = l.calls[:len(l.calls)-1]
 	case "+", "-":
-	case ",", "*", "/", "^", "**", "<=", ">=":
+	case ",", "*", "/", "^", "**", "<=", ">=", "<", ">", "==":
 		if !l.ended {
 			return fmt.Errorf("something must come before %q", token)
 		}
 		if token == "," && (len(l.calls) == 0 || !l.calls[len(l.calls)-1]) {
 			return errors.New("a comma can only separate the arguments of a function; decimals take a point")
 		}
-	case "<", ">", "=", "==":
-		return fmt.Errorf("%q is not supported; an inequality is a <= b or a >= b", token)
-	case "|":
-		return errors.New(`unexpected "|"; write abs(a) or norm(a, b)`)
 	default:
-		return fmt.Errorf("unexpected %q", token)
+		return fmt.Errorf("unexpected %q%s", token, spellings[token])
+	}
+	if token == "," {
+		l.closeNegations()
 	}
 	l.out.WriteString(" " + token)
 	l.ended = token == ")"

@@ -3,7 +3,6 @@ package expr
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -17,59 +16,33 @@ import (
 	"github.com/saddleflow/saddleflow/internal/text"
 )
 
-// Scope gives names their meaning. A nil scope knows only pi and inf.
-type Scope struct {
-	Names map[string]Node
-	// Parent is asked for the names that are not in Names.
-	Parent *Scope
-	// Draw returns a new [Graph.Uniform] for each call of a random function.
-	// If it is nil, those functions are refused.
-	Draw func() Node
-}
-
-// Lookup returns the meaning of a name.
-func (s *Scope) Lookup(name string) (Node, bool) {
-	for ; s != nil; s = s.Parent {
-		if n, ok := s.Names[name]; ok {
-			return n, true
-		}
-	}
-	return 0, false
-}
-
-func (s *Scope) known() []string {
-	var names []string
-	for ; s != nil; s = s.Parent {
-		names = append(names, slices.Sorted(maps.Keys(s.Names))...)
-	}
-	return append(slices.DeleteFunc(names, func(name string) bool { return !ValidName(name) }), "pi")
-}
-
-// Parse adds an expression to the graph.
+// Parse adds an expression for a number to the graph.
 func (g *Graph) Parse(source string, scope *Scope) (Node, error) {
-	tree, b, err := g.parse(source, scope)
+	v, err := g.ParseVector(source, scope)
 	if err != nil {
 		return 0, err
 	}
-	n, err := b.build(tree)
-	if err != nil {
-		return 0, err
-	}
-	return n, g.err
+	return v.number()
 }
 
-// ParseInequality adds a <= b or a >= b, or a chain such as a <= b <= c, and
-// returns for each relation an expression that is at most zero where it holds.
-func (g *Graph) ParseInequality(source string, scope *Scope) ([]Node, error) {
+func (v Vector) number() (Node, error) {
+	if len(v) != 1 {
+		return 0, fmt.Errorf("a number is needed, not a vector of size %d; norm or dot make a number of one", len(v))
+	}
+	return v[0], nil
+}
+
+// ParseVector adds an expression for a number or a vector to the graph.
+func (g *Graph) ParseVector(source string, scope *Scope) (Vector, error) {
 	tree, b, err := g.parse(source, scope)
 	if err != nil {
 		return nil, err
 	}
-	excesses, err := b.relations(tree)
+	v, err := b.build(tree)
 	if err != nil {
 		return nil, err
 	}
-	return excesses, g.err
+	return v, g.err
 }
 
 // builder turns expr-lang's tree into nodes.
@@ -77,13 +50,16 @@ type builder struct {
 	*Graph
 	scope *Scope
 	atoms []string
-	sides map[ast.Node]Node // a chain's middle is in two relations, but drawn once
+	// outer is the scope of the whole expression. Random numbers and warnings are its.
+	outer *Scope
+	// sides is not nil within a condition. A chain's middle is in two relations, but drawn once.
+	sides map[ast.Node]Vector
 }
 
-func (g *Graph) parse(source string, scope *Scope) (ast.Node, *builder, error) {
-	rewritten, atoms, err := lex(source)
+func (g *Graph) parse(source string, scope *Scope) (ast.Node, builder, error) {
+	rewritten, atoms, err := lex(source, !scope.Has("not"))
 	if err != nil {
-		return nil, nil, err
+		return nil, builder{}, err
 	}
 	// A zero configuration sets no limit on nodes; MaxLength does that.
 	tree, err := parser.ParseWithConfig(rewritten, &conf.Config{})
@@ -94,113 +70,130 @@ func (g *Graph) parse(source string, scope *Scope) (ast.Node, *builder, error) {
 		}
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, builder{}, err
 	}
-	return tree.Node, &builder{Graph: g, scope: scope, atoms: atoms}, nil
+	return tree.Node, builder{Graph: g, scope: scope, outer: scope, atoms: atoms}, nil
 }
 
-func (b *builder) relations(tree ast.Node) ([]Node, error) {
-	t, ok := tree.(*ast.BinaryNode)
-	if ok && t.Operator == "&&" {
-		left, err := b.relations(t.Left)
-		if err != nil {
-			return nil, err
-		}
-		right, err := b.relations(t.Right)
-		return append(left, right...), err
-	}
-	if !ok || t.Operator != "<=" && t.Operator != ">=" {
-		return nil, errors.New("an inequality is needed: a <= b or a >= b")
-	}
-	if b.sides == nil {
-		b.sides = make(map[ast.Node]Node)
-	}
-	for _, side := range [...]ast.Node{t.Left, t.Right} {
-		if _, done := b.sides[side]; !done {
-			n, err := b.build(side)
-			if err != nil {
-				return nil, err
-			}
-			b.sides[side] = n
-		}
-	}
-	if t.Operator == ">=" {
-		return []Node{b.Sub(b.sides[t.Right], b.sides[t.Left])}, nil
-	}
-	return []Node{b.Sub(b.sides[t.Left], b.sides[t.Right])}, nil
-}
+var (
+	symbols       = map[string]op{"+": opAdd, "-": opSub, "*": opMul, "/": opDiv, "^": opPow, "**": opPow}
+	errInequality = errors.New("a value is needed here, not an inequality; if(condition, 1, 0) makes one of it")
+)
 
-var operators = map[string]op{"+": opAdd, "-": opSub, "*": opMul, "/": opDiv, "^": opPow, "**": opPow}
-
-func (b *builder) build(tree ast.Node) (Node, error) {
+func (b builder) build(tree ast.Node) (Vector, error) {
 	switch t := tree.(type) {
 	case *ast.IdentifierNode:
-		return b.leaf(b.atom(t))
+		return b.lift(b.leaf(b.atom(t)))
 	case *ast.UnaryNode:
-		n, err := b.build(t.Node)
-		if t.Operator == "-" {
-			n = b.unary(opNeg, n)
+		if t.Operator == "!" {
+			return nil, errInequality
 		}
-		return n, err
+		v, err := b.build(t.Node)
+		if t.Operator == "-" {
+			v = v.Map(b.Neg)
+		}
+		return v, err
 	case *ast.BinaryNode:
-		o, ok := operators[t.Operator]
+		o, ok := symbols[t.Operator]
 		if !ok {
-			return 0, errors.New("a value is needed here, not an inequality")
+			return nil, errInequality
 		}
 		args, err := b.buildAll(t.Left, t.Right)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
-		return b.binary(o, args[0], args[1]), nil
+		return Zip(func(e ...Node) Node { return b.infix(o, e[0], e[1]) }, args...)
 	case *ast.CallNode:
 		if callee, ok := t.Callee.(*ast.IdentifierNode); ok {
-			args, err := b.buildAll(t.Arguments...)
-			if err != nil {
-				return 0, err
-			}
-			return b.call(b.atom(callee), args)
+			return b.lift(Call{Name: b.atom(callee), b: b, args: t.Arguments}.build())
 		}
 	}
-	return 0, errors.New("not an arithmetic expression")
+	return nil, errors.New("not an arithmetic expression")
 }
 
-func (b *builder) buildAll(trees ...ast.Node) ([]Node, error) {
-	nodes := make([]Node, len(trees))
+func (b builder) lift(v Vector, err error) (Vector, error) {
+	if lift := b.scope.nearest(func(s *Scope) bool { return s.Lift != nil }).Lift; lift != nil {
+		v = v.Map(lift)
+	}
+	return v, err
+}
+
+func (b builder) warn(message string) {
+	if warn := b.outer.nearest(func(s *Scope) bool { return s.Warn != nil }).Warn; warn != nil {
+		warn(message)
+	}
+}
+
+func (b builder) infix(o op, x, y Node) Node {
+	if divisor := b.nodes[y]; o == opDiv && divisor.op == opAbs && b.Varies(y) {
+		if rest, ok := b.without(x, divisor.a); ok {
+			b.warn("v/abs(v) has no value at 0, and is taken as sign(v)")
+			return b.Mul(rest, b.Sign(divisor.a))
+		}
+	}
+	return b.binary(o, x, y)
+}
+
+// without returns a product less one of its factors.
+func (g *Graph) without(product, factor Node) (Node, bool) {
+	switch n := g.nodes[product]; {
+	case product == factor:
+		return One, true
+	case n.op == opNeg:
+		rest, ok := g.without(n.a, factor)
+		return g.Neg(rest), ok
+	case n.op == opMul && n.b == factor:
+		return n.a, true
+	case n.op == opMul && n.a == factor:
+		return n.b, true
+	}
+	return 0, false
+}
+
+func (b builder) buildAll(trees ...ast.Node) ([]Vector, error) {
+	values := make([]Vector, len(trees))
 	for k, tree := range trees {
 		var err error
-		if nodes[k], err = b.build(tree); err != nil {
+		if values[k], err = b.build(tree); err != nil {
 			return nil, err
 		}
 	}
-	return nodes, nil
+	return values, nil
 }
 
 // atom returns the name or number for which the lexer wrote an identifier.
-func (b *builder) atom(id *ast.IdentifierNode) string {
+func (b builder) atom(id *ast.IdentifierNode) string {
 	k, _ := strconv.Atoi(id.Value[1:])
 	return b.atoms[k]
 }
 
-func (b *builder) leaf(atom string) (Node, error) {
+func (b builder) leaf(atom string) (Vector, error) {
 	if !ValidName(atom) {
 		v, err := strconv.ParseFloat(atom, 64)
 		if err != nil {
-			return 0, fmt.Errorf("the number %s is too large", atom)
+			return nil, fmt.Errorf("the number %s is too large", atom)
 		}
-		return b.Const(v), nil
+		return Vector{b.literal(atom, v)}, nil
 	}
-	if n, ok := b.scope.Lookup(atom); ok {
-		return n, nil
+	if v, err := b.scope.Value(atom); v != nil || err != nil {
+		return v, err
+	}
+	switch atom {
+	case "pi", "π":
+		return Vector{b.Approximate("pi", math.Pi)}, nil
+	case "inf":
+		return Vector{b.Const(math.Inf(1))}, nil
+	}
+	if missing := b.scope.nearest(func(s *Scope) bool { return s.Missing != nil }).Missing; missing != nil {
+		if v, err := missing(atom); v != nil || err != nil {
+			return v, err
+		}
 	}
 	switch {
-	case atom == "pi" || atom == "π":
-		return b.Const(math.Pi), nil
-	case atom == "inf":
-		return b.Const(math.Inf(1)), nil
-	case slices.Contains(functionNames(), atom):
-		return 0, fmt.Errorf("%s is a function: write %[1]s(...)", atom)
+	case slices.Contains(b.functionNames(), atom):
+		return nil, fmt.Errorf("%s is a function: write %[1]s(...)", atom)
 	case atom == "e":
-		return 0, errors.New(`unknown name "e"; for the exponential write exp(...)`)
+		return nil, errors.New(`unknown name "e"; for the exponential write exp(...)`)
 	}
 	const mostListed = 12
 	known := b.scope.known()
@@ -208,66 +201,5 @@ func (b *builder) leaf(atom string) (Node, error) {
 	if hint == "" && len(known) <= mostListed {
 		hint = "; known here: " + strings.Join(known, ", ")
 	}
-	return 0, fmt.Errorf("unknown name %q%s", atom, hint)
-}
-
-func functionNames() []string {
-	return append(slices.Sorted(maps.Keys(functions)), "ln", "atan2", "min", "max", "norm", "uniform", "normal")
-}
-
-func (b *builder) call(name string, args []Node) (Node, error) {
-	o, unary := functions[name]
-	if name == "ln" {
-		o, unary = opLog, true
-	}
-	switch {
-	case unary && len(args) == 1:
-		return b.unary(o, args[0]), nil
-	case unary:
-		return 0, fmt.Errorf("%s takes one argument, not %d", name, len(args))
-	case name == "norm" && len(args) > 0:
-		return b.Norm(args...), nil
-	case name == "min" && len(args) > 1:
-		return b.fold(opMin, args), nil
-	case name == "max" && len(args) > 1:
-		return b.fold(opMax, args), nil
-	case name == "atan2" && len(args) == 2:
-		return b.fold(opAtan2, args), nil
-	case (name == "uniform" || name == "normal") && len(args) == 2:
-		return b.random(name, args[0], args[1])
-	case name == "norm":
-		return 0, errors.New("norm takes one argument or more")
-	case name == "min" || name == "max":
-		return 0, fmt.Errorf("%s takes two arguments or more", name)
-	case slices.Contains(functionNames(), name):
-		return 0, fmt.Errorf("%s takes two arguments, not %d", name, len(args))
-	case name == "rand" || name == "randn" || name == "random":
-		return 0, fmt.Errorf("unknown function %q; the random functions are uniform(low, high) and normal(mean, deviation)", name)
-	}
-	if _, ok := b.scope.Lookup(name); ok {
-		return 0, fmt.Errorf("%s is not a function; a product needs a *", name)
-	}
-	return 0, fmt.Errorf("unknown function %q%s", name, text.Hint(name, functionNames()))
-}
-
-func (b *builder) fold(o op, args []Node) Node {
-	n := args[0]
-	for _, arg := range args[1:] {
-		n = b.binary(o, n, arg)
-	}
-	return n
-}
-
-// random returns uniform(low, high) or normal(mean, deviation).
-func (b *builder) random(name string, p, q Node) (Node, error) {
-	if b.scope == nil || b.scope.Draw == nil {
-		return 0, fmt.Errorf("%s cannot be used here", name)
-	}
-	draw, scale := b.scope.Draw(), q
-	if name == "normal" {
-		draw = b.unary(opGauss, draw)
-	} else {
-		scale = b.Sub(q, p)
-	}
-	return b.binary(opAdd, p, b.binary(opMul, scale, draw)), nil
+	return nil, fmt.Errorf("unknown name %q%s", atom, hint)
 }

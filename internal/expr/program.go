@@ -12,29 +12,37 @@ type Program struct {
 	constants      []float64
 	outputs        []int
 	registers      int
+	plan           *plan // in place of all the above, if there are lanes or delays
 	frames         sync.Pool
 }
 
 type instruction struct {
-	op   op
-	args [4]int
+	op       op
+	args     [4]int
+	function func(float64) float64 // of an operation with one operand
 }
 
 // Eval sets dst to the outputs at time t, state y and the given parameters.
 // A [Frame] is faster where one goroutine does all the evaluations.
 func (p *Program) Eval(dst []float64, t float64, y, params []float64) {
-	f, ok := p.frames.Get().(*Frame)
-	if !ok {
-		f = p.NewFrame()
-	}
-	f.setParams(params)
+	f := p.borrow(params)
 	f.Eval(dst, t, y)
 	p.frames.Put(f)
 }
 
 // Value returns the output of a program that has only one.
 func (p *Program) Value(t float64, y, params []float64) float64 {
-	var v [1]float64
-	p.Eval(v[:], t, y, params)
-	return v[0]
+	f := p.borrow(params)
+	v := f.Value(t, y)
+	p.frames.Put(f)
+	return v
+}
+
+func (p *Program) borrow(params []float64) *Frame {
+	f, ok := p.frames.Get().(*Frame)
+	if !ok {
+		f = p.NewFrame()
+	}
+	f.Params = params
+	return f
 }

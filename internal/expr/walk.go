@@ -3,7 +3,10 @@ package expr
 import "slices"
 
 // below returns the roots and all that they use, operands first.
-func (g *Graph) below(roots ...Node) []Node {
+func (g *Graph) below(roots ...Node) []Node { return g.reach(roots, func(op) bool { return true }) }
+
+// reach is [Graph.below] that looks only through some operations.
+func (g *Graph) reach(roots []Node, through func(op) bool) []Node {
 	g.walks++
 	var list []Node
 	visit := func(n Node) {
@@ -16,34 +19,38 @@ func (g *Graph) below(roots ...Node) []Node {
 		visit(n)
 	}
 	for done := 0; done != len(list); done++ { // the list grows meanwhile
-		for _, operand := range g.operands(list[done]) {
-			visit(operand)
+		if through(g.nodes[list[done]].op) {
+			for _, operand := range g.operands(list[done]) {
+				visit(operand)
+			}
 		}
 	}
 	slices.Sort(list)
 	return list
 }
 
-func (g *Graph) operands(n Node) []Node {
-	return []Node{g.nodes[n].a, g.nodes[n].b}[:g.nodes[n].op.operands()]
+// operands returns a list that must not be changed.
+func (g *Graph) operands(id Node) []Node {
+	n := &g.nodes[id]
+	if n.op == opJoin {
+		return g.joins[n.value].parts
+	}
+	return []Node{n.a, n.b, n.c}[:n.op.operands()]
 }
 
 // rewrite copies expressions, putting what replace returns in place of a node.
-func (g *Graph) rewrite(roots []Node, replace func(Node) (Node, bool)) []Node {
+// It is given the node, and the copies of its operands.
+func (g *Graph) rewrite(roots []Node, replace func(id Node, operands []Node) (Node, bool)) []Node {
 	copies := make(map[Node]Node)
 	for _, id := range g.below(roots...) {
-		n := g.nodes[id]
-		if r, ok := replace(id); ok {
-			copies[id] = r
-			continue
+		operands := slices.Clone(g.operands(id))
+		for k, operand := range operands {
+			operands[k] = copies[operand]
 		}
-		switch n.op.operands() {
-		case 0:
-			copies[id] = id
-		case 1:
-			copies[id] = g.unary(n.op, copies[n.a])
-		default:
-			copies[id] = g.binary(n.op, copies[n.a], copies[n.b])
+		if r, ok := replace(id, operands); ok {
+			copies[id] = r
+		} else {
+			copies[id] = g.rebuild(id, operands)
 		}
 	}
 	out := make([]Node, len(roots))
@@ -53,7 +60,62 @@ func (g *Graph) rewrite(roots []Node, replace func(Node) (Node, bool)) []Node {
 	return out
 }
 
+// rebuild returns the operation of a node on other operands.
+func (g *Graph) rebuild(id Node, operands []Node) Node {
+	if slices.Equal(operands, g.operands(id)) {
+		return id
+	}
+	switch n := g.nodes[id]; n.op {
+	case opGather:
+		return g.Gather(g.links[n.value], operands[0])
+	case opSum:
+		return g.Sum(g.links[n.value], operands[0])
+	case opLargest:
+		return g.Largest(g.nodes[n.a].space, operands[0])
+	case opSlice:
+		return g.Slice(operands[0], n.space, int(n.value), int(n.stride))
+	case opCall:
+		return g.call(g.funcs[n.value], operands[0])
+	case opJoin:
+		return g.Join(g.joins[n.value].space, operands...)
+	}
+	rebuilt := g.operate(g.nodes[id], operands)
+	if g.traits[id]&singular != 0 {
+		g.singular(rebuilt)
+	}
+	return rebuilt
+}
+
+// operate returns the entrywise operation of n on the given operands.
+func (g *Graph) operate(n node, operands []Node) Node {
+	switch {
+	case n.op == opTable:
+		return g.Lookup(g.tables[n.value], operands[0])
+	case len(operands) == 1:
+		return g.unary(n.op, operands[0])
+	case len(operands) == 2:
+		return g.binary(n.op, operands[0], operands[1])
+	}
+	return g.Select(operands[0], operands[1], operands[2])
+}
+
+// Replace returns the expressions with some nodes in place of others.
+func (g *Graph) Replace(roots []Node, with map[Node]Node) []Node {
+	return g.rewrite(roots, func(id Node, _ []Node) (Node, bool) {
+		n, ok := with[id]
+		return n, ok
+	})
+}
+
+// Moves reports whether n can change while the state flows at the given velocity.
+func (g *Graph) Moves(n Node, velocity Velocity) bool {
+	return g.traits[n]&usesTime != 0 || slices.ContainsFunc(g.below(n), func(id Node) bool {
+		return g.nodes[id].op == opState && velocity(id) != Zero
+	})
+}
+
 // States returns the components of the state that n depends on, ascending.
+// A column counts as its first lane.
 func (g *Graph) States(n Node) []int {
 	states := []int{}
 	for _, id := range g.below(n) {
@@ -113,10 +175,7 @@ func (g *Graph) Hoist(roots []Node) (results, parts []Node) {
 	for _, n := range roots {
 		hoist(n)
 	}
-	return g.rewrite(roots, func(n Node) (Node, bool) {
-		p, ok := params[n]
-		return p, ok
-	}), parts
+	return g.Replace(roots, params), parts
 }
 
 // Signs takes out of the expressions each sign(a) for which moves(a) holds. In
@@ -124,7 +183,7 @@ func (g *Graph) Hoist(roots []Node) (results, parts []Node) {
 // differ by a constant factor or the order of a difference count as one.
 func (g *Graph) Signs(roots []Node, first int, moves func(arg Node) bool) (results, args []Node) {
 	params := make(map[Node]Node)
-	results = g.rewrite(roots, func(id Node) (Node, bool) {
+	results = g.rewrite(roots, func(id Node, _ []Node) (Node, bool) {
 		if g.nodes[id].op != opSign {
 			return 0, false
 		}
@@ -150,8 +209,8 @@ func (g *Graph) Signs(roots []Node, first int, moves func(arg Node) bool) (resul
 func (g *Graph) withoutFactor(n Node) (rest Node, factor float64) {
 	for factor = 1; ; {
 		top := g.nodes[n]
-		x, aConst := g.Value(top.a)
-		y, bConst := g.Value(top.b)
+		x, aConst := g.constant(top.a)
+		y, bConst := g.constant(top.b)
 		switch {
 		case top.op == opNeg:
 			n, factor = top.a, -factor

@@ -33,7 +33,7 @@ func (c *ownClaim) readFunction(f document.Field) func(*evaluator) verify.Lyapun
 	if value.varies && len(c.block.inputs()) > 0 {
 		f.Failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
 	}
-	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, func(int) expr.Node { return expr.Zero }))...)
+	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, g.Along(nil)))...)
 	return func(p *evaluator) verify.Lyapunov {
 		l := verify.Lyapunov{V: p.scalar(value)}
 		if !value.varies { // a metric has no gradient

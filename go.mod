@@ -3,6 +3,7 @@ module github.com/saddleflow/saddleflow
 go 1.26.0
 
 require (
+	codeberg.org/go-fonts/dejavu v0.4.0
 	codeberg.org/sbinet/npyio v0.14.0
 	github.com/chromedp/chromedp v0.24.0
 	github.com/expr-lang/expr v1.18.2

@@ -14,6 +14,8 @@ type axis struct {
 	scale Scale
 	// logAbove is the ratio of positive values from which Auto means Log; 0 is never.
 	logAbove float64
+	zeros    bool      // whether it does so with values of 0 too
+	against  string    // the series that stands for time, if not t
 	whole    bool      // whether ticks are at whole numbers only
 	names    []string  // of the values 0, 1, ..., if they are categories
 	values   []float64 // at which to tick, if there is room
@@ -30,7 +32,7 @@ func (a *axis) fit(e extent, margin float64) {
 		a.lo, a.hi = 0, 1
 		return
 	}
-	a.log = e.hi > 0 && (a.scale == Log || a.scale == Auto && a.logAbove > 0 && e.lo > 0 && e.hi >= a.logAbove*e.lo)
+	a.log = e.hi > 0 && (a.scale == Log || a.scale == Auto && a.logAbove > 0 && (e.lo > 0 || a.zeros && e.lo == 0) && e.hi >= a.logAbove*e.positive)
 	var lo, hi float64
 	if a.log {
 		pad := math.Pow(10, margin*(math.Log10(e.hi)-math.Log10(e.positive)))
@@ -78,8 +80,15 @@ func (a *axis) value(u float64) float64 {
 func (a *axis) ticks(length vg.Length, horizontal bool) (label string, ticks []plot.Tick) {
 	label = a.label
 	if a.names != nil {
+		room := max(length/vg.Length(len(a.names))-4, 40)
+		if !horizontal {
+			room = 90
+		}
 		for i, name := range a.names {
-			ticks = a.tick(ticks, float64(i), shorten(name, smallSize, max(length/vg.Length(len(a.names))-4, 40)))
+			ticks = a.tick(ticks, float64(i), shorten(name, smallSize, room))
+		}
+		if !horizontal {
+			return label, ticks
 		}
 		return label, unclutter(ticks, length)
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -103,16 +104,22 @@ func (b *builder) eachRun(s *sweep, rows []int, visit func(*record.Reader) error
 func (b *builder) plotBands(s *sweep) error {
 	groups := b.groups(s, s.varied(nil), distinct)
 	var (
-		times    timeline
+		times    = timeline{against: b.settings.Against}
+		absent   error
 		examples []*record.Reader // one for each group that has runs
 	)
 	for i, g := range groups {
 		found := len(examples)
 		err := b.eachRun(s, g.rows, func(run *record.Reader) error {
+			err := times.add(b.ctx, run)
+			if errors.Is(err, errAbsent) {
+				absent = err
+				return nil
+			}
 			if len(examples) == found {
 				examples = append(examples, run)
 			}
-			return times.add(run)
+			return err
 		})
 		if err != nil {
 			return err
@@ -120,12 +127,12 @@ func (b *builder) plotBands(s *sweep) error {
 		if i < len(b.legend) {
 			b.legend[i].shaded = len(g.rows) > 1
 			if len(examples) == found {
-				b.legend[i].label += " (no rows)"
+				b.legend[i].label += " (no " + cmp.Or(literal(times.against), "rows") + ")"
 			}
 		}
 	}
 	if examples == nil {
-		return fmt.Errorf("%w: the sweep holds a summary but no runs", errInapplicable)
+		return cmp.Or(absent, fmt.Errorf("%w: the sweep holds a summary but no runs", errInapplicable))
 	}
 	var err error
 	if b.time, err = times.axis(&b.settings); err != nil {
@@ -191,6 +198,8 @@ func (b *builder) addBand(p *panel, s *sweep, g group, spec string) error {
 func (b *builder) line(run *record.Reader, spec string) ([]point, error) {
 	chosen, err := choose(run, spec)
 	switch {
+	case b.time.against != "" && lookUp(run, b.time.against).Series == nil:
+		return nil, nil // the legend says so
 	case chosen.Series == nil:
 		b.note("Some runs have no %s.", literal(spec))
 		return nil, nil

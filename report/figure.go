@@ -15,10 +15,11 @@ const mostPanels = 12
 
 // Figure is a finished picture. It no longer needs the files that it was made from.
 type Figure struct {
-	title  string
-	legend legend // what holds for all panels
-	panels []*panel
-	notes  []string
+	title   string
+	legend  legend // what holds for all panels
+	panels  []*panel
+	notes   []string
+	noNotes bool
 
 	width, height vg.Length
 	dpi           int
@@ -56,13 +57,19 @@ const (
 // finish fits the axes, and chooses the size where the settings leave it open.
 func (f *Figure) finish(s *Settings) error {
 	for _, p := range f.panels {
-		p.fit()
+		if err := p.limit(s.Min, s.Max); err != nil {
+			return err
+		}
 	}
-	f.title, f.dpi, f.columns = literal(s.Title), cmp.Or(s.DPI, 300), 1
+	f.title, f.noNotes, f.dpi, f.columns = f.written(s.Title), s.NoNotes, cmp.Or(s.DPI, 300), 1
 	if n := len(f.panels); n > 1 && n != 3 && (s.Width == 0 || s.Width >= 5*vg.Inch) {
 		f.columns = 2
 	}
 	f.width = cmp.Or(s.Width, []vg.Length{4.8 * vg.Inch, 7 * vg.Inch}[f.columns-1])
+	f.thinMarks()
+	if err := f.relabel(s); err != nil {
+		return err
+	}
 	aspect := vg.Length(0.6)
 	if len(f.panels) > 1 && f.columns == 1 {
 		aspect = 0.36
@@ -77,6 +84,33 @@ func (f *Figure) finish(s *Settings) error {
 	return nil
 }
 
+// relabel puts the user's words on the axes and in the legends.
+func (f *Figure) relabel(s *Settings) error {
+	if len(s.YLabels) > len(f.panels) {
+		return fmt.Errorf("there are %d labels for the vertical axes of %d panels", len(s.YLabels), len(f.panels))
+	}
+	legends := []*legend{&f.legend}
+	for i, p := range f.panels {
+		p.x.label = cmp.Or(f.written(s.XLabel), p.x.label)
+		if i < len(s.YLabels) {
+			p.y.label = cmp.Or(f.written(s.YLabels[i]), p.y.label)
+		}
+		legends = append(legends, &p.legend)
+	}
+	names := s.Legend
+	for _, l := range legends {
+		*l = slices.Clone(*l)
+		for k := 0; k < len(*l) && len(names) > 0; k++ {
+			(*l)[k].label, names = f.written(names[0]), names[1:]
+		}
+		*l = slices.DeleteFunc(*l, func(e entry) bool { return e.label == "" || s.NoLegend })
+	}
+	if len(names) > 0 {
+		return fmt.Errorf("there are %d names for the %d entries of the legends", len(s.Legend), len(s.Legend)-len(names))
+	}
+	return nil
+}
+
 func (f *Figure) rows() int { return (len(f.panels) + f.columns - 1) / f.columns }
 
 func (f *Figure) cellWidth() vg.Length {
@@ -86,6 +120,9 @@ func (f *Figure) cellWidth() vg.Length {
 func (f *Figure) dataWidth() vg.Length { return max(f.cellWidth()-gutter-axisWidth, 20) }
 
 func (f *Figure) noteLines() []string {
+	if f.noNotes {
+		return nil
+	}
 	return wrap(strings.Join(f.notes, " "), noteSize, f.width-2*margin)
 }
 

@@ -81,6 +81,7 @@ func (f *Figure) svg() []byte {
 	svg := bytes.Replace(parts[0], []byte("<svg "), []byte(`<svg stroke-linejoin="round" `), 1)
 	for i, part := range parts[1:] {
 		part = bytes.Replace(part, []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), 1)
+		part = bytes.Replace(part, []byte(`"font-family:DejaVu Sans;`), []byte(`"font-family:DejaVu Sans,sans-serif;`), 1)
 		svg = fmt.Appendf(svg, `<text textLength="%.4g" lengthAdjust="spacingAndGlyphs" %s`, c.widths[i], part)
 	}
 	return svg

@@ -43,7 +43,7 @@ func (b *builder) plotGraphs() error {
 			return err
 		}
 		if b.overlaid() {
-			what = literal(run.Label) + ", " + what
+			what = b.written(run.Label) + ", " + what
 		}
 		n := &network{Graph: g, places: layOut(g), weights: weights, scale: axis{scale: b.settings.Values, logAbove: 30}}
 		b.panels = append(b.panels, &panel{network: n, legend: n.rank(what), x: axis{hi: 1}, y: axis{hi: 1}})

@@ -119,7 +119,7 @@ type pagePart struct {
 func (r *Results) pageFigures() []pagePart {
 	if r.sweep != nil {
 		parts := []pagePart{{"Runs over time", Settings{Kind: Overview}}}
-		for _, key := range r.sweep.varied(nil) {
+		for _, key := range r.sweep.untuned(r.sweep.varied(nil)) {
 			parts = append(parts, pagePart{"Final values against " + key.Name, Settings{Kind: Final, Key: key.Name}})
 		}
 		if len(parts) == 1 {
@@ -137,6 +137,9 @@ func (r *Results) pageFigures() []pagePart {
 		{"Adapted weights and gains", Settings{Kind: Gains}},
 	}
 	if len(r.runs) <= mostPanels {
+		if slices.ContainsFunc(r.runs, func(run Run) bool { return hasAgentEvents(run.Reader) }) {
+			parts = append(parts, pagePart{"Events", Settings{Kind: Events}})
+		}
 		parts = append(parts, pagePart{"Graph", Settings{Kind: Graph}})
 	}
 	return append(parts, phase, pagePart{"States", Settings{Kind: States}})

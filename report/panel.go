@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"image/color"
 	"math"
 	"slices"
@@ -13,16 +14,18 @@ import (
 
 // panel is one pair of axes with what is drawn on them.
 type panel struct {
-	x, y    axis
-	timed   bool // whether x is time
-	bands   []band
-	curves  []curve
-	marks   []marks
-	levels  []float64 // of the optimum
-	legend  legend
-	void    string   // what a value that is not finite means, if more than that
-	network *network // drawn in place of all the above but the legend
-	blank   bool     // whether no value can be shown
+	x, y     axis
+	timed    bool // whether x is time
+	bands    []band
+	curves   []curve
+	marks    []marks
+	levels   []float64 // of the optimum
+	legend   legend
+	void     string   // what a value that is not finite means, if more than that
+	network  *network // drawn in place of all the above but the legend
+	raster   bool     // whether its marks are its data
+	rowShare float64  // of the height, that a row of a raster has
+	blank    bool     // whether no value can be shown
 }
 
 // curve is a line, glyphs, or both. A point without a place on the axes breaks the line.
@@ -34,12 +37,6 @@ type curve struct {
 type band struct {
 	color color.NRGBA
 	slabs []slab
-}
-
-// marks are instants, shown along the top of a panel.
-type marks struct {
-	style
-	at []float64
 }
 
 var (
@@ -64,7 +61,7 @@ func (p *panel) fit() {
 		p.x.fit(xs, 0.05)
 	}
 	ys := p.values()
-	p.blank = ys.empty()
+	p.blank = ys.empty() && !p.raster
 	for _, level := range p.levels {
 		ys.add(level)
 	}
@@ -81,6 +78,21 @@ func (p *panel) fit() {
 			}
 		}
 	}
+}
+
+// limit fits the axes, and then cuts the vertical one to the given ends.
+func (p *panel) limit(lo, hi *float64) error {
+	if p.fit(); p.network != nil || p.raster || lo == nil && hi == nil {
+		return nil
+	}
+	p.y.lo, p.y.hi = *cmp.Or(lo, &p.y.lo), *cmp.Or(hi, &p.y.hi)
+	switch {
+	case p.y.log && p.y.lo <= 0:
+		return fmt.Errorf("the axis of %s is logarithmic, and cannot reach %g", plain(p.y.label), p.y.lo)
+	case p.y.lo >= p.y.hi:
+		return fmt.Errorf("all values of %s are outside the range", plain(p.y.label))
+	}
+	return nil
 }
 
 // values returns the extent of what is seen within the horizontal axis.
@@ -167,7 +179,7 @@ func (p *panel) Plot(c draw.Canvas, g *plot.Plot) {
 		return
 	}
 	for _, t := range g.Y.Tick.Marker.Ticks(0, 1) {
-		if y := c.Y(t.Value); !t.IsMinor() && t.Value > 0.01 {
+		if y := c.Y(t.Value); !t.IsMinor() && t.Value > 0.01 && !p.raster {
 			c.StrokeLine2(draw.LineStyle{Color: faint, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 		}
 	}
@@ -189,17 +201,6 @@ func (p *panel) Plot(c draw.Canvas, g *plot.Plot) {
 		s := textStyle(smallSize)
 		s.XAlign, s.Color = draw.XCenter, grey
 		c.FillText(s, c.Center(), "no values to show")
-	}
-}
-
-func (p *panel) drawMarks(c draw.Canvas, m marks) {
-	const mostRuled = 15 // more rules, or those of several runs, would hide the data
-	for _, t := range m.at {
-		x := c.X(p.x.place(t))
-		if len(m.at) <= mostRuled && m.color == grey {
-			c.StrokeLine2(draw.LineStyle{Color: mix(m.color, paper, 0.65), Width: 0.4}, x, c.Min.Y, x, c.Max.Y)
-		}
-		m.glyph.draw(c, vg.Point{X: x, Y: c.Max.Y}, m.color)
 	}
 }
 

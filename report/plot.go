@@ -27,13 +27,16 @@ type builder struct {
 // Plot makes a figure. Several runs are overlaid, and told apart by colour and dashes.
 func (r *Results) Plot(ctx context.Context, settings *Settings) (*Figure, error) {
 	b := &builder{Figure: new(Figure), ctx: ctx, settings: *cmp.Or(settings, &Settings{}), runs: r.runs}
-	if err := b.settings.check(); err != nil {
-		return nil, err
+	if b.settings.Against == "t" {
+		b.settings.Against = ""
 	}
 	if b.settings.Kind == "" && (b.settings.Key != "" || r.sweep != nil && len(r.sweep.Indices()) == 0) {
 		b.settings.Kind = Final
 	}
 	b.settings.Kind = cmp.Or(b.settings.Kind, Overview)
+	if err := b.settings.check(); err != nil {
+		return nil, err
+	}
 	var err error
 	if r.sweep != nil {
 		err = b.plotSweep(r.sweep)
@@ -65,22 +68,19 @@ func (b *builder) plotRuns() error {
 	if b.settings.Kind == Graph {
 		return b.plotGraphs()
 	}
-	var times timeline
-	for i, run := range b.runs {
-		if err := times.add(run.Reader); err != nil {
-			return err
-		}
-		if b.overlaid() {
-			b.legend = append(b.legend, entry{literal(run.Label), distinct(i)})
-		}
+	times, err := b.timeRuns()
+	if err != nil {
+		return err
 	}
-	var err error
 	if b.time, err = times.axis(&b.settings); err != nil {
 		return err
 	}
 	b.firstTime = times.positive
-	if b.settings.Kind == Phase {
+	switch b.settings.Kind {
+	case Phase:
 		return b.plotPhases()
+	case Events:
+		return b.plotRasters()
 	}
 	readers := make([]*record.Reader, len(b.runs))
 	for i, run := range b.runs {
@@ -90,7 +90,40 @@ func (b *builder) plotRuns() error {
 	if err != nil {
 		return err
 	}
-	return b.plotTimes(lists)
+	raster := b.settings.Kind == Overview && len(b.settings.Series) == 0 && !b.overlaid() && hasAgentEvents(readers[0])
+	if !raster {
+		return b.plotTimes(lists)
+	}
+	b.settings.NoMarks = true // the raster says more
+	if err := b.plotTimes(lists[:min(len(lists), 3)]); err != nil {
+		return err
+	}
+	return b.addRaster(b.runs[0])
+}
+
+// timeRuns gathers the times of the runs and names them in the legend. It leaves
+// out those that lack the series which stands for time.
+func (b *builder) timeRuns() (*timeline, error) {
+	times, named := &timeline{against: b.settings.Against}, b.overlaid()
+	var kept []Run
+	var absent error
+	for _, run := range b.runs {
+		if err := times.add(b.ctx, run.Reader); errors.Is(err, errAbsent) {
+			absent = err
+			b.note("%s has no %s, and is left out.", b.written(run.Label), literal(times.against))
+			continue
+		} else if err != nil {
+			return nil, fmt.Errorf("%s: %w", run.Label, err)
+		}
+		if named {
+			b.legend = append(b.legend, entry{b.written(run.Label), distinct(len(kept))})
+		}
+		kept = append(kept, run)
+	}
+	if b.runs = kept; kept == nil {
+		return nil, absent
+	}
+	return times, nil
 }
 
 // progress reports that so many of all the panels are done.
@@ -109,7 +142,7 @@ func (b *builder) noteEndings() error {
 	for _, run := range b.runs {
 		name := "The run"
 		if b.overlaid() {
-			name = literal(run.Label)
+			name = b.written(run.Label)
 		}
 		if run.Len() == 0 {
 			b.note("%s has no rows.", name)
@@ -165,19 +198,37 @@ func networkContents(kind Kind, runs []*record.Reader, compared bool) [][]string
 		})
 		return names[:min(n, len(names))]
 	}
+	// An algorithm may call its states anything. The gains are those that are known
+	// as such, and those of the edges.
+	states, gains := []string{"x"}, []string{"weights", "sigma", "gains"}
+	for _, b := range runs[0].Header.Blocks {
+		switch {
+		case b.Name == "x" || slices.Contains(gains, b.Name):
+		case len(b.Axes) > 0 && b.Axes[0] == "edge":
+			gains = append(gains, b.Name)
+		default:
+			states = append(states, b.Name)
+		}
+	}
+	errs := []string{"error", "residual", "consensus", "primal", "dual"}
+	for _, name := range runs[0].Header.Metrics {
+		if isOwnError(name) && !isError(name) {
+			errs = append(errs, name)
+		}
+	}
 	switch {
 	case kind == States && !compared:
-		return slices.Collect(slices.Chunk(some(4, "x", "alpha", "theta", "slack", "v", "z", "lambda"), 1))
+		return slices.Collect(slices.Chunk(some(4, states...), 1))
 	case kind == States:
 		return [][]string{some(1, "x")}
 	case kind == Errors && compared:
 		return [][]string{some(2, "error", "residual", "consensus")}
 	case kind == Errors:
-		return [][]string{some(5, "error", "residual", "consensus", "primal", "dual")}
+		return [][]string{some(len(palette), errs...)}
 	case kind == Spectrum:
 		return [][]string{some(2, "lambda2", "lambda_n")}
 	case kind == Gains:
-		return [][]string{some(1, "weights", "sigma", "gains")}
+		return [][]string{some(1, gains...)}
 	case compared:
 		return [][]string{some(1, "error", "residual"), some(1, "lambda2", "max_sigma", "consensus")}
 	}
@@ -185,12 +236,15 @@ func networkContents(kind Kind, runs []*record.Reader, compared bool) [][]string
 	if len(last) == 0 {
 		last = some(1, "objective")
 	}
-	return [][]string{some(1, "x"), some(3, "error", "residual", "consensus"), some(1, "theta", "weights", "sigma", "gains"), last}
+	return [][]string{some(1, "x"), some(3, "error", "residual", "consensus"), some(1, slices.Concat([]string{"theta"}, gains, states[1:])...), last}
 }
 
 // systemContents gives each of a few states a panel, since their units differ.
 func (b *builder) systemContents(run *record.Reader, compared bool) [][]string {
 	const mostApart, mostTogether = 6, 2 * len(palette)
+	if b.settings.Kind == Errors {
+		return [][]string{slices.DeleteFunc(slices.Concat(blockNames(run), run.Header.Metrics), func(name string) bool { return !isOwnError(name) })}
+	}
 	if b.settings.Kind != Overview && b.settings.Kind != States {
 		return nil
 	}
@@ -217,7 +271,8 @@ func (b *builder) systemContents(run *record.Reader, compared bool) [][]string {
 // timeline gathers what decides the axis of time for some runs.
 type timeline struct {
 	extent
-	labels []string
+	against string
+	labels  []string
 }
 
 func timeLabel(run *record.Reader) string {
@@ -227,23 +282,30 @@ func timeLabel(run *record.Reader) string {
 	return symbol("t")
 }
 
-func (t *timeline) add(run *record.Reader) error {
+func (t *timeline) add(ctx context.Context, run *record.Reader) error {
 	if t.labels == nil {
 		t.extent = newExtent()
 	}
-	if label := timeLabel(run); !slices.Contains(t.labels, label) {
+	label := timeLabel(run)
+	if t.against != "" {
+		if err := checkRising(ctx, run, t.against); err != nil {
+			return err
+		}
+		label = title(run, t.against)
+	}
+	if !slices.Contains(t.labels, label) {
 		t.labels = append(t.labels, label)
 	}
 	if run.Len() == 0 {
 		return nil
 	}
-	c := newClock(run)
+	c := newClock(run, t.against)
 	t.join(c.span())
 	return c.err
 }
 
 func (t *timeline) axis(s *Settings) (axis, error) {
-	a := axis{label: strings.Join(t.labels, " or "), scale: s.Time, whole: slices.Equal(t.labels, []string{"iteration"})}
+	a := axis{label: strings.Join(t.labels, " or "), scale: s.Time, against: t.against, whole: slices.Equal(t.labels, []string{"iteration"})}
 	e := t.extent
 	if s.From != nil {
 		e.lo = *s.From

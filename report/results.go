@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/tuning"
 	"github.com/saddleflow/saddleflow/record"
 )
 
@@ -153,6 +154,22 @@ func (r *Results) Where(key, value string) error {
 	}
 	r.sweep.rows = slices.DeleteFunc(r.sweep.rows, func(i int) bool { return cell(column, i) != value })
 	r.sweep.filters = append(r.sweep.filters, key+" = "+value)
+	return nil
+}
+
+// Best narrows a sweep to the runs with the best values of some swept keys, for each
+// setting of the others. It chooses as KeepBest of package sweep does, over the seeds,
+// and figures repeat its warnings in their notes.
+func (r *Results) Best(by string, keys ...string) error {
+	s := r.sweep
+	if s == nil {
+		return errors.New("the best runs can be chosen only in a sweep")
+	}
+	choice, err := tuning.Best(tuning.Request{Columns: s.Summary, Rows: s.rows, Keys: s.Header.Keys, Tuned: keys, Pooled: tuning.Seeds(s.Header.Keys), By: by})
+	if err != nil {
+		return err
+	}
+	s.rows, s.best, s.tuned = choice.Rows, choice, slices.Clone(keys)
 	return nil
 }
 

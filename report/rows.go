@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sort"
 
@@ -45,10 +46,36 @@ type clock struct {
 	backward bool
 }
 
-func newClock(run *record.Reader) clock {
-	c := clock{cursor: newCursor(run.T()), rows: run.Len()}
+// newClock takes the series against, which the run must have, in place of time.
+func newClock(run *record.Reader, against string) clock {
+	series := run.T()
+	if against != "" {
+		series = lookUp(run, against).Series
+	}
+	c := clock{cursor: newCursor(series), rows: run.Len()}
 	c.backward = c.at(0) > c.at(c.rows-1)
 	return c
+}
+
+// checkRising returns an error unless a series of the run can stand for its time.
+func checkRising(ctx context.Context, run *record.Reader, name string) error {
+	s, err := choose(run, name)
+	if err != nil {
+		return err
+	}
+	if s.Size() != 1 || s.index != nil {
+		return fmt.Errorf("%s is not a metric or a single state, so nothing can be drawn against it", name)
+	}
+	c, highest := newCursor(s.Series), math.Inf(-1)
+	for k := 0; k < run.Len() && ctx.Err() == nil; k++ {
+		// Between the steps of a flow, a count is interpolated, and so is rounded.
+		v := c.at(k)
+		if c.err == nil && (!finite(v) || v < highest-1e-9*math.Abs(highest)) {
+			return fmt.Errorf("%s is %g in row %d, after %g; a figure can be drawn only against what never falls", name, v, k+1, highest)
+		}
+		highest = max(highest, v)
+	}
+	return c.err
 }
 
 // between returns the rows first to end-1, whose times are from lo to hi.
@@ -79,7 +106,7 @@ func scan(ctx context.Context, run *record.Reader, time *axis, bins int, visit f
 	if run.Len() == 0 {
 		return nil
 	}
-	c := newClock(run)
+	c := newClock(run, time.against)
 	first, end := c.between(time.lo, time.hi)
 	for k := max(first-1, 0); k < min(end+1, c.rows); k++ {
 		if k%256 == 0 && ctx.Err() != nil {

@@ -3,6 +3,7 @@ package report
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -107,9 +108,10 @@ func title(run *record.Reader, name string) string {
 		return symbol(literal(name))
 	}
 	if isNetwork(run) {
+		if letter, ok := greek[name]; ok {
+			return symbol(letter)
+		}
 		switch name {
-		case "alpha", "theta", "sigma", "lambda", "mu":
-			return symbol(map[string]string{"alpha": "α", "theta": "θ", "sigma": "σ", "lambda": "λ", "mu": "μ"}[name])
 		case "lambda2":
 			return symbol("λ") + sub("2")
 		case "lambda_n":
@@ -131,6 +133,9 @@ func (s selection) scale(run *record.Reader, a *axis) {
 	if isNetwork(run) {
 		scaleFor(s.Name, a)
 	}
+	if isOwnError(s.Name) && a.scale != Log {
+		a.logAbove, a.zeros = 30, true // but not if it has a sign
+	}
 	if run.Outcome.Status == record.Failed && a.logAbove == 0 {
 		a.logAbove = 1e6 // for a blow-up
 	}
@@ -139,6 +144,11 @@ func (s selection) scale(run *record.Reader, a *axis) {
 func isError(name string) bool {
 	return slices.Contains([]string{"error", "residual", "consensus", "primal", "dual", "paper_residual"}, strings.TrimPrefix(name, "metrics/"))
 }
+
+var ownError = regexp.MustCompile(`(?i)(^|[_/])(err|error|residual|gap)($|_)`)
+
+// isOwnError reports whether a user's name is that of an error, such as tracking_error.
+func isOwnError(name string) bool { return ownError.MatchString(name) }
 
 func scaleFor(name string, a *axis) {
 	if isError(name) && a.scale == Auto {

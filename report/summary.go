@@ -127,10 +127,16 @@ func (p *page) describeSweep(s *sweep) {
 		p.warn(s.label, "the sweep's status is "+string(s.Status))
 	}
 	p.warnOfRuns(s)
+	if s.best != nil {
+		p.warn(s.label, s.best.Warnings...)
+	}
 	about := table{Caption: "Sweep", Head: []string{"", s.label}}
 	about.set("model", 1, s.Header.Model)
 	about.set("runs", 1, strconv.Itoa(len(s.rows)))
 	about.set("status", 1, s.statuses(s.rows))
+	if s.best != nil {
+		about.set("shown", 1, s.best.Rule)
+	}
 	for _, key := range s.keys {
 		about.set(key.Name, 1, listed(s.values(key)))
 	}

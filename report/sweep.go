@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/tuning"
 	"github.com/saddleflow/saddleflow/record"
 )
 
@@ -19,6 +20,8 @@ type sweep struct {
 	keys    []*record.Column
 	rows    []int // of the summary
 	filters []string
+	best    *tuning.Choice // nil unless only the best runs are wanted
+	tuned   []string
 }
 
 func newSweep(file *record.Sweep, label string) (*sweep, error) {
@@ -83,13 +86,20 @@ func (s *sweep) count(status record.Status) (n int) {
 // describe names a run by its values of some keys, which keep only as much of their
 // paths as tells them apart.
 func (s *sweep) describe(row int, keys []*record.Column) string {
-	parts := make([]string, len(keys))
-	for i, key := range keys {
+	var parts []string
+	for _, key := range keys {
+		if s.best != nil && s.best.Idle(row, key.Name) {
+			continue
+		}
+		if key.Name == "model" {
+			parts = append(parts, cell(key, row))
+			continue
+		}
 		name := key.Name[strings.LastIndex(key.Name, ".")+1:]
 		if slices.ContainsFunc(s.keys, func(other *record.Column) bool { return other != key && strings.HasSuffix("."+other.Name, "."+name) }) {
 			name = key.Name
 		}
-		parts[i] = name + " = " + cell(key, row)
+		parts = append(parts, name+" = "+cell(key, row))
 	}
 	return strings.Join(parts, ", ")
 }
@@ -122,8 +132,13 @@ func (s *sweep) values(key *record.Column) []string {
 // varied returns the keys that take several values, without the seed and another.
 func (s *sweep) varied(except *record.Column) []*record.Column {
 	return slices.DeleteFunc(slices.Clone(s.keys), func(key *record.Column) bool {
-		return key == except || key.Name == seedKey || len(s.values(key)) < 2
+		return key == except || key.Name == seedKey || len(s.values(key)) < 2 && !slices.Contains(s.tuned, key.Name)
 	})
+}
+
+// untuned leaves out the keys whose best values follow from the others.
+func (s *sweep) untuned(keys []*record.Column) []*record.Column {
+	return slices.DeleteFunc(keys, func(key *record.Column) bool { return slices.Contains(s.tuned, key.Name) })
 }
 
 // group is the runs that a figure pools.
@@ -153,13 +168,19 @@ func (b *builder) plotSweep(s *sweep) error {
 	if s.filters != nil {
 		b.note("Only runs with %s.", literal(strings.Join(s.filters, ", ")))
 	}
+	if s.best != nil {
+		b.note("%s", literal(s.best.Rule))
+		for _, warning := range s.best.Warnings {
+			b.note("Warning: %s.", literal(warning))
+		}
+	}
 	switch kind := b.settings.Kind; {
 	case kind == Final:
 		return b.plotFinals(s)
 	case b.settings.Key != "":
 		return fmt.Errorf("a key goes with the kind %s, not %s", Final, kind)
-	case kind == Phase || kind == Graph:
-		return fmt.Errorf("%w: a %s figure shows single runs; pick some from the sweep", errInapplicable, kind)
+	case kind == Phase || kind == Graph || kind == Events:
+		return fmt.Errorf("%w: a figure of the kind %s shows single runs; pick some from the sweep", errInapplicable, kind)
 	}
 	return b.plotBands(s)
 }
@@ -182,7 +203,7 @@ func median(values []float64) float64 {
 
 // defaultKey prefers numbers to names, and then more values to fewer.
 func (s *sweep) defaultKey() *record.Column {
-	keys := s.varied(nil)
+	keys := s.untuned(s.varied(nil))
 	if len(keys) == 0 {
 		keys = s.keys
 	}
@@ -239,7 +260,7 @@ func (b *builder) plotFinals(s *sweep) error {
 	if len(b.settings.Series) > 0 {
 		names = splitList(strings.Join(b.settings.Series, ","))
 	}
-	groups := b.groups(s, s.varied(key), func(i int) style {
+	groups := b.groups(s, s.untuned(s.varied(key)), func(i int) style {
 		look := distinct(i)
 		look.glyph = marker(i)
 		return look
@@ -296,6 +317,7 @@ func (b *builder) addFinal(s *sweep, key, measure *record.Column, groups []group
 		p.y.label = "final " + symbol("t")
 	}
 	scaleFor(measure.Name, &p.y)
+	p.y.zeros = isOwnError(measure.Name)
 	var places map[string]float64
 	p.x, places = s.keyAxis(key, b.settings.Time)
 	for i, g := range groups {

@@ -6,20 +6,20 @@ import (
 	"strings"
 	"unicode"
 
-	xfont "golang.org/x/image/font"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 )
 
 // Labels switch their type with control characters, which [literal] keeps out of
-// users' text. So nothing that a user writes is markup.
+// users' text. So nothing that a user writes is markup, but for [written] formulas.
 const (
 	upright     = "\x01"
 	italic      = "\x02"
-	subscript   = "\x03"
-	superscript = "\x04"
-	switches    = upright + italic + subscript + superscript
+	bold        = "\x03"
+	subscript   = "\x04"
+	superscript = "\x05"
+	endScript   = "\x06"
+	accent      = "\x07" // the next letter goes above the last piece
+	switches    = upright + italic + bold + subscript + superscript + endScript + accent
 )
 
 const minus = "−"
@@ -38,15 +38,15 @@ func literal(s string) string {
 }
 
 func symbol(s string) string { return italic + s + upright }
-func sub(s string) string    { return subscript + s + upright }
+func sub(s string) string    { return subscript + s + endScript }
 
 // plain removes the switches from a label.
 func plain(label string) string {
-	return strings.NewReplacer(upright, "", italic, "", subscript, "", superscript, "^").Replace(label)
+	return strings.NewReplacer(upright, "", italic, "", bold, "", subscript, "", endScript, "", accent, "", superscript, "^").Replace(label)
 }
 
 func powerOfTen(exponent int) string {
-	return "10" + superscript + strings.Replace(strconv.Itoa(exponent), "-", minus, 1) + upright
+	return "10" + superscript + strings.Replace(strconv.Itoa(exponent), "-", minus, 1) + endScript
 }
 
 // number sets v to at most so many significant digits.
@@ -83,9 +83,6 @@ func listed(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// typesetter is a [text.Handler] for one-line labels with switches.
-type typesetter struct{ text.Plain }
-
 // The sizes of text.
 const (
 	titleSize vg.Length = 10
@@ -93,62 +90,6 @@ const (
 	smallSize vg.Length = 8
 	noteSize  vg.Length = 7
 )
-
-func textStyle(size vg.Length) text.Style {
-	return text.Style{
-		Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
-		Handler: typesetter{text.Plain{Fonts: font.DefaultCache}},
-	}
-}
-
-// pieces visits the parts of a label that have one type, and returns its width.
-func (t typesetter) pieces(label string, base font.Font, visit func(font.Face, vg.Point, string)) (width vg.Length) {
-	for mode := upright; ; {
-		end := strings.IndexAny(label, switches)
-		if end < 0 {
-			end = len(label)
-		}
-		f, rise := base, vg.Length(0)
-		switch mode {
-		case italic:
-			f.Style = xfont.StyleItalic
-		case subscript:
-			f.Size, rise = 0.75*base.Size, -0.2*base.Size
-		case superscript:
-			f.Size, rise = 0.75*base.Size, 0.4*base.Size
-		}
-		face := t.Fonts.Lookup(f, f.Size)
-		// SVG drops the spaces at the ends of a text.
-		if word := strings.TrimLeft(label[:end], " "); word != "" {
-			visit(face, vg.Point{X: width + face.Width(label[:end-len(word)]), Y: rise}, strings.TrimRight(word, " "))
-		}
-		width += face.Width(label[:end])
-		if end == len(label) {
-			return width
-		}
-		mode, label = label[end:end+1], label[end+1:]
-	}
-}
-
-func (t typesetter) Box(label string, f font.Font) (width, height, depth vg.Length) {
-	e := t.Extents(f)
-	return t.pieces(label, f, func(font.Face, vg.Point, string) {}), e.Ascent, e.Descent
-}
-
-func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Point) {
-	width, height, depth := t.Box(label, style.Font)
-	c.Push()
-	defer c.Pop()
-	if style.Rotation != 0 {
-		c.Translate(at)
-		c.Rotate(style.Rotation)
-		at = vg.Point{}
-	}
-	at.X += vg.Length(style.XAlign) * width
-	at.Y += vg.Length(style.YAlign)*(height+depth) + depth
-	c.SetColor(style.Color)
-	t.pieces(label, style.Font, func(face font.Face, offset vg.Point, s string) { c.FillString(face, at.Add(offset), s) })
-}
 
 // shorten cuts the middle out of a label that is wider than width.
 func shorten(label string, size, width vg.Length) string {

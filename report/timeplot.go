@@ -24,7 +24,7 @@ func (b *builder) plotTimes(lists [][]string) error {
 		if !b.errorsOnly(list) {
 			own.time = transient
 		}
-		if _, ok := instants[own.time.log]; !ok {
+		if _, ok := instants[own.time.log]; !ok && !b.settings.NoMarks {
 			for i := range b.runs {
 				m, err := own.firings(i)
 				if err != nil {
@@ -33,7 +33,7 @@ func (b *builder) plotTimes(lists [][]string) error {
 				instants[own.time.log] = append(instants[own.time.log], m...)
 			}
 		}
-		p := &panel{x: own.time, timed: true, y: axis{scale: b.settings.Values}, marks: instants[own.time.log]}
+		p := &panel{x: own.time, timed: true, y: axis{scale: b.settings.Values}, marks: slices.Clone(instants[own.time.log])}
 		if err := own.fill(p, list); err != nil {
 			return err
 		}
@@ -44,7 +44,7 @@ func (b *builder) plotTimes(lists [][]string) error {
 }
 
 func (b *builder) errorsOnly(list []string) bool {
-	return isNetwork(b.runs[0].Reader) && !slices.ContainsFunc(list, func(name string) bool { return !isError(name) })
+	return !slices.ContainsFunc(list, func(name string) bool { return !isError(name) && !isOwnError(name) })
 }
 
 func (b *builder) fill(p *panel, list []string) error {
@@ -71,9 +71,10 @@ func (b *builder) fill(p *panel, list []string) error {
 		}
 	}
 	p.y.label, p.y.logAbove = strings.Join(labels, ", "), hints.logAbove
-	if p.y.scale == Auto && (errorsOnly || b.settings.Kind == Errors) {
+	if p.y.scale == Auto && (errorsOnly && hints.scale == Log || b.settings.Kind == Errors) {
 		p.y.scale = Log
 	}
+	p.y.zeros = errorsOnly
 	if len(p.legend) == 1 && len(list) == 1 {
 		p.legend = nil // the axis says it
 	}
@@ -101,7 +102,7 @@ func (b *builder) chooseAll(spec string) ([]selection, error) {
 		if chosen[i], err = choose(run.Reader, spec); err == nil {
 			continue
 		}
-		if absent = append(absent, literal(run.Label)); !errors.Is(err, errAbsent) || len(absent) == len(b.runs) {
+		if absent = append(absent, b.written(run.Label)); !errors.Is(err, errAbsent) || len(absent) == len(b.runs) {
 			return nil, fmt.Errorf("%s: %w", run.Label, err)
 		}
 	}
@@ -204,45 +205,6 @@ func (p *panel) addLevels(run *record.Reader, s selection) {
 		}
 	}
 	p.levels = levels
-}
-
-// firings returns the marks of a run's jumps and of its other events, and adds them
-// to the legend. Those too close to be told apart share a mark.
-func (b *builder) firings(index int) ([]marks, error) {
-	run := b.runs[index].Reader
-	if run.NumEvents() == 0 {
-		return nil, nil
-	}
-	kinds := []marks{{style: style{color: grey, glyph: stroke}}, {style: style{color: grey, glyph: wedgeDown}}}
-	labels, bins := []string{"event", "jump"}, []int{-1, -1}
-	if isNetwork(run) {
-		labels[0] = "switch"
-	}
-	times, jumps := newCursor(run.T()), newCursor(run.J())
-	for e, err := range run.Events() {
-		if err = cmp.Or(err, b.ctx.Err()); err != nil {
-			return nil, err
-		}
-		u, kind := b.time.place(e.T), 0
-		if !inside(u) {
-			continue
-		}
-		if e.Row > 0 && e.Row < run.Len() && times.at(e.Row-1) == e.T && jumps.at(e.Row-1) != jumps.at(e.Row) {
-			kind = 1
-		}
-		if bin := int(u * float64(b.bins()/4)); bin != bins[kind] {
-			kinds[kind].at, bins[kind] = append(kinds[kind].at, e.T), bin
-		}
-	}
-	for i, m := range kinds {
-		if m.at != nil {
-			b.legend.add(labels[i], m.style)
-		}
-		if b.overlaid() {
-			kinds[i].color = distinct(index).color
-		}
-	}
-	return kinds, cmp.Or(times.err, jumps.err)
 }
 
 // addInnerSpectrum adds the eigenvalues between λ₂ and the largest, which the file

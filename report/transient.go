@@ -11,7 +11,7 @@ import (
 func (b *builder) transientAxis(lists [][]string) (axis, error) {
 	const early = 0.1 // the share of the time within which it must all be over
 	s := &b.settings
-	if s.Time != Auto || s.From != nil || s.To != nil || b.time.lo != 0 || !(b.firstTime < b.time.hi/1000) {
+	if s.Time != Auto || s.Against != "" || s.From != nil || s.To != nil || b.time.lo != 0 || !(b.firstTime < b.time.hi/1000) {
 		return b.time, nil
 	}
 	trial := *b

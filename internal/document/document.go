@@ -55,7 +55,6 @@ func (d *Document) Name() string { return d.file }
 // Dir returns the absolute path of the folder from which its paths start.
 func (d *Document) Dir() string { return d.dir }
 
-
 // With returns the document with overrides "key.path=value" applied in order.
 func (d *Document) With(overrides ...string) (*Document, error) {
 	c := *d

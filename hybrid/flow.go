@@ -26,6 +26,8 @@ type flowRun struct {
 	eventGuards int      // how many of the guards are the events'
 	sets        *setRule // nil without Problem.Sets
 
+	cancelled func() error // the context's Err
+
 	step  *ode.Step
 	arc   Arc
 	shown []float64 // the state as the events' guards see it
@@ -42,6 +44,7 @@ func flow(ctx context.Context, r *run) error {
 	if f.surfaces != nil {
 		defer f.surfaces.release()
 	}
+	f.cancelled = ctx.Err
 	err = f.loop(ctx)
 	r.stats = f.in.Result().Stats
 	r.stats.Evals = f.evals
@@ -219,6 +222,16 @@ func (f *flowRun) locateConvergence() {
 func (f *flowRun) stateAt(dst []float64, t float64) {
 	f.step.At(dst, t)
 	f.box.pin(dst)
+}
+
+func (f *flowRun) interrupt(t float64) error {
+	err := f.cancelled()
+	if err == nil {
+		return nil
+	}
+	f.now.T = t
+	f.stateAt(f.now.Y, t)
+	return f.fail(err, "", "")
 }
 
 func (f *flowRun) rateAt(dst []float64, t float64, y []float64) {

@@ -26,6 +26,8 @@ type Arc struct {
 type arcSource interface {
 	stateAt(dst []float64, t float64)
 	rateAt(dst []float64, t float64, y []float64)
+	// interrupt returns an error if the run is cancelled, and then ends it at t.
+	interrupt(t float64) error
 }
 
 // At sets dst to the state at a time t of the arc.

@@ -122,6 +122,10 @@ func (s *sampler) flow(a *Arc) error {
 		if err := s.rowAt(a, t); err != nil {
 			return err
 		}
+		// One arc can hold millions of rows.
+		if err := a.source.interrupt(t); err != nil {
+			return err
+		}
 	}
 	s.owed = s.pass(a.T1+drift) || s.grid.Steps
 	return nil

@@ -1,6 +1,10 @@
 package laplacian
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/saddleflow/saddleflow/internal/memory"
+)
 
 // edgeList collects edges of weight 1.
 type edgeList []Edge
@@ -9,6 +13,12 @@ type edgeList []Edge
 // count is a float so that a product of sizes cannot overflow.
 func newEdgeList(nodes int, edges float64) (edgeList, error) {
 	if err := checkSize(nodes, edges); err != nil {
+		return nil, err
+	}
+	// The list, the graph, and the sorting that leads from one to the other.
+	const edgeBytes, nodeBytes = 24 + 32 + 16, 16
+	bytes := edgeBytes*edges + nodeBytes*float64(nodes)
+	if err := memory.Check(bytes, fmt.Sprintf("a graph of %.0f edges", edges), "use fewer nodes, or a sparser kind of graph"); err != nil {
 		return nil, err
 	}
 	return make(edgeList, 0, int(edges)), nil

@@ -3,6 +3,7 @@ package ode
 import (
 	"math"
 
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -71,6 +72,11 @@ func (m *auto) retract() {
 
 func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 	if m.pending {
+		if m.implicit == nil {
+			if err := memory.CheckState(len(m.y), implicitVectors); err != nil {
+				return m.refuse(err), 1
+			}
+		}
 		m.change()
 	}
 	if m.stiff {

@@ -14,9 +14,10 @@ const sqrtEps = 0x1p-26
 // differencer approximates a Jacobian by forward differences. Columns that
 // share no row have one color, and are moved together.
 type differencer struct {
-	rows   [][]int // of each column
-	colors [][]int // the columns of each color
-	y, f   []float64
+	rows    [][]int // of each column
+	colors  [][]int // the columns of each color
+	entries int
+	y, f    []float64
 }
 
 // newDifferencer takes the columns of each row, or nil for a dense matrix.
@@ -25,6 +26,7 @@ func newDifferencer(n int, sparsity [][]int) *differencer {
 	allocate(n, &d.y, &d.f)
 	if sparsity == nil {
 		d.rows, d.colors = Band(n, n, n), Band(n, 0, 0)
+		d.entries = n * n
 		return d
 	}
 	d.rows = make([][]int, n)
@@ -32,6 +34,7 @@ func newDifferencer(n int, sparsity [][]int) *differencer {
 		for _, j := range columns {
 			if r := d.rows[j]; len(r) == 0 || r[len(r)-1] != i {
 				d.rows[j] = append(r, i)
+				d.entries++
 			}
 		}
 	}
@@ -68,6 +71,9 @@ func (d *differencer) assemble(l *linearization, h float64) {
 	share := 1.0
 	if l.mass == nil {
 		share = min(1, max(1e-5, 1000*eps*math.Abs(h)*math.Sqrt(vec.WeightedSum(l.fy, l.w))))
+	}
+	if !l.jac.Reserve(d.entries) {
+		return
 	}
 	copy(d.y, l.y)
 	for _, columns := range d.colors {

@@ -61,6 +61,9 @@ func NewIntegrator(p Problem, settings *Settings) (*Integrator, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkMemory(&p, resolved.Method); err != nil {
+		return nil, err
+	}
 	in := &Integrator{t: p.T0, restart: true}
 	if err := in.stepper.init(p, resolved); err != nil {
 		return nil, err

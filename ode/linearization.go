@@ -1,10 +1,12 @@
 package ode
 
 import (
+	"errors"
 	"math"
 
 	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -76,6 +78,9 @@ func (l *linearization) prepare(h, shift float64, pair complex128, slack float64
 	if math.Abs(shift-l.shift) <= slack*math.Abs(l.shift) {
 		return true
 	}
+	if err := l.linear.Reserve(pair != 0); err != nil {
+		return l.refuse(err)
+	}
 	l.stats.Factorizations++
 	l.shift = 0
 	if l.linear.Factor(shift) != nil || pair != 0 && l.linear.FactorComplex(pair) != nil {
@@ -92,8 +97,7 @@ func (l *linearization) evaluate(h float64) bool {
 	if l.differ == nil {
 		l.problem.Jacobian((*Matrix)(l.jac), l.tField, l.y)
 		if err := l.jac.Finish(); err != nil {
-			l.fatal = fault.Invalidf("Jacobian: %v", err)
-			return false
+			return l.refuse(err)
 		}
 		if l.jac.NonFiniteRow() < 0 {
 			return true
@@ -103,11 +107,24 @@ func (l *linearization) evaluate(h float64) bool {
 	} else {
 		l.differ.assemble(l, h)
 	}
+	if err := l.jac.Finish(); err != nil {
+		return l.refuse(err)
+	}
 	if i := l.jac.NonFiniteRow(); i >= 0 {
 		l.fatal = l.fail(ErrNotFinite, l.t, l.y, i, "its row of the Jacobian is not finite here; check the rate, or use an explicit method")
 		return false
 	}
 	return true
+}
+
+// refuse ends the run for a Jacobian that is malformed or too large, and returns false.
+func (c *core) refuse(err error) bool {
+	if errors.Is(err, memory.ErrShort) {
+		c.fatal = c.fail(err, c.t, c.y, -1, "")
+	} else {
+		c.fatal = fault.Invalidf("Jacobian: %v", err)
+	}
+	return false
 }
 
 // differenceInstead differences J within the pattern of the exact one.

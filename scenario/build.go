@@ -7,6 +7,7 @@ import (
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/equations"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -82,7 +83,9 @@ func (s *Scenario) Build() (*Simulation, error) {
 		return nil, public(root.Err())
 	}
 
-	sim.pose()
+	if sim.pose(); root.Err() != nil {
+		return nil, public(root.Err())
+	}
 	if absTol == 0 && sim.Solver.AbsTols == nil {
 		sim.Solver.AbsTols = make([]float64, len(sim.Problem.Y0)) // here zero means zero
 	}
@@ -105,9 +108,29 @@ func (sim *Simulation) buildSystem(absTol float64) {
 	}
 }
 
+// The least copies of its state that a run holds. The solver would refuse it too,
+// but only after the search for the optimum, which is long for such a problem.
+const mapCopies, flowCopies = 6, 19
+
+func (sim *Simulation) afford(copies float64) bool {
+	size := 0
+	for _, b := range sim.Model.Blocks() {
+		if b.Derive == nil {
+			size += b.Size()
+		}
+	}
+	sim.root.Get("model").Fail(memory.CheckState(size, copies))
+	return sim.root.Err() == nil
+}
+
 // pose sets sim.Problem, once the span suits the model.
 func (sim *Simulation) pose() {
-	sim.Problem = sim.problem(sim.Model)
+	if !sim.afford(mapCopies) {
+		return
+	}
+	if sim.Problem = sim.problem(sim.Model); sim.Problem.Map == nil && !sim.afford(flowCopies) {
+		return
+	}
 	t, f := &sim.timing, sim.root.Get("time")
 	switch {
 	case sim.Problem.Map != nil:

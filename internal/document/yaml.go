@@ -51,6 +51,9 @@ func decodeOnce(file, source string) (v *value, err error) {
 			v, err = nil, d.errorf(nil, "not valid YAML: %v", p)
 		}
 	}()
+	if err := checkMemory(source); err != nil {
+		return nil, d.place(nil).error("", err)
+	}
 	tokens := lexer.Tokenize(source)
 	if err := d.checkShape(tokens); err != nil {
 		return nil, err

@@ -60,7 +60,7 @@ func (m *Matrix) Reset() {
 	m.edits++
 	m.added, m.err = 0, nil
 	if n := m.dim(); m.log == nil {
-		m.log = make([]triplet, 0, n*min(n, 6))
+		m.log = make([]triplet, 0, min(n*min(n, 6), 1<<18))
 	}
 }
 
@@ -91,7 +91,7 @@ func (m *Matrix) applyLog() {
 	hints := m.hints[m.added:end]
 	for k := 0; ; {
 		k += m.scatter(m.log[k:], hints[k:])
-		if k == len(m.log) {
+		if k == len(m.log) || !m.afford(len(m.col)+len(m.log)-k, storedBytes) {
 			break
 		}
 		m.grow(m.log[k:])

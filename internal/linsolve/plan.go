@@ -1,7 +1,5 @@
 package linsolve
 
-import "math"
-
 const (
 	// smallDense is the largest order at which plain loops beat the blocked LU.
 	smallDense = 16
@@ -18,11 +16,13 @@ const (
 type plan struct {
 	kind                  Kind
 	factorCost, solveCost float64 // nanoseconds
+	numbers               float64 // that one factorisation holds
 
 	lower, upper int        // Banded
 	tape         *tape      // Sparse and small
 	tree         *tree      // Sparse otherwise
 	hierarchy    *hierarchy // Krylov
+	refusal      error      // Sparse, and so large that the analysis gave up
 	lastResort   bool       // Krylov, and no LU is affordable
 }
 
@@ -33,8 +33,7 @@ func choose(p pencil, kind Kind) plan {
 	case Banded:
 		return bandPlan(p)
 	case Sparse:
-		sparse, _ := sparsePlan(p, math.Inf(1))
-		return sparse
+		return fittingSparsePlan(p)
 	case Krylov:
 		return krylovPlan(p)
 	default:
@@ -83,14 +82,14 @@ func densePlan(p pencil) plan {
 		return plan{kind: Dense, factorCost: 10 + 2*n*n + n*n*n/8, solveCost: 5 + 2*n + n*n/3}
 	}
 	factor, solve := frontCost(p.dim(), 0, 0)
-	return plan{kind: Dense, factorCost: factor, solveCost: solve}
+	return plan{kind: Dense, factorCost: factor, solveCost: solve, numbers: float64(p.dim()) * float64(p.dim())}
 }
 
 func bandPlan(p pencil) plan {
 	lower, upper := p.bandwidths()
 	n, l, u := float64(p.dim()), float64(lower), float64(upper)
 	return plan{
-		kind: Banded, lower: lower, upper: upper,
+		kind: Banded, lower: lower, upper: upper, numbers: n * (2*l + u + 1),
 		factorCost: n * (5 + 2*(l+u) + l*u/2), solveCost: n * (2 + (l+u)/2),
 	}
 }
@@ -111,6 +110,7 @@ func sparsePlan(p pencil, budget float64) (plan, bool) {
 		return plan{}, false
 	}
 	sparse := plan{kind: Sparse, tree: newTree(p, order), factorCost: 3 * float64(p.size())}
+	sparse.numbers = sparse.tree.numbers()
 	for _, f := range sparse.tree.fronts {
 		factor, solve := frontCost(f.pivots.len(), f.rows.len(), f.cols.len())
 		sparse.factorCost += factor
@@ -129,5 +129,5 @@ func frontCost(pivots, rows, cols int) (factor, solve float64) {
 
 func krylovPlan(p pencil) plan {
 	size := float64(p.size())
-	return plan{kind: Krylov, hierarchy: new(hierarchy), factorCost: 10 * size, solveCost: 10 * size}
+	return plan{kind: Krylov, hierarchy: new(hierarchy), factorCost: 10 * size, solveCost: 10 * size, numbers: 3*size + restartLength*float64(p.dim())}
 }

@@ -126,13 +126,19 @@ func (s *Solver) analyse() error {
 	}
 	err := s.finish()
 	if v := s.version(); v != s.analysed {
+		if !s.jac.afford(s.size(), analysisBytes) {
+			return s.jac.err
+		}
 		// A pattern only grows, so one that filled in before still does.
 		if s.plan.kind != Krylov {
 			s.adopt(choose(s.pencil, s.wanted))
 		}
 		s.analysed = v
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return s.plan.refusal
 }
 
 func (s *Solver) adopt(p plan) {

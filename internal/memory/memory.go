@@ -54,8 +54,22 @@ func Check(bytes float64, what, remedy string) error {
 	return shortageError(fmt.Sprintf("%s needs about %s of memory, and %s are left %s; %s", what, Format(bytes), Format(room), l.where, remedy))
 }
 
+// CheckState is Check for copies of a state that has so many numbers.
+func CheckState(numbers int, copies float64) error {
+	if bytes := copies * Floats(numbers); bytes >= small {
+		return Check(bytes, fmt.Sprintf("a run with a state of %d numbers", numbers), "use fewer agents, edges or dimensions, or a larger machine")
+	}
+	return nil
+}
+
 // Fits reports whether Check would allow so many bytes.
 func Fits(bytes float64) bool { return Check(bytes, "", "") == nil }
+
+// Room returns how many more bytes the process may have. Results must not depend on it.
+func Room() float64 {
+	l, _ := tightest() // Check reports it
+	return l.room()
+}
 
 // Floats returns the bytes of an array of float64 or int with these lengths.
 func Floats(lengths ...int) float64 {

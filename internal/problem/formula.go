@@ -50,6 +50,15 @@ func (f *sharedFunction) Hessian(dst, x []float64) {
 	}
 }
 
+// HessianEntries visits the second derivatives that are not always zero.
+func (f *sharedFunction) HessianEntries(x []float64, visit func(position int, v float64)) {
+	values := make([]float64, len(f.positions))
+	f.hessian.Eval(values, 0, x, f.params)
+	for k, position := range f.positions {
+		visit(position, expr.FiniteOrZero(values[k]))
+	}
+}
+
 // ownFunction is faster, at the price of registers for each agent.
 type ownFunction struct {
 	sharedFunction

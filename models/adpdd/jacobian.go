@@ -1,26 +1,30 @@
 package adpdd
 
 import (
+	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/vec"
-	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/models/internal/hessian"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-// jacobian assembles the derivative of the field agent by agent. Which entries it
-// adds, and in what order, depends on the network alone.
+// jacobian assembles the derivative of the field agent by agent. In few dimensions,
+// which entries it adds, and in what order, depends on the network alone.
 type jacobian struct {
 	*field
 	rateData []float64
 	// truncated leaves the far terms out of the rows of the weights.
 	truncated bool
+	// entries bounds those that do not come from curvature or normals.
+	entries int
+	sparse  bool // zeros are left out
 
 	// Of the agent at hand:
-	curvature []float64 // −∂x'/∂x without the coupling
-	normals   []float64 // ∇g of each constraint
-	follows   []float64 // ∂θ̂/∂θ of each, 0 or 1, where θ̂ is the augmented θ
+	curvature *hessian.Sum // −∂x'/∂x without the coupling
+	normals   []float64    // ∇g of each constraint
+	follows   []float64    // ∂θ̂/∂θ of each, 0 or 1, where θ̂ is the augmented θ
 	degree    float64
 
-	hessian, v []float64
+	v, curved []float64
 }
 
 func newJacobian(m *Model) *jacobian {
@@ -32,12 +36,45 @@ func newJacobian(m *Model) *jacobian {
 		far += len(neighbors) * len(neighbors) * (2*dim + 1)
 		rest += dim * (dim + 5*len(neighbors) + 2*len(a.Constraints))
 	}
-	return &jacobian{
+	j := &jacobian{
 		field: &m.field, rateData: make([]float64, m.at.end),
 		truncated: m.adapts() && far > max(5_000_000, 20*rest),
-		curvature: make([]float64, dim*dim), normals: make([]float64, most*dim), follows: make([]float64, most),
-		hessian: make([]float64, dim*dim), v: make([]float64, dim),
+		sparse:    hessian.Sparse(dim), curvature: hessian.New(dim), normals: make([]float64, most*dim), follows: make([]float64, most),
+		v: make([]float64, dim), curved: make([]float64, dim),
 	}
+	for i, a := range m.network.Agents {
+		neighbors, _ := m.network.Graph.Neighbors(i)
+		j.entries += dim*(3+5*len(neighbors)) + 5*len(a.Constraints)
+		if m.adapts() {
+			j.entries += len(neighbors) * (4*dim + 1 + 2*len(a.Constraints))
+		}
+	}
+	if m.adapts() && !j.truncated {
+		j.entries += far
+	}
+	return j
+}
+
+// reserve makes room for the entries at the present point, if there is any.
+func (j *jacobian) reserve(dst *ode.Matrix) bool {
+	perNormal := 2
+	if j.svm != nil {
+		perNormal = 4
+	}
+	dim, entries := len(j.v), j.entries
+	if !j.sparse {
+		return (*linsolve.Matrix)(dst).Reserve(entries + dim*(j.at.alpha+perNormal*len(j.state.Theta)))
+	}
+	for i, a := range j.network.Agents {
+		j.load(i)
+		entries += len(j.curvature.Places)
+		for _, v := range j.normals[:dim*len(a.Constraints)] {
+			if v != 0 {
+				entries += perNormal
+			}
+		}
+	}
+	return (*linsolve.Matrix)(dst).Reserve(entries)
 }
 
 func (m *Model) addJacobian(dst *ode.Matrix, t float64, y []float64) {
@@ -46,6 +83,9 @@ func (m *Model) addJacobian(dst *ode.Matrix, t float64, y []float64) {
 	}
 	j := m.jacobian
 	j.rates(j.rateData, t, y)
+	if !j.reserve(dst) {
+		return
+	}
 	for i := range m.network.Agents {
 		j.load(i)
 		j.agentRows(dst, i)
@@ -62,7 +102,7 @@ func (j *jacobian) normal(n int) []float64 { return j.normals[n*len(j.v):][:len(
 func (j *jacobian) load(i int) {
 	agent, x, rho := &j.network.Agents[i], j.sensed.Row(i), j.params.Augment
 	j.degree = j.network.Graph.Degree(i, j.state.Weights)
-	cost.Hessian(j.curvature, agent.Cost, j.state.X.Row(i))
+	j.curvature.Set(agent.Cost, j.state.X.Row(i))
 	for n, g := range agent.Constraints {
 		c, normal := j.first[i]+n, j.normal(n)
 		g.Gradient(normal, x)
@@ -78,13 +118,8 @@ func (j *jacobian) load(i int) {
 			}
 			continue
 		}
-		cost.Hessian(j.hessian, g, x)
-		vec.Axpy(j.curvature, theta, j.hessian)
-		for k, v := range normal {
-			if rho*v != 0 {
-				vec.Axpy(j.curvature[k*len(x):][:len(x)], rho*v, normal)
-			}
-		}
+		j.curvature.Add(theta, g, x)
+		j.curvature.AddOuter(rho, normal)
 	}
 }
 
@@ -101,11 +136,11 @@ func (j *jacobian) agentRows(dst *ode.Matrix, i int) {
 	dim, at := len(j.v), &j.at
 	x, alpha := j.state.X.Data, j.state.Alpha.Data
 	neighbors, edges := j.network.Graph.Neighbors(i)
+	for _, p := range j.curvature.Places {
+		dst.Add(i*dim+int(p.Row), i*dim+int(p.Col), -j.curvature.At(p))
+	}
 	for k := range dim {
 		ik := i*dim + k
-		for l, h := range j.curvature[k*dim:][:dim] {
-			dst.Add(ik, i*dim+l, -h)
-		}
 		dst.Add(ik, ik, -j.degree)
 		dst.Add(ik, at.alpha+ik, -j.degree)
 		dst.Add(at.alpha+ik, ik, j.degree)
@@ -114,8 +149,11 @@ func (j *jacobian) agentRows(dst *ode.Matrix, i int) {
 			weight := j.state.Weights[e]
 			dst.Add(ik, qk, weight)
 			dst.Add(ik, at.alpha+qk, weight)
-			dst.Add(ik, at.weights+e, -(x[ik]-x[qk])-(alpha[ik]-alpha[qk]))
 			dst.Add(at.alpha+ik, qk, -weight)
+			if j.sparse && x[ik] == x[qk] && alpha[ik] == alpha[qk] {
+				continue
+			}
+			dst.Add(ik, at.weights+e, -(x[ik]-x[qk])-(alpha[ik]-alpha[qk]))
 			dst.Add(at.alpha+ik, at.weights+e, x[ik]-x[qk])
 		}
 	}
@@ -127,17 +165,20 @@ func (j *jacobian) constraintRows(dst *ode.Matrix, i int) {
 	for n := range j.network.Agents[i].Constraints {
 		c, follows := j.first[i]+n, j.follows[n]
 		theta, slack, mu := at.theta+c, at.slack+c, at.mu+c
+		rho := follows * j.params.Augment
 		for k, v := range j.normal(n) {
+			if v == 0 && j.sparse {
+				continue
+			}
 			dst.Add(theta, i*dim+k, v)
 			dst.Add(i*dim+k, theta, -follows*v)
+			if j.svm != nil {
+				dst.Add(slack, i*dim+k, rho*v)
+				dst.Add(i*dim+k, slack, rho*v)
+			}
 		}
 		if j.svm == nil {
 			continue
-		}
-		rho := follows * j.params.Augment
-		for k, v := range j.normal(n) {
-			dst.Add(slack, i*dim+k, rho*v)
-			dst.Add(i*dim+k, slack, rho*v)
 		}
 		dst.Add(theta, slack, -1)
 		dst.Add(slack, theta, follows)
@@ -160,9 +201,13 @@ func (j *jacobian) weightRows(dst *ode.Matrix, i int) {
 		for k := range v {
 			v[k] = gain * (dx.Row(i)[k] - dx.Row(int(q))[k])
 		}
+		j.curvature.MulVec(j.curved, v)
 		for k := range v {
 			e := x.Row(i)[k] - x.Row(int(q))[k]
-			dst.Add(row, i*dim+k, gain*e-j.degree*v[k]-vec.Dot(j.curvature[k*dim:][:dim], v))
+			if j.sparse && e == 0 && v[k] == 0 && j.curved[k] == 0 {
+				continue
+			}
+			dst.Add(row, i*dim+k, gain*e-j.degree*v[k]-j.curved[k])
 			dst.Add(row, at.alpha+i*dim+k, -j.degree*v[k])
 		}
 		for c := range j.network.Agents[i].Constraints {
@@ -188,6 +233,9 @@ func (j *jacobian) couplingTerms(dst *ode.Matrix, row, i int, neighbors, edges [
 	for n, q := range neighbors {
 		e, byWeight := int(edges[n]), 0.0
 		for k, v := range j.v {
+			if j.sparse && v == 0 {
+				continue
+			}
 			ik, qk := i*dim+k, int(q)*dim+k
 			dst.Add(row, qk, j.state.Weights[e]*v)
 			dst.Add(row, at.alpha+qk, j.state.Weights[e]*v)

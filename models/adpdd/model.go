@@ -8,9 +8,13 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/fault"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 )
+
+// stateCopies counts the start, its bounds, and the scratch space of the field and the metrics.
+const stateCopies = 6
 
 // Model is the dynamics on one network. It holds scratch space, so it serves one
 // run at a time.
@@ -60,6 +64,9 @@ func build(network models.Network, params *Params, svm *SVM) (*Model, error) {
 		m.startScale = max(m.startScale, w)
 	}
 	m.layOut()
+	if err := memory.CheckState(m.at.end, stateCopies); err != nil {
+		return nil, err
+	}
 	m.field.init(m)
 	return m, nil
 }

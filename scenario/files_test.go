@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/saddleflow/saddleflow/scenario"
@@ -42,5 +43,41 @@ func TestFaultThatNoFileCanMendComesFirst(t *testing.T) {
 		require.NoError(t, err)
 		_, err = changed.Build()
 		require.ErrorContains(t, err, c.want)
+	}
+}
+
+func TestListsFromFiles(t *testing.T) {
+	files := map[string]string{"x0.csv": "a;b\n1,5;2\n3;4\n5;-6\n", "names.csv": "name,at\nn,0.25\ne,0.5\nw,0.75\n", "gap.txt": "1 2\n3 NA\n5 6\n"}
+	s := beside(t, files, `{model: adpdd, constants: {file: 1.e0}, dimension: 2, agents: {cost: x1^2 + file*x2^2}, start: {x: {file: x0.csv}},
+		graph: {kind: ring, nodes: 3, labels: {file: names.csv, column: name}}, time: {end: 1, at: {file: names.csv, column: at}}}`)
+	inputs, err := s.Inputs()
+	require.NoError(t, err)
+	assert.Len(t, inputs, 3)
+
+	moved, err := scenario.Parse("moved.yaml", []byte(s.Portable().Text()), t.TempDir())
+	require.NoError(t, err)
+	sim, err := moved.Build()
+	require.NoError(t, err)
+	output := filepath.Join(t.TempDir(), "run.h5")
+	_, err = sim.Run(t.Context(), &scenario.RunSettings{Output: output})
+	require.NoError(t, err)
+	r := open(t, output)
+	times, _ := series(t, r, "t")
+	x, _ := series(t, r, "state/x")
+	assert.Equal(t, []float64{0, 0.25, 0.5, 0.75, 1}, times)
+	assert.Equal(t, []float64{1.5, 2, 3, 4, 5, -6}, x[:6])
+	assert.Equal(t, []string{"n", "e", "w"}, r.Header.Graph.Labels)
+
+	for override, want := range map[string]string{
+		"start.x.file=gap.txt":         "line 2, column 2: the value is missing",
+		"start.x.file=absent.npy":      "absent.npy",
+		"start.x.column=c":             `no column "c"`,
+		"start.x.colum=a":              `did you mean "column"`,
+		"graph={kind: ring, nodes: 4}": "4 items are needed",
+	} {
+		changed, err := s.With(override)
+		require.NoError(t, err)
+		_, err = changed.Build()
+		require.ErrorContains(t, err, want)
 	}
 }

@@ -93,14 +93,20 @@ func (s *Scenario) files() []document.Field {
 	var files []document.Field
 	root := s.doc.Root()
 	for _, key := range [...]string{"graph", "data"} {
-		if f := root.Get(key).Get("file"); f.Word("") != "" {
+		// Only these need no extension.
+		if f := root.Get(key).Get("file"); f.Word("") != "" && !root.Get(key).InFile() {
 			files = append(files, f)
+		}
+	}
+	for _, e := range root.Entries() {
+		if e.Key != "sweep" {
+			files = append(files, e.Files()...)
 		}
 	}
 	return files
 }
 
-// Inputs returns the graph and data files that the scenario names, with their hashes.
+// Inputs returns the files that the scenario names, with their hashes.
 func (s *Scenario) Inputs() ([]record.Input, error) {
 	var inputs []record.Input
 	for _, f := range s.files() {
@@ -135,7 +141,7 @@ func (s *Scenario) Sweep() ([]Axis, error) {
 	root := s.doc.Root()
 	var axes []Axis
 	for _, e := range root.Get("sweep").Entries() {
-		if !e.IsList() || len(e.Items()) == 0 {
+		if !e.IsList() || e.InFile() || len(e.Items()) == 0 {
 			e.Failf("a list of values is needed")
 			break
 		}

@@ -202,6 +202,18 @@ func (g *grid) inputs() []record.Input {
 			}
 		}
 	}
+	// Any list can be in a file.
+	for _, a := range g.axes {
+		for _, v := range a.Values {
+			if !strings.Contains(v, "file:") && !strings.HasSuffix(a.Key, ".file") {
+				continue
+			}
+			if s, err := g.base.With(a.Key + "=" + v); err == nil {
+				found, _ := s.Inputs()
+				inputs = append(inputs, found...)
+			}
+		}
+	}
 	slices.SortFunc(inputs, func(a, b record.Input) int { return strings.Compare(a.Path, b.Path) })
 	return slices.Compact(inputs)
 }

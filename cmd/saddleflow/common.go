@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/scenario"
 )
 
@@ -22,8 +24,27 @@ func (f *scenarioFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as one JSON document")
 }
 
-func (f *scenarioFlags) load(path string) (*scenario.Scenario, error) {
-	return scenario.Load(path, f.overrides...)
+// load reads a scenario. That of "-" is on standard input, and its paths start from the current folder.
+func (f *scenarioFlags) load(cmd *cobra.Command, path string) (*scenario.Scenario, error) {
+	if path != "-" {
+		return scenario.Load(path, f.overrides...)
+	}
+	var data []byte
+	done := make(chan error, 1) // a terminal blocks the reading, and Ctrl-C must still work
+	go func() {
+		var err error
+		data, err = text.ReadAll(cmd.InOrStdin(), document.MaxBytes)
+		done <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return nil, cmd.Context().Err()
+	case err := <-done:
+		if err != nil {
+			return nil, fmt.Errorf("stdin: %w", err)
+		}
+		return scenario.Parse("stdin", data, ".", f.overrides...)
+	}
 }
 
 func usageError(cmd *cobra.Command, err error) error {
@@ -40,11 +61,11 @@ func exactArgs(n int, what string) cobra.PositionalArgs {
 	}
 }
 
-func printJSON[T any](cmd *cobra.Command, document T) error {
+func printJSON[T any](cmd *cobra.Command, content T) error {
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(document); err != nil {
+	if err := encoder.Encode(content); err != nil {
 		return exitWith(exitFailed, err)
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/slurm"
@@ -33,8 +34,10 @@ func untilSignal() context.Context {
 		if <-signals == syscall.SIGTERM {
 			cause = slurm.ErrDetach // a login node that shuts down has nothing against the jobs
 		}
-		signal.Stop(signals)
 		cancel(cause)
+		// One Ctrl-C can arrive twice: from the terminal, and from a Python that passes it on.
+		time.Sleep(600 * time.Millisecond)
+		signal.Stop(signals)
 	}()
 	return ctx
 }

@@ -18,7 +18,7 @@ func newRootCommand() *cobra.Command {
 		Short: "Simulate and check ODEs, hybrid systems and distributed optimization",
 		Long: `Simulate and check ODEs, hybrid systems and distributed optimization.
 
-A SCENARIO is a YAML file, or example:NAME for a built-in one.
+A SCENARIO is a YAML file, example:NAME for a built-in one, or - for standard input.
 
 Exit status: 0 success; 1 the run failed or was interrupted; 2 bad input or
 usage; 3 a claim was violated; 4 one was inconclusive, under verify --strict.`,

@@ -46,14 +46,14 @@ killed keeps them, and --resume goes on from the last.`,
 	return cmd
 }
 
-func (f *runFlags) simulation(args []string) (*scenario.Simulation, error) {
+func (f *runFlags) simulation(cmd *cobra.Command, args []string) (*scenario.Simulation, error) {
 	if f.resume != "" {
 		return scenario.Resume(f.resume, f.overrides...)
 	}
 	if _, err := record.KindOf(args[0]); err == nil {
 		return nil, fmt.Errorf("%s holds results, not a scenario; to go on with a run, use --resume", args[0])
 	}
-	s, err := f.load(args[0])
+	s, err := f.load(cmd, args[0])
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (f *runFlags) simulation(args []string) (*scenario.Simulation, error) {
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) error {
-	sim, err := f.simulation(args)
+	sim, err := f.simulation(cmd, args)
 	if err != nil {
 		return err
 	}

@@ -62,7 +62,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	if _, err := record.KindOf(args[0]); err == nil {
 		return f.show(cmd, args[0])
 	}
-	s, err := f.loadPinned(args[0])
+	s, err := f.loadPinned(cmd, args[0])
 	if err != nil {
 		return err
 	}
@@ -85,8 +85,8 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 // loadPinned loads the scenario. An override of a swept key makes that the key's
 // only value, since the sweep would otherwise undo it. A misspelt --over or --best is
 // refused here, before the work.
-func (f *sweepFlags) loadPinned(path string) (*scenario.Scenario, error) {
-	s, err := f.load(path)
+func (f *sweepFlags) loadPinned(cmd *cobra.Command, path string) (*scenario.Scenario, error) {
+	s, err := f.load(cmd, path)
 	if err != nil {
 		return nil, err
 	}

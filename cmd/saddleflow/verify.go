@@ -46,7 +46,7 @@ A counterexample is written as a scenario file, on which verify reports the same
 			if cmd.Flags().Changed("seed") {
 				settings.Seed = &seed
 			}
-			s, err := flags.load(args[0])
+			s, err := flags.load(cmd, args[0])
 			if err != nil {
 				return err
 			}

@@ -20,6 +20,7 @@ type Reader struct {
 	Seed      uint64
 	dir       string
 	first     error
+	lists     map[*value]stored // those that have been read from files
 	Warnings  []string
 }
 
@@ -52,8 +53,8 @@ func (f Field) Warnf(format string, args ...any) {
 // Set reports whether f has a value.
 func (f Field) Set() bool { return f.value != nil && f.value.kind != null }
 
-// IsList reports whether f is a list.
-func (f Field) IsList() bool { return f.Set() && f.value.kind == list }
+// IsList reports whether f is a list, or a file that stands for one.
+func (f Field) IsList() bool { return f.Set() && f.value.kind == list || f.InFile() }
 
 // IsMap reports whether f is a mapping.
 func (f Field) IsMap() bool { return f.Set() && f.value.kind == mapping }
@@ -188,12 +189,18 @@ func (f Field) Items() []Field {
 	if !f.IsList() {
 		return []Field{f}
 	}
-	items := make([]Field, len(f.value.items))
-	for k, v := range f.value.items {
-		items[k] = f.child(strconv.Itoa(k+1), v, v.place)
+	values := f.value.items
+	if f.InFile() {
+		values = f.storedItems()
+	}
+	items := make([]Field, len(values))
+	for k, v := range values {
+		items[k] = f.item(k, v)
 	}
 	return items
 }
+
+func (f Field) item(k int, v *value) Field { return f.child(strconv.Itoa(k+1), v, v.place) }
 
 // Text returns a single value as it is written.
 func (f Field) Text(otherwise string) string {

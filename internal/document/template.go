@@ -82,6 +82,9 @@ func (f Field) Array(n, dim int, what string, extend func(*expr.Scope)) Array {
 
 // Rows returns the finite values of an array.
 func (f Field) Rows(n, dim int, what string) []float64 {
+	if values := f.storedRows(n, dim); values != nil {
+		return values
+	}
 	a := f.Array(n, dim, what, nil)
 	if !a.Template {
 		n = 1

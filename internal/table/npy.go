@@ -188,7 +188,7 @@ func parseNumPy(data []byte, opts Options) (*Table, error) {
 	if len(a.body)/rows < rowSize {
 		return nil, fmt.Errorf("the .npy file is cut short: it lacks some of its %d by %d values", rows, cols)
 	}
-	t := &Table{headless: !a.named}
+	t := &Table{headless: !a.named, matrix: len(a.shape) == 2}
 	if opts.Index != nil && *opts.Index && cols > 1 {
 		t.first = 1
 	}

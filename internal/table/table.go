@@ -20,6 +20,7 @@ type Table struct {
 	names    []string
 	first    int // the column of the file that is column 0 here
 	headless bool
+	matrix   bool // whether it is an array of two dimensions
 
 	rows     []Record // of a text file
 	notation Notation
@@ -122,6 +123,22 @@ func (t *Table) Cell(row, col int) string {
 	}
 	return t.array[col].words[row]
 }
+
+// Word returns a value as a scenario would spell it: a number with a point, or text.
+func (t *Table) Word(row, col int) (string, error) {
+	s := t.Cell(row, col)
+	if t.array != nil || isWord(s) {
+		return s, nil
+	}
+	v, err := t.notation.Parse(s)
+	if err != nil {
+		return "", t.fault(row, col, err)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64), nil
+}
+
+// IsVector reports whether the table is one column, and not a matrix that happens to have one.
+func (t *Table) IsVector() bool { return len(t.names) == 1 && !t.matrix }
 
 // Floats returns a column of finite numbers. A missing value is an error.
 func (t *Table) Floats(col int) ([]float64, error) {

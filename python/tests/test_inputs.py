@@ -1,0 +1,122 @@
+"""What goes in: each kind of value must reach the command unchanged."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+
+import saddleflow as sf
+
+RING = {"model": "adpdd", "graph": {"kind": "ring", "nodes": 3}, "agents": {"cost": "(x1 - i)^2"}, "time": {"end": 0.01, "at": []}}
+
+
+def adjacency(run):
+    g = run.graph
+    a = np.zeros((len(g.labels),) * 2)
+    a[g.edges[:, 0], g.edges[:, 1]] = g.weights
+    return a if g.directed else a + a.T
+
+
+def test_networkx_keeps_order_labels_and_weights():
+    g = nx.Graph()
+    g.add_nodes_from([30, "Nan", (0, 1), "a, \"b\" é", 2, "NAN"])
+    nodes = list(g)
+    g.add_edges_from(zip(nodes, nodes[1:]))
+    g.add_weighted_edges_from([(2, 30, 1 / 3), ("Nan", 2, np.float32(2.5)), (30, 30, 4)])
+    run = sf.run(RING | {"graph": g})
+    assert run.graph.labels == [str(n) for n in g]
+    g.remove_edge(30, 30)
+    want = nx.to_numpy_array(g)
+    assert np.array_equal(adjacency(run), want)
+    assert run.metrics["lambda2"][0] == pytest.approx(np.linalg.eigvalsh(np.diag(want.sum(1)) - want)[1])
+    assert np.array_equal(adjacency(sf.run(RING, set={"graph": g, "graph.directed": True, "model": "adaptiveflow"})), want)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph, nx.MultiGraph])
+def test_digraphs_and_parallel_edges(kind):
+    g = kind([(0, 1), (1, 2), (2, 0), (0, 1), (0, 2)])
+    assert np.array_equal(adjacency(sf.run(RING | {"graph": g, "model": "adaptiveflow"})), nx.to_numpy_array(g))
+
+
+@pytest.mark.parametrize("form", [np.array, np.asfortranarray, list, pd.DataFrame, scipy.sparse.csr_matrix, scipy.sparse.coo_array])
+@pytest.mark.parametrize("a", [[[0, 2], [2, 0]], [[0, 1, 0], [0, 0, 2.5], [3, 0, 0]], [[False, True], [True, False]]])
+def test_matrices(form, a):
+    assert np.array_equal(adjacency(sf.run(RING | {"graph": form(a), "model": "adaptiveflow"})), a)
+
+
+def test_lists_of_edges():
+    want = [[0, 2, 0], [2, 0, 3], [0, 3, 0]]
+    for graph in {"edges": np.array([[1, 2, 2], [2, 3, 3]])}, pd.DataFrame({"weight": [2, 3], "source": ["z", "a"], "target": ["a", "m"]}):
+        assert np.array_equal(adjacency(sf.run(RING | {"graph": graph})), want)
+
+
+@pytest.mark.parametrize("graph, message", [
+    (nx.Graph({"a": ["b"], "lone": []}), "no path joins node a to node lone"),
+    (nx.DiGraph([(1, 2)]), "needs an undirected graph"),
+    (nx.Graph([(1, 2, {"weight": "heavy"})]), "not a real number"),
+    (np.array([[1, -1], [-1, 1]]), "invalid weight -1"),
+    (np.array([[0, 1], [np.nan, 0]]), "missing"),
+    (np.ones((3, 2)), "square"),
+    (nx.Graph(), "no rows"),
+])
+def test_bad_graphs(graph, message):
+    with pytest.raises(sf.InputError, match=message):
+        sf.run(RING | {"graph": graph})
+
+
+def test_arrays_and_numbers_stand_for_lists_and_numbers():
+    x0 = np.random.default_rng(1).normal(size=(2, 3)).T
+    at = np.linspace(0, 1, 7, dtype=np.float32)
+    run = sf.run(RING | {"dimension": np.int8(2), "agents": {"cost": "x1^2 + x2^2"}, "params": {"ceiling": np.inf, "gain": np.array(0.0)},
+                         "start": {"x": x0, "alpha": (1, np.float16(2)), "weights": pd.Series([1, 2, 3])}}, set={"time": {"end": 1, "at": at}})
+    assert np.array_equal(run.state["x"][0], x0)
+    assert np.array_equal(run.state["alpha"][0], [[1, 2]] * 3)
+    assert np.array_equal(run.state["weights"][-1], [1, 2, 3])
+    assert np.array_equal(run.t, at)
+    assert str(x0[0, 0]) not in run.scenario
+
+
+def test_each_agent_has_its_own_data():
+    rng = np.random.default_rng(2)
+    a, c, x0 = rng.uniform(1, 2, 3), rng.normal(size=(3, 2)), rng.normal(size=(3, 2))
+    for define in {"a": a, "c": c}, {"a": a.tolist(), "c": c.tolist()}, pd.DataFrame({"a": a, "c1": c[:, 0], "c2": c[:, 1]}):
+        run = sf.run(RING | {"dimension": 2, "agents": {"define": define, "cost": "a*((x1 - c1)^2 + (x2 - c2)^2)", "start": x0}})
+        assert run.result["optimum"] == pytest.approx(a @ c / a.sum())
+        assert np.array_equal(run.state["x"][0], x0)
+    with pytest.raises(sf.InputError, match="3 .* not 4"):
+        sf.run(RING, set={"agents.define.a": np.ones(4)})
+
+
+def fit(table, **keys):
+    return sf.run({"model": "admm", "graph": nx.path_graph(3), "data": {"table": table, "task": "least-squares", **keys}, "time": {"end": 1}})
+
+
+def test_tables():
+    table = np.random.default_rng(3).normal(size=(12, 3))
+    want = np.linalg.lstsq(table[:, :2], table[:, 2], rcond=None)[0]
+    frame = pd.DataFrame(table, columns=["λ", "it's \"b\"", "y"], index=range(5, 17))
+    for form in table, table.tolist(), scipy.sparse.csr_matrix(table), frame, frame.astype(object), frame.astype("Float64"), frame.to_records(index=False):
+        assert fit(form, target=-1).result["optimum"] == pytest.approx(want)
+    frame = frame.assign(kind=pd.Categorical(["yes", "no"] * 6), day=pd.Timestamp(0), note=None)
+    assert fit(frame, target="y", features=frame.columns[:2]).result["optimum"] == pytest.approx(want)
+    words, signs = (fit(frame.assign(sign=[1, -1] * 6), target=target, features=["λ"], task="logistic") for target in ("kind", "sign"))
+    assert np.array_equal(words.result["optimum"], signs.result["optimum"])
+
+
+@pytest.mark.parametrize("table", [
+    pd.DataFrame({"a": [1, 2, 3], "y": pd.array([1, None, 3], dtype="Int64")}),
+    pd.DataFrame({"a": [1, 2, 3], "y": ["1", None, "3"]}),
+    np.ma.masked_equal([[1, 1], [2, 9], [3, 3]], 9),
+])
+def test_a_missing_value_is_never_a_number(table):
+    with pytest.raises(sf.InputError, match="row 2, column 2.*missing"):
+        fit(table, target=-1)
+
+
+def test_what_no_scenario_can_hold():
+    for value, message in (lambda x: x, "as text"), (1j, "complex"), (np.array([1j, 2, 3]), "real numbers"), (float("nan"), "NaN"):
+        with pytest.raises(sf.InputError, match=message):
+            sf.run(RING | {"start": {"x": value}})
+    with pytest.raises(sf.InputError, match="a scenario is"):
+        sf.run([RING])

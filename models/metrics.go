@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/parallel"
 	"github.com/saddleflow/saddleflow/internal/vec"
+	"github.com/saddleflow/saddleflow/models/cost"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -18,24 +19,42 @@ type Meter struct {
 	grain   int
 	first   []int // each chunk's first multiplier
 
-	mean  []float64
-	parts []float64 // for each chunk, its sum of gradients and room for one more
+	// smooth has the costs without their kinks, and is nil if there are none.
+	smooth      []cost.Function
+	kinks       []cost.Kink
+	constrained bool
+	// The proximal maps of all the kinks, without and with all the constraints; nil until needed.
+	free, confined *cost.Prox
+
+	mean, moved, mapped []float64
+	parts               []float64 // for each chunk, its sum of gradients and room for one more
 
 	// The arguments of the call in progress, and the loop bodies that read them.
 	x                   Rows
 	theta               []float64
+	priced              bool // whether the constraints enter by theta
 	objective, residual func(lo, hi int) float64
 }
 
 // NewMeter returns a Meter for a network that has passed Validate.
 func NewMeter(n Network) *Meter {
-	m := &Meter{network: n, grain: max(16384/n.Dimension, 1024), mean: make([]float64, n.Dimension)}
+	vector := func() []float64 { return make([]float64, n.Dimension) }
+	m := &Meter{network: n, grain: max(16384/n.Dimension, 1024), mean: vector(), moved: vector(), mapped: vector()}
 	constraints := 0
 	for i, a := range n.Agents {
 		if i%m.grain == 0 {
 			m.first = append(m.first, constraints)
 		}
 		constraints += len(a.Constraints)
+		_, kinks := cost.Split(a.Cost)
+		m.kinks = append(m.kinks, kinks...)
+	}
+	m.constrained = constraints > 0
+	if len(m.kinks) > 0 {
+		m.smooth = make([]cost.Function, len(n.Agents))
+		for i, a := range n.Agents {
+			m.smooth[i], _ = cost.Split(a.Cost)
+		}
 	}
 	m.parts = make([]float64, len(m.first)*m.stride())
 	m.objective, m.residual = m.objectiveOf, m.residualOf
@@ -75,19 +94,58 @@ func (m *Meter) Consensus(x Rows) float64 {
 //	maxᵢₖ |min(θᵢₖ, −gᵢₖ(xᵢ))|               feasibility and complementarity
 //
 // theta holds the multipliers of all the constraints, agent by agent. Nil
-// means zero.
+// means zero. If costs have kinks, stationarity is ‖x̄ − P(x̄ − G)‖∞, where G is
+// that mean gradient without the kinks, and P the proximal map of their mean.
 func (m *Meter) Residual(x Rows, theta []float64) float64 {
-	m.x, m.theta = x, theta
-	agents := len(m.network.Agents)
-	worst := parallel.Max(agents, m.grain, m.residual)
+	m.theta, m.priced = theta, true
+	if m.smooth == nil {
+		return m.conditions(x, nil)
+	}
+	if m.free == nil {
+		m.free, _ = cost.NewProx(cost.Abs(m.kinks...), nil, x.Dim) // They have been validated.
+	}
+	return m.conditions(x, m.free)
+}
+
+// ProxResidual is [Meter.Residual] for an algorithm that keeps no multipliers. Its
+// P takes in the constraints of all the agents, so it too is zero exactly at a
+// solution. It is NaN if they have no point in common.
+func (m *Meter) ProxResidual(x Rows) float64 {
+	if !m.constrained {
+		return m.Residual(x, nil)
+	}
+	if m.confined == nil {
+		var all []cost.Function
+		for _, a := range m.network.Agents {
+			all = append(all, a.Constraints...)
+		}
+		var err error
+		if m.confined, err = cost.NewProx(cost.Abs(m.kinks...), all, x.Dim); err != nil {
+			return math.NaN()
+		}
+	}
+	m.priced = false
+	return m.conditions(x, m.confined)
+}
+
+func (m *Meter) conditions(x Rows, prox *cost.Prox) float64 {
+	m.x = x
+	agents := float64(len(m.network.Agents))
+	worst := max(parallel.Max(len(m.network.Agents), m.grain, m.residual), m.Consensus(x))
 	for k := range x.Dim {
 		sum := 0.0
 		for c := range m.first {
 			sum += m.parts[c*m.stride()+k]
 		}
-		worst = max(worst, math.Abs(sum)/float64(agents))
+		if m.moved[k] = m.mean[k] - sum/agents; prox == nil {
+			worst = max(worst, math.Abs(sum)/agents)
+		}
 	}
-	return max(worst, m.Consensus(x))
+	if prox == nil {
+		return worst
+	}
+	_ = prox.Solve(m.mapped, m.moved, 1/agents, nil) // A failure leaves NaN.
+	return max(worst, Rows{m.mapped, x.Dim}.Distance(m.mean))
 }
 
 func (m *Meter) residualOf(lo, hi int) float64 {
@@ -98,9 +156,16 @@ func (m *Meter) residualOf(lo, hi int) float64 {
 	worst, next := 0.0, m.first[chunk]
 	for i := lo; i < hi; i++ {
 		a, x := &m.network.Agents[i], m.x.Row(i)
-		a.Cost.Gradient(gradient, x)
+		if m.smooth != nil {
+			m.smooth[i].Gradient(gradient, x)
+		} else {
+			a.Cost.Gradient(gradient, x)
+		}
 		for k, g := range gradient {
 			sum[k] += g
+		}
+		if !m.priced {
+			continue
 		}
 		for _, g := range a.Constraints {
 			theta := 0.0
@@ -135,19 +200,9 @@ func (r Rows) Mean(dst []float64) {
 	}
 }
 
-// Distance returns maxᵢ ‖xᵢ − point‖∞. With the central optimum as the point, it
-// is the true error.
-func (r Rows) Distance(point []float64) float64 {
-	worst := 0.0
-	for rest := r.Data; len(rest) > 0; rest = rest[r.Dim:] {
-		for k, v := range point {
-			if d := math.Abs(rest[k] - v); !(d <= worst) {
-				worst = max(worst, d)
-			}
-		}
-	}
-	return worst
-}
+// Distance returns maxᵢ ‖xᵢ − point‖∞. For the true error of a problem that may
+// have many minimisers, see [cost.Optimum.Distance].
+func (r Rows) Distance(point []float64) float64 { return cost.Optimum{X: point}.Distance(r.Data) }
 
 // CheckFinite returns an [*AgentError] for the first agent whose estimate is
 // finite while the gradient of its cost, or a constraint, is not. The error

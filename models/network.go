@@ -24,8 +24,10 @@ type Network struct {
 
 // Agent is what one node of a network knows.
 type Agent struct {
+	// Cost may have kinks; see [cost.Abs]. An agent without a cost has an empty [cost.Sum].
 	Cost cost.Function
 	// Constraints are convex functions g of the whole of x, each to be g(x) ≤ 0.
+	// An affine equality is two of them; see [cost.Equal].
 	Constraints []cost.Function
 	// Start is the agent's first estimate of x. Nil means zero.
 	Start []float64

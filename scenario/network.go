@@ -18,7 +18,7 @@ func (sim *Simulation) buildNetwork() {
 		root.Refuse("only admm takes coupling rows; the flows seek consensus", "coupling")
 	}
 	if f := root.Get("data").Get("task"); !sim.kind.svm && strings.EqualFold(f.Word(""), "svm") {
-		f.Failf("svm has inequality constraints, which only adpdd takes; logistic suits every model")
+		f.Failf("svm has slack variables beside its inequality constraints, which only adpdd takes; logistic suits every model")
 	}
 	var p *problem.Problem
 	if sim.kind.lone {

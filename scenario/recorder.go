@@ -23,14 +23,19 @@ type recorder struct {
 	writer *record.Writer // nil without a file
 	held   bool
 	row    record.Row
-	own    int       // how many of the metrics are the model's
+	own    []float64 // the model's metrics
+	places []int     // of each of the metrics among those, or -1 for the error
 	first  []float64 // the metrics of the first row
 	rows   int
 	last   hybrid.Point // the last row, without its state
 }
 
 func (r *recorder) allocate() {
-	r.own = len(r.model.Metrics())
+	own := r.model.Metrics()
+	r.own, r.places = make([]float64, len(own)), nil
+	for _, name := range r.metrics {
+		r.places = append(r.places, slices.Index(own, name))
+	}
 	r.row = record.Row{Blocks: make([][]float64, len(r.blocks)), Metrics: make([]float64, len(r.metrics))}
 	for k, b := range r.blocks {
 		if b.Derive != nil {
@@ -40,13 +45,16 @@ func (r *recorder) allocate() {
 }
 
 func (r *recorder) measure(p hybrid.Point) {
-	r.model.Measure(r.row.Metrics[:r.own], p.T, p.Y)
-	switch {
-	case len(r.metrics) == r.own:
-	case r.reference == nil:
-		r.row.Metrics[r.own] = math.NaN()
-	default:
-		r.row.Metrics[r.own] = r.reference.Distance(r.estimates(p.T, p.Y))
+	r.model.Measure(r.own, p.T, p.Y)
+	for k, place := range r.places {
+		switch {
+		case place >= 0:
+			r.row.Metrics[k] = r.own[place]
+		case r.reference == nil:
+			r.row.Metrics[k] = math.NaN()
+		default:
+			r.row.Metrics[k] = r.reference.Distance(r.estimates(p.T, p.Y))
+		}
 	}
 }
 

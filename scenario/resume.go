@@ -77,7 +77,9 @@ func (sim *Simulation) continueFrom(file *record.Reader, path string) error {
 	for k := 0; fits && k < len(blocks); k++ {
 		fits = blocks[k].Name == file.Header.Blocks[k].Name && blocks[k].Size() == file.Header.Blocks[k].Size()
 	}
-	if own := sim.Model.Metrics(); !fits || !slices.Equal(metrics, own) && !slices.Equal(metrics, append(slices.Clip(own), errorMetric)) {
+	// A file from before a metric was added goes on without it.
+	known := append(slices.Clip(sim.Model.Metrics()), errorMetric)
+	if !fits || slices.ContainsFunc(metrics, func(name string) bool { return !slices.Contains(known, name) }) {
 		return fmt.Errorf("its series are not those that this version writes; it is from version %s", file.Header.Version)
 	}
 	sim.earlier = &earlierRun{path: path, text: file.Header.Scenario, rows: file.Len(), metrics: metrics, stats: file.Outcome.Stats}

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -10,70 +11,145 @@ import (
 	"github.com/saddleflow/saddleflow/models/cost"
 )
 
-// agentCode is an agent, or a template for all, as expressions.
-type agentCode struct {
-	functions []expr.Node // the cost, then the constraints
-	start     []expr.Node // nil if absent
+// Code is an agent, or a template for all, as expressions in the scenario's graph.
+// Component k of their state is coordinate k of x, and in a template parameter 0 is i.
+type Code struct {
+	// Cost is zero if the agent has none. It is Smooth plus the Kinks.
+	Cost, Smooth expr.Node
+	Kinks        []expr.AbsTerm
+	// Constraints are at most zero. An equality is two of them.
+	Constraints []expr.Node
+	// Defined has the names of `define`.
+	Defined map[string]expr.Node
+
+	start []expr.Node // nil if absent
 }
 
-func readAgents(f document.Field, n, dim int) []models.Agent {
-	coordinates := make(map[string]expr.Node, dim)
-	for k := range dim {
+// Defined returns each agent's value of a name of `agents.define`, or nil unless
+// every agent defines it without reading x.
+func (p *Problem) Defined(name string) []float64 {
+	var values []float64
+	for _, code := range p.Code {
+		node, ok := code.Defined[name]
+		if !ok || p.root.Graph.Varies(node) {
+			return nil
+		}
+		values = append(values, document.Tabulate(p.root.Graph, []expr.Node{node}, len(p.Network.Agents)/len(p.Code))...)
+	}
+	return values
+}
+
+// Costless reports whether no agent has a cost.
+func (p *Problem) Costless() bool {
+	return p.Code != nil && !slices.ContainsFunc(p.Code, func(c Code) bool { return c.Cost != expr.Zero })
+}
+
+func (p *Problem) readAgents(f document.Field) {
+	n := p.Network.Graph.Nodes()
+	coordinates := make(map[string]expr.Node, p.Network.Dimension)
+	for k := range p.Network.Dimension {
 		f.Reserve(&expr.Scope{Names: coordinates}, "x"+strconv.Itoa(k+1), "a coordinate", f.Graph.State(k))
 	}
 	if !f.IsList() {
-		return readTemplate(f, n, dim, readAgent(f, f.Graph.Param(0), coordinates))
+		p.readGroup(f, f.Graph.Param(0), n, coordinates)
+		return
 	}
 	items := f.List()
 	if len(items) == 1 && n > 1 {
 		f.Failf("1 agent is listed, but the graph has %d nodes; list all the agents, or give one template for all without the list, as in agents: {cost: ...}", n)
-		return nil
-	}
-	if len(items) != n {
+	} else if len(items) != n {
 		f.Failf("%d agents are listed, but the graph has %d nodes", len(items), n)
-		return nil
 	}
-	agents := make([]models.Agent, n)
-	for i, item := range items {
-		code := readAgent(item, f.Graph.Const(float64(i+1)), coordinates)
-		if f.Err() != nil {
-			return nil
-		}
-		functions := make([]cost.Function, len(code.functions))
-		for k, node := range code.functions {
-			functions[k] = newFormula(f.Graph, node, dim).own(nil)
-		}
-		agents[i] = models.Agent{Cost: functions[0], Constraints: functions[1:]}
-		for _, node := range code.start {
-			v, _ := f.Graph.Value(node)
-			agents[i].Start = append(agents[i].Start, v)
-		}
+	for i := 0; i < n && f.Err() == nil; i++ {
+		p.readGroup(items[i], f.Graph.Const(float64(i+1)), 1, coordinates)
 	}
-	return agents
 }
 
-func readAgent(f document.Field, index expr.Node, coordinates map[string]expr.Node) agentCode {
+// readGroup adds n agents that have one description.
+func (p *Problem) readGroup(f document.Field, index expr.Node, n int, coordinates map[string]expr.Node) {
 	f.Only("cost", "constraints", "start", "define")
 	scope := &expr.Scope{Parent: &expr.Scope{Parent: f.Indexed(index), Names: coordinates}, Names: make(map[string]expr.Node)}
 	f.Get("define").Define(scope)
-	code := agentCode{functions: []expr.Node{f.Need("cost").Expression(scope)}}
+	code := Code{Defined: scope.Names}
+	if !p.optionalCosts || f.Get("cost").Set() {
+		code.Cost = f.Need("cost").Expression(scope)
+	}
 	for _, c := range f.Get("constraints").List() {
-		code.functions = append(code.functions, c.Inequality(scope)...)
+		code.Constraints = append(code.Constraints, readConstraint(c, scope)...)
 	}
 	if start := f.Get("start"); start.Set() {
 		if code.start = start.Vector(scope, len(coordinates)); slices.ContainsFunc(code.start, f.Graph.Varies) {
 			start.Failf("a start cannot depend on x")
 		}
 	}
-	return code
+	if f.Err() != nil {
+		return
+	}
+	kinks := p.splitCost(f.Get("cost"), &code, n)
+	agents := code.agents(f, n, len(coordinates))
+	for i := 0; len(code.Kinks) > 0 && i < len(agents); i++ {
+		agents[i].Cost = cost.Sum(agents[i].Cost, cost.Abs(kinks(i)...))
+	}
+	if p.Code = append(p.Code, code); p.Network.Agents == nil {
+		p.Network.Agents = agents
+	} else {
+		p.Network.Agents = append(p.Network.Agents, agents...)
+	}
 }
 
-// readTemplate compiles a template once. An agent keeps only the values of the
-// parts that depend on i alone.
-func readTemplate(f document.Field, n, dim int, code agentCode) []models.Agent {
+// readConstraint returns what is at most zero where f holds.
+func readConstraint(f document.Field, scope *expr.Scope) (excesses []expr.Node) {
+	for _, r := range f.Relations(scope) {
+		if excesses = append(excesses, r.Excess); !r.Equal {
+			continue
+		}
+		if !f.Graph.Affine(r.Excess) {
+			f.Failf("an equality must be affine in x, or the points that meet it are no convex set")
+		}
+		excesses = append(excesses, f.Graph.Neg(r.Excess))
+	}
+	return excesses
+}
+
+// splitCost takes the abs terms that are convex for all n agents out of the cost,
+// and returns those of each.
+func (p *Problem) splitCost(f document.Field, code *Code, n int) func(i int) []cost.Kink {
+	var tables [][]float64 // for each term, the weight and the place for each agent
+	var kinked bool
+	code.Smooth, code.Kinks, kinked = f.Graph.SplitAbs(code.Cost, func(t expr.AbsTerm) bool {
+		if 2*n*(len(tables)+1) > document.MaxNumbers {
+			f.Failf("its abs terms, times %d agents, pass the limit of %d numbers", n, document.MaxNumbers)
+			return false
+		}
+		table := document.Tabulate(f.Graph, []expr.Node{t.Weight, t.At}, n)
+		for i := range n {
+			if weight, at := table[2*i], table[2*i+1]; !(weight >= 0 && weight+math.Abs(at) <= math.MaxFloat64) {
+				return false
+			}
+		}
+		tables = append(tables, table)
+		return true
+	})
+	if kinked && !p.warnedOfKink {
+		p.warnedOfKink = true
+		f.Warnf("it has a kink that is not of the form c*abs(xk - m) with c >= 0, and is taken as smooth; " +
+			"a run, or the central solver, that meets that kink can stall there")
+	}
+	kinks := make([]cost.Kink, len(tables))
+	return func(i int) []cost.Kink {
+		for k, t := range code.Kinks {
+			kinks[k] = cost.Kink{Index: t.State, Weight: tables[k][2*i], At: tables[k][2*i+1]}
+		}
+		return kinks
+	}
+}
+
+// agents compiles the code once for n agents, whose costs are the smooth part. An
+// agent keeps only the values of the parts that depend on i alone.
+func (c *Code) agents(f document.Field, n, dim int) []models.Agent {
 	const ownRegisters = 1000 // up to so many agents, speed matters more than memory
-	g, per := f.Graph, len(code.functions)
-	results, parts := g.Hoist(code.functions)
+	g, per := f.Graph, 1+len(c.Constraints)
+	results, parts := g.Hoist(append([]expr.Node{c.Smooth}, c.Constraints...))
 	if n*max(per, len(parts)) > document.MaxNumbers {
 		f.Failf("the template's numbers or constraints, times %d agents, pass the limit of %d", n, document.MaxNumbers)
 	}
@@ -84,8 +160,10 @@ func readTemplate(f document.Field, n, dim int, code agentCode) []models.Agent {
 	for k, node := range results {
 		formulas[k] = newFormula(g, node, dim)
 	}
-	params, starts := document.Tabulate(g, parts, n), document.Tabulate(g, code.start, n)
-	f.Get("start").CheckFinite(starts, dim)
+	params, starts := document.Tabulate(g, parts, n), document.Tabulate(g, c.start, n)
+	if n > 1 {
+		f.Get("start").CheckFinite(starts, dim)
+	}
 
 	agents := make([]models.Agent, n)
 	shared := make([]sharedFunction, n*per)
@@ -103,7 +181,7 @@ func readTemplate(f document.Field, n, dim int, code agentCode) []models.Agent {
 			constraints = append(constraints, function(k))
 		}
 		agents[i] = models.Agent{Cost: function(0), Constraints: slices.Clip(constraints[i*(per-1):])}
-		if code.start != nil {
+		if c.start != nil {
 			agents[i].Start = starts[i*dim : (i+1)*dim]
 		}
 	}

@@ -19,10 +19,10 @@ import (
 var (
 	fileKeys = []string{"delimiter", "decimal", "header", "index", "skip"}
 	taskKeys = map[string][]string{
-		"least-squares": {"target", "intercept", "lower", "upper", "ridge"},
-		"logistic":      {"target", "intercept", "lower", "upper", "ridge"},
+		"least-squares": {"target", "intercept", "lower", "upper", "ridge", "l1"},
+		"logistic":      {"target", "intercept", "lower", "upper", "ridge", "l1"},
 		"svm":           {"target", "c"},
-		"huber":         {"threshold", "lower", "upper"},
+		"huber":         {"threshold", "lower", "upper", "l1"},
 	}
 )
 
@@ -34,7 +34,7 @@ type samples struct {
 
 // readData fills in the network's dimension and agents, or returns an SVM.
 func readData(f document.Field, n *models.Network) *adpdd.SVM {
-	optional := []string{"target", "intercept", "lower", "upper", "ridge", "c", "threshold"}
+	optional := []string{"target", "intercept", "lower", "upper", "ridge", "l1", "c", "threshold"}
 	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
 	task := f.Need("task").Choice("", "least-squares", "logistic", "svm", "huber")
 	for _, key := range optional {
@@ -207,6 +207,10 @@ func (s samples) agents(f document.Field, task string, count int) []models.Agent
 	checkSize(f, count, len(box))
 	threshold, ridge := f.Get("threshold").Positive(0.5), f.Get("ridge").NonNegative(0)
 	origin := make([]float64, dim)
+	var l1 cost.Function
+	if weight := f.Get("l1").NonNegative(0); weight > 0 {
+		l1 = cost.L1(weight/float64(count), dim)
+	}
 	agents := make([]models.Agent, count)
 	for i := range agents {
 		var c cost.Function
@@ -226,6 +230,9 @@ func (s samples) agents(f document.Field, task string, count int) []models.Agent
 		}
 		if ridge > 0 {
 			c = cost.Sum(c, cost.SquaredDistance(ridge/float64(count), origin...))
+		}
+		if l1 != nil {
+			c = cost.Sum(c, l1)
 		}
 		agents[i] = models.Agent{Cost: c, Constraints: box}
 	}

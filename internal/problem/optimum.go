@@ -37,8 +37,8 @@ func (p *Problem) readOptimum(f document.Field) {
 }
 
 // Optimum returns the optimum that the scenario states, or else that of a central
-// solver, which runs once. It is nil for `optimum: none`, and where the solver
-// would take long.
+// solver, which runs once. It is nil for `optimum: none`, without any cost, and
+// where the solver would take long.
 //
 // A model that has the methods Network and Optimum knows better than the network
 // alone, as of coupling rows. The model may be nil.
@@ -50,7 +50,7 @@ func (p *Problem) Optimum(ctx context.Context, model models.Model) (*Reference, 
 	if m, ok := model.(solver); ok {
 		network, solve = m.Network(), m.Optimum
 	}
-	if !affordable(network, p.Coupling != nil) {
+	if p.Costless() || !affordable(network, p.Coupling != nil) {
 		return nil, nil
 	}
 	optimum, err := solve(ctx)

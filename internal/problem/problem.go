@@ -29,8 +29,12 @@ type Problem struct {
 	SVM *adpdd.SVM
 	// Coupling takes the place of consensus, unless it is nil.
 	Coupling []admm.Constraint
+	// Code has one template for all the agents, or an entry for each. It is nil
+	// if the costs come from data.
+	Code []Code
 
-	root document.Field
+	root                        document.Field
+	optionalCosts, warnedOfKink bool
 	// Once the optimum is settled, it is reference, or unsolved says why it is not known.
 	settled   bool
 	reference *Reference
@@ -39,7 +43,11 @@ type Problem struct {
 
 // Refusals are the reasons, if any, why a model cannot take a kind of problem. They
 // come before the faults of a file, since mending the file would not help.
-type Refusals struct{ Digraph, Constraints string }
+type Refusals struct {
+	Digraph, Constraints string
+	// OptionalCosts lets an agent have no cost, which is then zero. Even `agents` may be left out.
+	OptionalCosts bool
+}
 
 // Read returns the problem of a scenario, or nil after a failure.
 func Read(root document.Field, refusals Refusals) *Problem {
@@ -53,7 +61,7 @@ func Read(root document.Field, refusals Refusals) *Problem {
 	}
 	if root.Get("data").Set() {
 		root.Refuse("`data` replaces this key", "agents", "dimension")
-	} else if !root.Get("agents").Set() {
+	} else if !root.Get("agents").Set() && !refusals.OptionalCosts {
 		root.Failf(`"agents" or "data" is missing`)
 	}
 	dim := root.Get("dimension").Integer(1, 1, maxDimension)
@@ -63,14 +71,14 @@ func Read(root document.Field, refusals Refusals) *Problem {
 	if root.Err() != nil {
 		return nil
 	}
-	p := &Problem{Network: models.Network{Graph: readGraph(graph, refusals.Digraph), Dimension: dim}, root: root}
+	p := &Problem{Network: models.Network{Graph: readGraph(graph, refusals.Digraph), Dimension: dim}, root: root, optionalCosts: refusals.OptionalCosts}
 	if root.Err() != nil {
 		return nil
 	}
 	if data := root.Get("data"); data.Set() {
 		p.SVM = readData(data, &p.Network)
 	} else if checkSize(graph, p.Network.Graph.Nodes(), dim); root.Err() == nil {
-		p.Network.Agents = readAgents(root.Get("agents"), p.Network.Graph.Nodes(), dim)
+		p.readAgents(root.Get("agents"))
 	}
 	for _, row := range root.Get("coupling").List() {
 		p.Coupling = append(p.Coupling, readCoupling(row, p.Network))

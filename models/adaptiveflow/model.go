@@ -134,7 +134,7 @@ func (p *Params) validate(network models.Network) error {
 	}
 	for i, a := range network.Agents {
 		if len(a.Constraints) > 0 {
-			return &models.AgentError{Agent: i, Err: fault.Invalidf("adaptiveflow takes no constraints; use the model adpdd")}
+			return &models.AgentError{Agent: i, Err: fault.Invalidf("adaptiveflow takes no constraints; use the model adpdd or admm")}
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/saddleflow/saddleflow/internal/small"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 )
@@ -138,7 +139,7 @@ func (c criticalLaw) sample(dst []float64, i int, space *workspace) {
 	x0, x1, net := old.X.Row(i), next.X.Row(i), space.other
 	from, to := c.slots.of(i)
 	total := sum(next.Gains[from:to])
-	gross, level := 0.0, total*dot(x1, x1)
+	gross, level := 0.0, total*small.Dot(x1, x1)
 	clear(net)
 	for ij := from; ij < to; ij++ {
 		before, after := old.Lambda.Row(ij), next.Lambda.Row(ij)
@@ -146,14 +147,14 @@ func (c criticalLaw) sample(dst []float64, i int, space *workspace) {
 			net[k] += after[k] - before[k]
 		}
 		gross += vec.SquaredDistance(after, before) / next.Gains[ij]
-		level += dot(after, after) / next.Gains[ij]
+		level += small.Dot(after, after) / next.Gains[ij]
 	}
 	if gross <= rounding*rounding*level {
 		return
 	}
-	dst[netForce], dst[grossForce] = dot(net, net)/total, gross
+	dst[netForce], dst[grossForce] = small.Dot(net, net)/total, gross
 
-	f := c.network.Agents[i].Cost
+	f, _ := c.split(i)
 	f.Gradient(space.gradient, x1)
 	f.Gradient(space.other, x0)
 	dst[gradientChange], dst[xChange] = vec.SquaredDistance(space.gradient, space.other), vec.SquaredDistance(x1, x0)

@@ -7,6 +7,7 @@
 //
 //	minimise Σᵢ fᵢ(xᵢ)  subject to  Σⱼ Aᵢⱼxⱼ = bᵢ for each i, with j in Nᵢ.   (1)
 //
+// The costs may have kinks, and each xᵢ is held to its agent's own constraints.
 // By default the rows are those of the Laplacian, which ask for consensus. Agent j
 // keeps a copy zᵢⱼ of xᵢ, with a multiplier λᵢⱼ and a penalty gain dᵢⱼ; the rows of
 // agent i have the multiplier μᵢ and the gain wᵢ. One iteration is

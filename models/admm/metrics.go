@@ -3,6 +3,8 @@ package admm
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddleflow/saddleflow/internal/parallel"
 )
 
@@ -14,17 +16,21 @@ import (
 //	primal          the largest ‖xᵢ − zᵢⱼ‖ or ‖Σⱼ Aᵢⱼzⱼᵢ − bᵢ‖
 //	dual            the largest ‖∇fᵢ(xᵢ) + Σⱼ λᵢⱼ‖ or ‖λⱼᵢ − Aᵢⱼᵀμᵢ‖
 //	paper_residual  maxᵢ Σⱼ |xᵢ − zᵢⱼ|, with Euclidean lengths
+//	sent            the vectors that an agent has sent to each neighbour so far
 //
-// The paper stops on the last, which can be small far from the optimum.
+// The paper stops on its own residual, which can be small far from the optimum.
+// Where an agent has kinks or constraints, with the proximal map Pᵢ, the first term
+// of dual is ‖xᵢ − Pᵢ(xᵢ − ∇fᵢ(xᵢ) − Σⱼ λᵢⱼ)‖, with fᵢ the smooth part of its cost.
 func (m *Model) Metrics() []string {
-	return []string{"objective", "consensus", "residual", "primal", "dual", "paper_residual"}
+	return []string{"objective", "consensus", "residual", "primal", "dual", "paper_residual", "sent"}
 }
 
 // Measure sets dst to the metrics of y.
-func (m *Model) Measure(dst []float64, _ float64, y []float64) {
+func (m *Model) Measure(dst []float64, t float64, y []float64) {
 	r := m.residuals(y)
-	dst[0] = m.meter.Objective(m.old.X)
-	dst[1], dst[2], dst[3], dst[4], dst[5] = r.consensus, r.largest(), r.primal, r.dual, r.paper
+	// An iteration sends the offer of the x step, and the multiplier of the rows.
+	sent := 2 * (t - m.t0)
+	copy(dst, []float64{m.meter.Objective(m.old.X), r.consensus, r.largest(), r.primal, r.dual, r.paper, sent})
 }
 
 // Residual returns the largest violation of the optimality conditions, primal and
@@ -57,7 +63,8 @@ func (m *Model) residualsOf(lo, hi int) {
 		from, to := m.slots.of(i)
 		x, z, lambda := state.X.Row(i), state.Z.Data[from*dim:to*dim], state.Lambda.Data[from*dim:to*dim]
 		stationarity, pulls, distances := space.gradient, space.pulls[:len(z)], 0.0
-		m.network.Agents[i].Cost.Gradient(stationarity, x)
+		smooth, nonsmooth := m.split(i)
+		smooth.Gradient(stationarity, x)
 		m.coupling.pull(pulls, i, state.Mu)
 		for j := range to - from {
 			squares := 0.0
@@ -69,6 +76,10 @@ func (m *Model) residualsOf(lo, hi int) {
 				r.dual = larger(r.dual, lambda[c]-pulls[c])
 			}
 			distances += math.Sqrt(squares)
+		}
+		if nonsmooth != nil {
+			_ = nonsmooth.Solve(space.mapped, floats.SubTo(stationarity, x, stationarity), 1, x) // A failure leaves NaN.
+			floats.SubTo(stationarity, x, space.mapped)
 		}
 		r.dual, r.paper = maxAbs(r.dual, stationarity), larger(r.paper, distances)
 
@@ -82,4 +93,20 @@ func (m *Model) residualsOf(lo, hi int) {
 		}
 	}
 	space.residuals = r
+}
+
+// maxAbs returns the larger of worst and ‖x‖∞, or NaN if there is one.
+func maxAbs(worst float64, x []float64) float64 {
+	for _, v := range x {
+		worst = larger(worst, v)
+	}
+	return worst
+}
+
+// larger returns max(worst, |v|), sooner than the built-in in the usual case.
+func larger(worst, v float64) float64 {
+	if v = math.Abs(v); v <= worst {
+		return worst
+	}
+	return max(worst, v)
 }

@@ -27,9 +27,11 @@ type Model struct {
 	coupling   coupling
 	law        law
 	quadratics *quadratics // nil unless the exact x step has a use for it
+	locals     []local     // by agent; nil if none needs one
 	blocks     []models.Block
 	ends       [7]int  // of the parts of the state, in the order of View
 	scale      float64 // of x, as far as the problem tells
+	t0         float64 // the start of the latest Problem
 
 	// What agents send to their neighbours within an iteration.
 	offers models.Rows // by slot: xᵢ + λᵢⱼ/dᵢⱼ, and then 1/dᵢⱼ
@@ -93,6 +95,9 @@ func New(network models.Network, params *Params) (*Model, error) {
 		}
 		m.quadratics = newQuadratics(network)
 	}
+	if err := m.prepareLocals(); err != nil {
+		return nil, err
+	}
 	m.law = newLaw(m)
 	m.layOut()
 	m.allocate()
@@ -111,12 +116,6 @@ func validateNetwork(network models.Network) error {
 	}
 	if network.Dimension > maxNumbers/(g.Nodes()+2*g.Edges()) {
 		return fault.Invalidf("the copies of x on %d edges in dimension %d are %w of %d numbers", g.Edges(), network.Dimension, laplacian.ErrLimit, maxNumbers)
-	}
-	for i, a := range network.Agents {
-		if len(a.Constraints) > 0 {
-			return &models.AgentError{Agent: i, Err: fault.Invalidf("admm takes no inequality constraints, only the linear " +
-				"equations of its coupling; use the model adpdd")}
-		}
 	}
 	return nil
 }
@@ -153,9 +152,12 @@ func (m *Model) size() int { return m.ends[len(m.ends)-1] }
 // startScale returns the size of the starts and of the first moves from them.
 func (m *Model) startScale() float64 {
 	scale, x, gradient := 1.0, m.spaces[0].other, m.spaces[0].gradient
-	for _, a := range m.network.Agents {
+	for i, a := range m.network.Agents {
 		clear(x)
 		copy(x, a.Start)
+		if _, nonsmooth := m.split(i); nonsmooth != nil && nonsmooth.Solve(gradient, x, 1, nil) == nil {
+			copy(x, gradient) // constraints can lie far from the start
+		}
 		a.Cost.Gradient(gradient, x)
 		if size := max(maxAbs(0, x), maxAbs(0, gradient)/min(m.params.Penalty, 1)); positive(size) {
 			scale = max(scale, size)
@@ -224,6 +226,7 @@ func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
 		start.W[i] = m.params.Penalty * m.params.W
 	}
 	first := int(math.Round(t0))
+	m.t0 = t0
 	return hybrid.Problem{
 		Map: func(dst []float64, k int, y []float64) error { return m.iterate(dst, k-first, float64(k), y) },
 		T0:  t0, T1: t1, Y0: y0,

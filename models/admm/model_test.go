@@ -266,8 +266,8 @@ func TestMetrics(t *testing.T) {
 	}}
 	m := build(t, network, admm.Fixed)
 	metrics := make([]float64, len(m.Metrics()))
-	m.Measure(metrics, 0, m.Problem(0, 1).Y0)
-	assert.Equal(t, []float64{18.5, 1, 12, 3, 12, 6}, metrics)
+	m.Measure(metrics, 7, m.Problem(2, 9).Y0)
+	assert.Equal(t, []float64{18.5, 1, 12, 3, 12, 6, 10}, metrics)
 }
 
 func TestFailuresAreNamed(t *testing.T) {
@@ -314,12 +314,12 @@ func TestExtremeGainsAreReported(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	constrained := referenceRing()
-	constrained.Agents[2].Constraints = []cost.Function{cost.Affine([]float64{1, 0}, 0)}
+	constrained.Agents[2].Constraints = []cost.Function{cost.Affine([]float64{1, 0}, 0), cost.Affine([]float64{-1, 0}, 1)}
 	for message, network := range map[string]models.Network{
-		"agent 3: .*inequality": constrained,
-		"undirected":            admm.Example(must(laplacian.DirectedRing(3)), 1),
-		"connected":             admm.Example(must(laplacian.New(2, nil)), 1),
-		"no graph":              admm.Example(nil, 1),
+		"agent 3: .*no point": constrained,
+		"undirected":          admm.Example(must(laplacian.DirectedRing(3)), 1),
+		"connected":           admm.Example(must(laplacian.New(2, nil)), 1),
+		"no graph":            admm.Example(nil, 1),
 	} {
 		_, err := admm.New(network, nil)
 		require.ErrorIs(t, err, ode.ErrInvalid)

@@ -24,7 +24,15 @@ func (m *Model) Optimum(ctx context.Context) (cost.Optimum, error) {
 	if size := max(unknowns, len(g.b)); size > maxDense {
 		return cost.Optimum{}, fmt.Errorf("%d unknowns or rows are %w of %d for a central optimum", size, laplacian.ErrLimit, maxDense)
 	}
-	p := cost.Problem{Cost: separable{m.network}, Start: make([]float64, unknowns)}
+	p := cost.Problem{Start: make([]float64, unknowns)}
+	costs := make([]cost.Function, len(m.network.Agents))
+	for i, a := range m.network.Agents {
+		costs[i] = cost.OfPart(a.Cost, i*dim, (i+1)*dim)
+		for _, g := range a.Constraints {
+			p.Constraints = append(p.Constraints, cost.OfPart(g, i*dim, (i+1)*dim))
+		}
+	}
+	p.Cost = cost.Sum(costs...)
 	m.network.Start(models.Rows{Data: p.Start, Dim: dim})
 	if len(g.b) > 0 {
 		a := mat.NewDense(len(g.b), unknowns, nil)
@@ -37,34 +45,4 @@ func (m *Model) Optimum(ctx context.Context) (cost.Optimum, error) {
 		p.A, p.B = a, g.b
 	}
 	return cost.Minimize(ctx, p)
-}
-
-// separable is Σᵢ fᵢ(xᵢ), as a function of all the estimates.
-type separable struct{ models.Network }
-
-func (s separable) rows(x []float64) models.Rows { return models.Rows{Data: x, Dim: s.Dimension} }
-
-func (s separable) Value(x []float64) (total float64) {
-	for i, a := range s.Agents {
-		total += a.Cost.Value(s.rows(x).Row(i))
-	}
-	return total
-}
-
-func (s separable) Gradient(dst, x []float64) {
-	for i, a := range s.Agents {
-		a.Cost.Gradient(s.rows(dst).Row(i), s.rows(x).Row(i))
-	}
-}
-
-func (s separable) Hessian(dst, x []float64) {
-	clear(dst)
-	dim := s.Dimension
-	block := s.rows(make([]float64, dim*dim))
-	for i, a := range s.Agents {
-		cost.Hessian(block.Data, a.Cost, s.rows(x).Row(i))
-		for r := range dim {
-			copy(dst[(i*dim+r)*len(x)+i*dim:], block.Row(r))
-		}
-	}
 }

@@ -34,10 +34,10 @@ type XStep int
 
 // The x steps.
 const (
-	// ExactX minimises (6a): by a kept factorisation for a cost that says it is
-	// quadratic, and by damped Newton steps for any other.
+	// ExactX minimises (6a) under the agent's constraints, as a [cost.Prox] does.
 	ExactX XStep = iota
-	// GradientX is (7a), one gradient step of length [Params.Step].
+	// GradientX is (7a), one gradient step of length [Params.Step], and then the
+	// proximal map of any kinks and constraints.
 	GradientX
 )
 

@@ -7,10 +7,9 @@ import (
 
 // workspace is the scratch space and the findings of one chunk of agents.
 type workspace struct {
-	gradient, other []float64 // of the dimension
-	pulls           []float64 // for the slots of any one agent
-	rows            []float64 // for the rows of any one agent
-	newton          *newton   // nil until needed
+	gradient, other, mapped []float64 // of the dimension
+	pulls                   []float64 // for the slots of any one agent
+	rows                    []float64 // for the rows of any one agent
 
 	err       error
 	residuals residuals
@@ -35,10 +34,10 @@ func (m *Model) allocate() {
 			mostRows = max(mostRows, end-first)
 		}
 		const padding = 16
-		space := make([]float64, (2+mostSlots)*dim+mostRows+padding)
+		space := make([]float64, (3+mostSlots)*dim+mostRows+padding)
 		m.spaces = append(m.spaces, workspace{
-			gradient: space[:dim:dim], other: space[dim:][:dim:dim],
-			pulls: space[2*dim:][:mostSlots*dim], rows: space[(2+mostSlots)*dim:][:mostRows],
+			gradient: space[:dim:dim], other: space[dim:][:dim:dim], mapped: space[2*dim:][:dim:dim],
+			pulls: space[3*dim:][:mostSlots*dim], rows: space[(3+mostSlots)*dim:][:mostRows],
 		})
 	}
 	m.bodies.x, m.bodies.rows, m.bodies.z, m.bodies.mu = m.updateX, m.solveRows, m.updateZ, m.updateMu

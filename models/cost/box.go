@@ -77,3 +77,34 @@ func (g *bound) Gradient(dst, _ []float64) {
 	clear(dst)
 	dst[g.k] = g.sign
 }
+
+// Equal returns constraints that say aᵀx = b: the two opposite inequalities. So
+// whatever takes constraints takes equalities, and the multiplier of one is the
+// difference of two. [Prox] recognises such a pair however it was made.
+func Equal(a []float64, b float64) []Function {
+	opposite := make([]float64, len(a))
+	addScaled(opposite, -1, a)
+	return []Function{Affine(a, -b), &affine{opposite, b}}
+}
+
+// asAffine returns g as aᵀx + b, or nil if it is not known to have that form.
+func asAffine(g Function, dim int) *affine {
+	if a, ok := g.(*affine); ok {
+		return a
+	}
+	if !IsQuadratic(g) {
+		return nil
+	}
+	work := borrow(dim + dim*dim)
+	defer scratch.Put(work)
+	origin, hessian := (*work)[:dim:dim], (*work)[dim:]
+	clear(origin)
+	if Hessian(hessian, g, origin); largest(hessian) != 0 {
+		return nil
+	}
+	a := &affine{make([]float64, dim), g.Value(origin)}
+	if g.Gradient(a.a, origin); !finite(a.b) || !finite(largest(a.a)) {
+		return nil
+	}
+	return a
+}

@@ -5,8 +5,8 @@ import (
 	"fmt"
 )
 
-// Function is a differentiable function of a vector: a cost, or the g of a
-// constraint g(x) ≤ 0.
+// Function is a function of a vector: a cost, or the g of a constraint g(x) ≤ 0.
+// It is differentiable, but for the terms of an [Abs] in a cost.
 //
 // Its methods must neither modify x nor keep their arguments. In a network of
 // thousands of agents they are called from several goroutines at once, so
@@ -59,6 +59,13 @@ func Validate(f Function, dim int) error {
 		missing = f == nil
 	case Funcs:
 		missing = f.F == nil
+	case *part:
+		if f.lo < 0 || f.lo >= f.hi || f.hi > dim {
+			return fmt.Errorf("the function reads x[%d:%d], but the dimension is %d", f.lo, f.hi, dim)
+		}
+		return Validate(f.f, f.hi-f.lo)
+	case kinks:
+		return f.validate(dim)
 	case sum:
 		for k, term := range f {
 			if err := Validate(term, dim); err != nil {
@@ -71,6 +78,18 @@ func Validate(f Function, dim int) error {
 	}
 	if d := Dimension(f); d != 0 && d != dim {
 		return fmt.Errorf("the function has dimension %d, not %d", d, dim)
+	}
+	return nil
+}
+
+func validateAll(f Function, constraints []Function, dim int) error {
+	if err := Validate(f, dim); err != nil {
+		return fmt.Errorf("the cost: %w", err)
+	}
+	for k, g := range constraints {
+		if err := Validate(g, dim); err != nil {
+			return fmt.Errorf("constraint %d: %w", k+1, err)
+		}
 	}
 	return nil
 }

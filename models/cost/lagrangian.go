@@ -34,19 +34,25 @@ func (t *term) force(value float64) (u float64, active bool) {
 	return min(max(u, t.lo), t.hi), t.lo < u && u < t.hi
 }
 
+// missed reports whether the multiplier asks for another value of the constraint.
+func (t *term) missed(value float64) bool {
+	return value > 0 && t.lambda < t.hi || value < 0 && t.lambda > t.lo || !finite(value)
+}
+
 // lagrangian is the augmented Lagrangian f + Σ (u·g − (u − λ)²/2ρ) of Powell,
 // Hestenes and Rockafellar, with u the force of each term.
 type lagrangian struct {
 	f     Function
 	terms []term
 	x     []float64
+	units []float64 // a typical curvature of the cost along each coordinate
 
 	gradient, hessian []float64 // scratch for one function
 }
 
 func newLagrangian(f Function, terms []term, x []float64) *lagrangian {
 	n := len(x)
-	return &lagrangian{f, terms, x, make([]float64, n), make([]float64, n*n)}
+	return &lagrangian{f, terms, x, make([]float64, n), make([]float64, n), make([]float64, n*n)}
 }
 
 // size is the length against which steps and distances are measured.
@@ -75,7 +81,9 @@ func (l *lagrangian) curvature(dst, x []float64) {
 	for k := range l.terms {
 		t := &l.terms[k]
 		u, active := t.force(t.g.Value(x))
-		l.addHessian(dst, u, t.g, x)
+		if u != 0 {
+			accumulateHessian(dst, u, t.g, x)
+		}
 		if active {
 			t.g.Gradient(l.gradient, x)
 			addOuter(dst, t.penalty, l.gradient)
@@ -83,41 +91,58 @@ func (l *lagrangian) curvature(dst, x []float64) {
 	}
 }
 
-func (l *lagrangian) addHessian(dst []float64, weight float64, g Function, x []float64) {
-	if _, linear := g.(*affine); weight != 0 && !linear {
-		Hessian(l.hessian, g, x)
-		addScaled(dst, weight, l.hessian)
+func isPlane(g Function) bool {
+	switch g := g.(type) {
+	case *affine, *bound:
+		return true
+	case *part:
+		return isPlane(g.f)
 	}
+	return false
 }
 
-// setPenalties gives each constraint the same stiffness, whatever its units.
+// setPenalties makes each constraint so many times as stiff as the cost, whatever
+// its units and those of the coordinates.
 func (l *lagrangian) setPenalties(stiffness float64) {
 	for k := range l.terms {
 		t := &l.terms[k]
 		t.g.Gradient(l.gradient, l.x)
-		square := dot(l.gradient, l.gradient)
-		if _, linear := t.g.(*affine); !linear {
+		bend := 0.0
+		if !isPlane(t.g) {
 			// At the centre of a ball the gradient says nothing.
 			Hessian(l.hessian, t.g, l.x)
-			square = max(square, math.Abs(t.g.Value(l.x))*largest(l.hessian))
+			bend = math.Abs(t.g.Value(l.x))
 		}
-		if !(square > 0) || !finite(square) {
-			square = 1
+		square, compliance := 0.0, 0.0
+		for j, a := range l.gradient {
+			a *= a
+			if bend != 0 {
+				a = max(a, bend*largest(l.hessian[j*len(l.x):][:len(l.x)]))
+			}
+			square, compliance = square+a, compliance+a/l.units[j]
 		}
-		t.slope, t.penalty = math.Sqrt(square), stiffness/square
+		if !(compliance > 0) || !finite(compliance) {
+			square, compliance = 1, 1/largest(l.units)
+		}
+		t.slope, t.penalty = math.Sqrt(square), stiffness/compliance
 	}
 }
 
 // advance takes the last Newton step, and moves the multipliers by its
 // linearised effect. Evaluating the constraints anew instead would multiply
-// their rounding errors by the penalty.
-func (l *lagrangian) advance(step []float64) {
+// their rounding errors by the penalty. It returns the largest distance by which a
+// constraint is missed.
+func (l *lagrangian) advance(step []float64) (miss float64) {
 	for k := range l.terms {
 		t := &l.terms[k]
 		t.g.Gradient(l.gradient, l.x)
-		t.lambda, _ = t.force(t.g.Value(l.x) + dot(l.gradient, step))
+		g := t.g.Value(l.x) + dot(l.gradient, step)
+		if t.lambda, _ = t.force(g); t.missed(g) {
+			miss = max(miss, math.Abs(g)/t.slope)
+		}
 	}
 	addScaled(l.x, 1, step)
+	return miss
 }
 
 // violation measures how far the optimality conditions are from holding.
@@ -137,7 +162,7 @@ func (l *lagrangian) measure(work []float64) violation {
 	for k := range l.terms {
 		t := &l.terms[k]
 		g := t.g.Value(l.x)
-		if g > 0 && t.lambda < t.hi || g < 0 && t.lambda > t.lo || !finite(g) {
+		if t.missed(g) {
 			v.constraints = max(v.constraints, math.Abs(g)/(t.slope*length))
 			v.absolute = max(v.absolute, math.Abs(min(max(g, t.lo-t.lambda), t.hi-t.lambda)))
 		}
@@ -145,7 +170,7 @@ func (l *lagrangian) measure(work []float64) violation {
 			t.g.Gradient(l.gradient, l.x)
 			addScaled(gradient, t.lambda, l.gradient)
 			forces += math.Abs(t.lambda) * largest(l.gradient)
-			l.addHessian(work, t.lambda, t.g, l.x)
+			accumulateHessian(work, t.lambda, t.g, l.x)
 		}
 	}
 	for k, g := range gradient {
@@ -166,11 +191,14 @@ func (l *lagrangian) solve(ctx context.Context) (Optimum, error) {
 	if !finite(unit) {
 		unit = 1
 	}
+	for k := range l.units {
+		l.units[k] = unit
+	}
 	var v violation
 	var err error
 	stiffness, previous := 10.0, math.Inf(1)
 	for range maxRounds {
-		l.setPenalties(stiffness * unit)
+		l.setPenalties(stiffness)
 		if err = search.minimize(ctx); err == nil {
 			l.advance(search.step)
 		}

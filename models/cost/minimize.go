@@ -73,10 +73,36 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 	}
 	x := make([]float64, n)
 	copy(x, p.Start)
-	o, err := newLagrangian(p.Cost, terms, x).solve(ctx)
-	k := len(p.Constraints)
-	o.Multipliers, o.EqualityMultipliers = o.Multipliers[:k:k], o.Multipliers[k:]
+	// A kink of weight c is an equality whose multiplier stays within ±c.
+	smooth, kinks := Split(p.Cost)
+	k, end := len(p.Constraints), len(terms)
+	for _, t := range merged(kinks) {
+		terms = append(terms, term{g: &bound{coordinate{t.Index, n}, 1, t.At}, lo: -t.Weight, hi: t.Weight})
+	}
+	o, err := newLagrangian(smooth, terms, x).solve(ctx)
+	for _, t := range terms[end:] {
+		if g := t.g.(*bound); err == nil && t.lo < t.lambda && t.lambda < t.hi {
+			o.X[g.k] = g.at
+		}
+	}
+	o.Value = p.Cost.Value(o.X)
+	o.Multipliers, o.EqualityMultipliers = o.Multipliers[:k:k], o.Multipliers[k:end:end]
 	return o, err
+}
+
+// Distance returns the true error of the estimates x: the largest difference, in
+// any coordinate, from the nearest minimiser. x holds one point of the length of
+// X, or several in a row. An Optimum that has only its X set will do.
+func (o Optimum) Distance(x []float64) float64 {
+	worst := 0.0
+	for ; len(x) > 0 && len(o.X) > 0; x = x[len(o.X):] {
+		for k, v := range o.X {
+			if d := math.Abs(x[k] - v); !(d <= worst) {
+				worst = max(worst, d)
+			}
+		}
+	}
+	return worst
 }
 
 func (p Problem) equalities() (samples, error) {
@@ -91,23 +117,15 @@ func (p Problem) equalities() (samples, error) {
 }
 
 func (p Problem) validate(n, columns int) error {
-	if err := Validate(p.Cost, n); err != nil {
-		return fmt.Errorf("the cost: %w", err)
-	}
 	switch {
-	case n == 0:
+	case n == 0 && p.Cost != nil:
 		return errors.New("the dimension is not known: give a start")
 	case n > maxUnknowns:
 		return fmt.Errorf("%w: %d unknowns are above the limit of %d", ErrNoOptimum, n, maxUnknowns)
 	case columns != 0 && columns != n:
 		return fmt.Errorf("the equalities have %d columns for %d unknowns", columns, n)
 	}
-	for k, g := range p.Constraints {
-		if err := Validate(g, n); err != nil {
-			return fmt.Errorf("constraint %d: %w", k+1, err)
-		}
-	}
-	return nil
+	return validateAll(p.Cost, p.Constraints, n)
 }
 
 // MinimizeSVM trains a soft-margin support vector machine centrally, as

@@ -30,21 +30,74 @@ func (f sum) Value(x []float64) float64 {
 }
 
 func (f sum) Gradient(dst, x []float64) {
-	part := borrow(len(dst))
-	defer scratch.Put(part)
+	one := borrow(len(dst))
+	defer scratch.Put(one)
 	clear(dst)
 	for _, term := range f {
-		term.Gradient(*part, x)
-		addScaled(dst, 1, *part)
+		term.Gradient(*one, x)
+		addScaled(dst, 1, *one)
 	}
 }
 
 func (f sum) Hessian(dst, x []float64) {
-	part := borrow(len(dst))
-	defer scratch.Put(part)
 	clear(dst)
 	for _, term := range f {
-		Hessian(*part, term, x)
-		addScaled(dst, 1, *part)
+		accumulateHessian(dst, 1, term, x)
+	}
+}
+
+// OfPart returns f as a function of a longer x, of which it reads x[lo:hi]. The
+// [Sum] of such functions is a problem in which each agent has its own variables.
+func OfPart(f Function, lo, hi int) Function {
+	smooth, terms := Split(f)
+	if len(terms) == 0 {
+		return &part{f, lo, hi}
+	}
+	shifted := kinks(slices.Clone(terms))
+	for k := range shifted {
+		shifted[k].Index += lo
+	}
+	return sum{&part{smooth, lo, hi}, shifted}
+}
+
+type part struct {
+	f      Function
+	lo, hi int
+}
+
+func (p *part) IsQuadratic() bool         { return IsQuadratic(p.f) }
+func (p *part) Value(x []float64) float64 { return p.f.Value(x[p.lo:p.hi:p.hi]) }
+
+func (p *part) Gradient(dst, x []float64) {
+	clear(dst)
+	p.f.Gradient(dst[p.lo:p.hi:p.hi], x[p.lo:p.hi:p.hi])
+}
+
+func (p *part) Hessian(dst, x []float64) {
+	clear(dst)
+	accumulateHessian(dst, 1, p, x)
+}
+
+// accumulateHessian adds a multiple of the Hessian of f to dst. Its work is in
+// proportion to the variables that f is known to read.
+func accumulateHessian(dst []float64, weight float64, f Function, x []float64) {
+	lo, hi := 0, len(x)
+	switch g := f.(type) {
+	case *affine, *bound, kinks:
+		return
+	case sum:
+		for _, term := range g {
+			accumulateHessian(dst, weight, term, x)
+		}
+		return
+	case *part:
+		f, lo, hi = g.f, g.lo, g.hi
+	}
+	n := hi - lo
+	block := borrow(n * n)
+	defer scratch.Put(block)
+	Hessian(*block, f, x[lo:hi:hi])
+	for r := range n {
+		addScaled(dst[(lo+r)*len(x)+lo:], weight, (*block)[r*n:][:n])
 	}
 }

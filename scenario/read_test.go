@@ -116,7 +116,7 @@ func TestFaultsNameTheirLineAndCause(t *testing.T) {
 		{strings.Replace(ring, "adpdd", "admm", 1) + "params: {gamma: 2}", "line 5: params.gamma: .*below 1"},
 		{withData("task: svm, target: y"), "line 3: .*two classes, but it has 3"},
 		{withData("task: huber"), "line 3: .*not a finite number; .*`features`"},
-		{strings.Replace(withData("task: huber, features: [s], lower: 0"), "adpdd", "adaptiveflow", 1), "line 3: data: .*no constraints"},
+		{strings.Replace(withData("task: huber, features: [s], lower: 0"), "adpdd", "adaptiveflow", 1), "line 3: data.lower: .*no constraints"},
 		{bomb.String(), "aliases expanded.*limit"},
 		{wide.String(), "line 10001: .*limit of 10000 keys"},
 		{"a: " + strings.Repeat("[", 100_000), "nesting passes the limit"},

@@ -1,10 +1,6 @@
 package laplacian
 
-import (
-	"fmt"
-
-	"github.com/saddleflow/saddleflow/internal/memory"
-)
+import "fmt"
 
 // edgeList collects edges of weight 1.
 type edgeList []Edge
@@ -15,10 +11,8 @@ func newEdgeList(nodes int, edges float64) (edgeList, error) {
 	if err := checkSize(nodes, edges); err != nil {
 		return nil, err
 	}
-	// The list, the graph, and the sorting that leads from one to the other.
-	const edgeBytes, nodeBytes = 24 + 32 + 16, 16
-	bytes := edgeBytes*edges + nodeBytes*float64(nodes)
-	if err := memory.Check(bytes, fmt.Sprintf("a graph of %.0f edges", edges), "use fewer nodes, or a sparser kind of graph"); err != nil {
+	const listed = 24
+	if err := checkMemory(nodes, edges, listed); err != nil {
 		return nil, err
 	}
 	return make(edgeList, 0, int(edges)), nil

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/saddleflow/saddleflow/internal/memory"
 )
 
 // Limits on the size of a graph. Anything larger is refused before memory is
@@ -86,8 +88,21 @@ func checkSize(nodes int, edges float64) error {
 	return nil
 }
 
+// checkMemory refuses a graph that would not fit, with so many more bytes for each edge.
+func checkMemory(nodes int, edges, more float64) error {
+	const perEdge, perNode = 32 + 16, 16 // the graph, and the sorting of its edges
+	bytes := (perEdge+more)*edges + perNode*float64(nodes)
+	if memory.Fits(bytes) {
+		return nil
+	}
+	return memory.Check(bytes, fmt.Sprintf("a graph of %.0f edges", edges), "use a smaller or a sparser graph")
+}
+
 func build(nodes int, directed bool, edges []Edge, labels []string) (*Graph, error) {
 	if err := checkSize(nodes, float64(len(edges))); err != nil {
+		return nil, err
+	}
+	if err := checkMemory(nodes, float64(len(edges)), 0); err != nil {
 		return nil, err
 	}
 	g := &Graph{

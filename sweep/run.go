@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/slurm"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
@@ -94,7 +95,8 @@ func Run(ctx context.Context, s *scenario.Scenario, output string, settings *Set
 	if err != nil {
 		return nil, err
 	}
-	if err := g.check(ctx); err != nil {
+	// A cluster's nodes may well have more memory than this machine.
+	if err := g.check(ctx); err != nil && (set.Cluster == nil || !errors.Is(err, memory.ErrShort)) {
 		return nil, err
 	}
 	if set.Cluster != nil && len(s.Models()) > 0 {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
 )
@@ -36,7 +37,8 @@ type row struct {
 	// Checksum is that of the run's file, or nil if it has none.
 	Checksum *uint32 `json:",omitempty"`
 
-	dir string // of its journal
+	dir   string // of its journal
+	short bool   // it failed for want of memory
 }
 
 func newRow(run int, s *scenario.Summary, keys []string) row {
@@ -69,7 +71,7 @@ func failedRow(run int, err error) row {
 	if e, ok := errors.AsType[*scenario.Error](err); ok {
 		message = strings.TrimPrefix((&scenario.Error{Key: e.Key, Err: e.Err}).Error(), ": ")
 	}
-	return row{Run: run, Status: record.Failed, Message: clip(message)}
+	return row{Run: run, Status: record.Failed, Message: clip(message), short: errors.Is(err, memory.ErrShort)}
 }
 
 // clip bounds a text, since each entry of a column takes the room of the longest.

@@ -7,10 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
@@ -22,6 +24,7 @@ type crew struct {
 	grid    *grid
 	journal *journal
 	inputs  []watchedInput
+	room    sync.RWMutex // shared by the runs, but for one that needs all the memory
 }
 
 // work does the runs on some goroutines, and passes each to done once it is in the journal.
@@ -70,7 +73,15 @@ func (c *crew) finish(ctx context.Context, run int) (row, error) {
 	if err := ctx.Err(); err != nil {
 		return row{}, err
 	}
+	c.room.RLock()
 	r, err := c.simulate(ctx, run)
+	c.room.RUnlock()
+	if r.short && err == nil {
+		// A result must not depend on what the other workers held just then.
+		c.room.Lock()
+		r, err = c.simulate(ctx, run)
+		c.room.Unlock()
+	}
 	if err != nil {
 		return r, err
 	}
@@ -106,7 +117,8 @@ func (c *crew) simulate(ctx context.Context, run int) (r row, err error) {
 	case s == nil, err != nil && settings.Output != "" && !recorded(s, err):
 		return r, err
 	}
-	if r = newRow(run, s, c.grid.keys()); settings.Output == "" {
+	r = newRow(run, s, c.grid.keys())
+	if r.short = errors.Is(err, memory.ErrShort); settings.Output == "" {
 		return r, nil
 	}
 	sum, err := checksum(settings.Output)

@@ -96,10 +96,9 @@ func (s *surfaces) capture(t float64, y []float64) {
 	if len(candidates) == 0 {
 		return
 	}
-	// What has just been crossed may be held as well, once these are.
+	worn := slices.ContainsFunc(candidates, func(k int) bool { return s.all[k].wear >= wornAfter })
 	for k := range s.all {
-		c := &s.all[k]
-		if !c.Kink && (c.relation == beside || c.relation == leaving) && math.Abs(c.height(s.values[k])) <= s.closeness*c.band && c.band > 0 && !s.capturable(k) {
+		if s.accompanies(k, worn) {
 			candidates = append(candidates, k)
 		}
 	}
@@ -109,6 +108,9 @@ func (s *surfaces) capture(t float64, y []float64) {
 		held := s.tryCapture(slices.Clone(candidates), t, y)
 		if len(held) == len(candidates) {
 			s.pause.left, s.pause.length = 0, 0
+			for _, k := range held {
+				s.all[k].wear = min(s.all[k].wear, wornAfter)
+			}
 			copy(s.judged, s.values)
 			s.resolve(t, y)
 			return
@@ -122,6 +124,20 @@ func (s *surfaces) capture(t float64, y []float64) {
 	}
 }
 
+// accompanies reports whether surface k may hold the state once others have
+// captured it: it has just been crossed, or is a kink amid swings that have worn another.
+func (s *surfaces) accompanies(k int, worn bool) bool {
+	c := &s.all[k]
+	switch size := math.Abs(c.height(s.values[k])); {
+	case c.relation < beside, c.relation == sliding, c.band == 0, s.capturable(k):
+		return false
+	case c.Kink:
+		return worn && size <= wornBands*c.band
+	default:
+		return c.relation != resting && size <= s.closeness*c.band
+	}
+}
+
 // tryCapture slides on the candidates, and returns those that hold the state.
 func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 	s.gather()
@@ -129,8 +145,8 @@ func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 	s.normalRates(s.normal, t, y, s.trial)
 	before, all := slices.Clone(s.normal), len(candidates)
 	for _, k := range candidates {
-		s.hold(k, t, y)
 		s.set(k, sliding, 0)
+		s.hold(k, t, y)
 	}
 	// No state is moved for a surface that it passes at speed.
 	if candidates = slices.DeleteFunc(candidates, func(k int) bool { return !s.findOrder(k, t, y) }); len(candidates) < all {
@@ -232,10 +248,23 @@ func (s *surfaces) kick(lag int8, t float64, y []float64) {
 	for range lag {
 		s.turn(move, t, y)
 	}
-	if vec.FirstNonFinite(move) < 0 {
+	if s.slight(move, y, math.Pow(size, 1/float64(lag+1))) {
 		vec.Axpy(y, 1, move)
 		s.modes.box.clamp(y)
 	}
+}
+
+// slight reports whether a move, for which the signs would need the given time, is
+// brief or short. Signs that have almost no pull can call for any move at all.
+func (s *surfaces) slight(move, y []float64, time float64) bool {
+	p := s.modes.source
+	brief := time <= 0.05*min(math.Abs(p.T1-p.T0), 1)
+	for i, v := range move {
+		if !(math.Abs(v) <= 1000*s.tolerance(i, y[i]) || brief && math.Abs(v) < Free) {
+			return false
+		}
+	}
+	return true
 }
 
 // turn replaces v by the derivative of the field along it.

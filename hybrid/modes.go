@@ -89,8 +89,8 @@ func (m *modes) evaluate(dst []float64, t float64, y []float64) {
 }
 
 func (m *modes) jacobian(dst *ode.Matrix, t float64, y []float64) {
-	if m.surfaces != nil && len(m.surfaces.slid) > 0 {
-		m.surfaces.slidingJacobian(dst, t, y)
+	if m.surfaces != nil {
+		m.surfaces.jacobian(dst, t, y)
 	} else {
 		m.source.Jacobian(dst, t, y)
 	}

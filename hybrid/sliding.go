@@ -2,10 +2,8 @@ package hybrid
 
 import (
 	"math"
-	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
-	"github.com/saddleflow/saddleflow/ode"
 )
 
 // gripNoise is the share of the jump in a normal rate that is put down to rounding.
@@ -223,53 +221,4 @@ func (s *surfaces) differenceRates(dst []float64, t float64, y, v []float64) {
 	for k := range dst {
 		dst[k] = (dst[k] - s.behind[k]) / (2 * delta)
 	}
-}
-
-// slidingJacobian adds the Jacobian of the sliding field to dst: the exact one
-// for the signs as they are, and differences for what their balance adds to it.
-func (s *surfaces) slidingJacobian(dst *ode.Matrix, t float64, y []float64) {
-	n := len(y)
-	all := make([]float64, 3*n)
-	base, rate, moved := all[:n], all[n:2*n], all[2*n:]
-	s.field(base, t, y)
-	signs, normal := slices.Clone(s.balanced), slices.Clone(s.normal)
-	affine := !slices.ContainsFunc(s.slid, func(k int) bool { return !s.all[k].Affine })
-	if affine {
-		s.modes.source.Jacobian(dst, t, y)
-	}
-	// Halving finds the few components that the balance depends on.
-	var columns func(from, to int)
-	columns = func(from, to int) {
-		copy(moved, y)
-		for j := from; j < to; j++ {
-			moved[j] += (1.5 + scatter(j, 0)/2) * 1e-8 * max(math.Abs(y[j]), 1e-2)
-		}
-		if affine {
-			s.mixed(base, t, moved, signs)
-			if s.normalRates(s.normal, t, moved, base); s.sameOnSlid(s.normal, normal) {
-				return
-			}
-		}
-		if mid := (from + to) / 2; mid > from {
-			columns(from, mid)
-			columns(mid, to)
-			return
-		}
-		s.field(rate, t, moved)
-		for i := range rate {
-			if change := rate[i] - base[i]; math.Abs(change) > 0 {
-				dst.Add(i, from, change/(moved[from]-y[from]))
-			}
-		}
-	}
-	columns(0, n)
-}
-
-func (s *surfaces) sameOnSlid(a, b []float64) bool {
-	for _, k := range s.slid {
-		if a[k] != b[k] {
-			return false
-		}
-	}
-	return true
 }

@@ -1,8 +1,6 @@
 package equations
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
@@ -10,179 +8,139 @@ import (
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-// flowCode is the rates of a system, compiled.
+// flowCode is the rates of a state, compiled. It never changes.
 //
-// The parameters of its programs are the inputs, then the signs of the
-// surfaces, then a velocity.
+// The parameters of its programs are the model's own, then a velocity, then the
+// signs and the depths of the switches.
 type flowCode struct {
-	field    *expr.Program
-	jacobian *expr.Program // the values of entries; nil with surfaces
-	entries  []expr.Entry
-	surfaces *surfaceCode
+	graph       *expr.Graph
+	own, states int // how many of the parameters are the model's, and the velocity
+	field       *expr.Program
+	jacobian    *expr.Jacobian
+	switched    *expr.Switched
+	timed       *timedCode // nil if nothing in time could be missed
+
+	// Of the switching functions, if there are any.
+	functions *guardCode
+	// derivatives holds the first, for a given velocity, and perhaps the next two.
+	derivatives []*expr.Program
 }
 
-// surfaceCode describes the arguments of the sign functions in the rates.
-type surfaceCode struct {
-	names         []string
-	values, rates *expr.Program
-	sparsity      [][]int
+// compileFlow compiles rates whose lanes, one node after another, are those of the state.
+func compileFlow(g *expr.Graph, rates []expr.Node, params int) *flowCode {
+	c := &flowCode{graph: g, own: params, states: g.Width(rates...)}
+	c.switched = g.Switched(rates, c.own+c.states)
+	rates = c.switched.Rates
+	c.field, c.jacobian, c.timed = g.Compile(rates...), g.CompileJacobian(rates...), compileTimed(g, rates)
+	if c.switched.Lanes == 0 {
+		return c
+	}
+	args, velocity := c.switched.Args(), g.InParams(c.own)
+	slopes := g.Rates(args, velocity)
+	c.functions, c.derivatives = newGuardCode(g, args, slopes), []*expr.Program{g.Compile(slopes...)}
+	if second, third := g.Higher(c.switched, velocity); second != nil {
+		c.derivatives = append(c.derivatives, g.Compile(second...), g.Compile(third...))
+	}
+	return c
 }
 
-func (c *System) compileField(g *expr.Graph) {
-	// An argument that no flow can change keeps its plain sign, which can be zero.
-	velocity := g.Along(c.Rates)
-	moves := func(arg expr.Node) bool { return g.Moves(arg, velocity) }
-	rates, args := g.Signs(c.Rates, len(c.Inputs), moves)
-	c.field = g.Compile(rates...)
-	if len(args) == 0 {
-		c.entries = g.Jacobian(rates)
-		c.jacobian = g.CompileEntries(c.entries)
-		return
-	}
-
-	inputNames := make([]string, len(c.Inputs))
-	for k, in := range c.Inputs {
-		inputNames[k] = in.Name
-	}
-	s := &surfaceCode{values: g.Compile(args...)}
-	velocity = g.InParams(len(c.Inputs) + len(args))
-	speeds := make([]expr.Node, len(args))
-	for k, arg := range args {
-		speeds[k] = g.Rate(arg, velocity)
-		s.names = append(s.names, "sign("+g.Format(arg, c.Names, inputNames)+")")
-	}
-	s.rates = g.Compile(speeds...)
-	for _, rate := range c.Rates {
-		s.sparsity = append(s.sparsity, g.States(rate))
-	}
-	c.surfaces = s
-}
-
-// flow evaluates the rates of a system, in scratch space of its own.
+// flow evaluates programs, in scratch space of its own.
 type flow struct {
-	*System
-	signal func(u []float64, t float64)
+	*flowCode
+	// signal, unless nil, sets the model's own parameters before each evaluation.
+	signal func(own []float64, t float64)
+	// history must be set, before anything is bound, if there are delays.
+	history expr.History
 
-	params             []float64
-	u, signs, velocity []float64 // its parts
-
-	rate           ode.Func
-	surface, speed ode.Func // the values and the rates of the surfaces
-	// Scratch for Residual.
-	moving, values, speeds []float64
+	params                  []float64
+	velocity, signs, depths []float64 // its last parts; empty without switches
 }
 
-func (c *System) newFlow(signal func(u []float64, t float64)) *flow {
-	n, inputs, surfaces := len(c.Names), len(c.Inputs), 0
-	if c.surfaces != nil {
-		surfaces = len(c.surfaces.names)
+func (c *flowCode) newFlow(signal func(own []float64, t float64), history expr.History) *flow {
+	f := &flow{flowCode: c, signal: signal, history: history, params: make([]float64, c.own)}
+	if lanes := c.switched.Lanes; lanes > 0 {
+		f.params = make([]float64, c.own+c.states+2*lanes)
+		modes := f.params[c.own+c.states:]
+		f.velocity, f.signs, f.depths = f.params[c.own:][:c.states], modes[:lanes], modes[lanes:]
+		for k := range modes {
+			modes[k] = hybrid.Free
+		}
 	}
-	s := &flow{System: c, signal: signal, params: make([]float64, inputs+surfaces+n), moving: make([]float64, n)}
-	s.u, s.signs, s.velocity = s.params[:inputs], s.params[inputs:inputs+surfaces], s.params[inputs+surfaces:]
-	s.rate = s.bind(c.field)
-	if c.surfaces != nil {
-		s.surface, s.speed = s.bind(c.surfaces.values), s.bind(c.surfaces.rates)
-		s.values, s.speeds = make([]float64, surfaces), make([]float64, surfaces)
-	}
-	return s
+	return f
 }
 
 // bind returns a program as a function of time and state.
-func (s *flow) bind(p *expr.Program) ode.Func {
+func (f *flow) bind(p *expr.Program) ode.Func {
 	frame := p.NewFrame()
-	frame.Params = s.params
-	if s.signal == nil {
+	frame.Params, frame.History = f.params, f.history
+	if f.signal == nil {
 		return frame.Eval
 	}
 	return func(dst []float64, t float64, y []float64) {
-		s.signal(s.u, t)
+		f.prepare(t)
 		frame.Eval(dst, t, y)
 	}
 }
 
-// pose gives p its field, with its bounds and its surfaces.
-func (s *flow) pose(p *hybrid.Problem) {
-	p.Lower, p.Upper = s.Lower, s.Upper
-	if s.surfaces == nil {
-		p.F, p.Jacobian = s.rate, s.jacobianFunc()
-		return
-	}
-	p.Sparsity = s.surfaces.sparsity
-	p.Surfaces = &hybrid.Surfaces{
-		N: len(s.signs), Values: s.surface,
-		F: func(dst []float64, t float64, y, signs []float64) {
-			copy(s.signs, signs)
-			s.rate(dst, t, y)
-		},
-		Rates: func(dst []float64, t float64, y, v []float64) {
-			copy(s.velocity, v)
-			s.speed(dst, t, y)
-		},
-		Name: func(k int) string { return s.surfaces.names[k] },
+func (f *flow) prepare(t float64) {
+	if f.signal != nil {
+		f.signal(f.params[:f.own], t)
 	}
 }
 
-func (s *flow) jacobianFunc() func(*ode.Matrix, float64, []float64) {
-	eval, values := s.bind(s.jacobian), make([]float64, len(s.entries))
-	return func(dst *ode.Matrix, t float64, y []float64) {
-		eval(values, t, y)
-		for k, e := range s.entries {
-			dst.Add(e.Row, e.Col, expr.FiniteOrZero(values[k]))
-		}
+// pose gives p, which has its span and its names, its field. Param names the
+// model's own parameters.
+func (f *flow) pose(p *hybrid.Problem, param func(k int) string) {
+	jacobian := f.jacobian.NewFrame()
+	jacobian.Params, jacobian.History = f.params, f.history
+	p.F = f.bind(f.field)
+	p.Jacobian = func(dst *ode.Matrix, t float64, y []float64) {
+		f.prepare(t)
+		jacobian.Entries(t, y, dst.Add)
+	}
+	if f.timed != nil {
+		p.Reach = f.newLookout(p.F).reach
+	}
+	if f.switched.Lanes > 0 {
+		state := p.Name
+		p.Surfaces = f.surfaces()
+		p.Surfaces.Name = func(k int) string { return f.graph.FormatSwitch(f.switched, k, state, param) }
 	}
 }
 
-// Residual returns |y'|, with held states at rest and a sliding state sliding.
-func (s *flow) Residual(t float64, y []float64) float64 {
-	if s.surfaces != nil {
-		s.chooseSigns(t, y)
+func (f *flow) surfaces() *hybrid.Surfaces {
+	modes := &hybrid.Modes{Signs: f.signs, Depths: f.depths, Nested: f.switched.Nested, Enclose: f.enclosure(f.functions)}
+	for _, s := range f.switched.Switches {
+		modes.Shapes = append(modes.Shapes, hybrid.Shape{
+			N: f.graph.Width(s.Arg), Whole: s.Whole, Levels: s.Levels, Kink: s.Kink, Root: s.Root, Affine: s.Affine,
+		})
 	}
-	s.projectedRate(s.moving, t, y)
-	return floats.Norm(s.moving, 2)
+	bound := make([]ode.Func, len(f.derivatives))
+	derivative := func(dst []float64, order int, t float64, y, v []float64) {
+		if bound[order-1] == nil {
+			bound[order-1] = f.bind(f.derivatives[order-1])
+		}
+		copy(f.velocity, v)
+		bound[order-1](dst, t, y)
+	}
+	if len(f.derivatives) > 1 {
+		modes.Derivatives = derivative
+	}
+	return &hybrid.Surfaces{
+		N: f.switched.Lanes, Values: f.bind(f.functions.values), Modes: modes,
+		Rates: func(dst []float64, t float64, y, v []float64) { derivative(dst, 1, t, y, v) },
+	}
 }
 
-func (s *flow) projectedRate(dst []float64, t float64, y []float64) {
-	s.rate(dst, t, y)
-	for i := range s.Lower {
-		if y[i] <= s.Lower[i] && dst[i] < 0 || y[i] >= s.Upper[i] && dst[i] > 0 {
-			dst[i] = 0
-		}
-	}
-}
-
-// chooseSigns sets the signs at y. On a surface at which both fields point, that
-// is the one that keeps the state there.
-func (s *flow) chooseSigns(t float64, y []float64) {
-	const sweeps = 20 // of Gauss-Seidel, where surfaces meet
-	s.surface(s.values, t, y)
-	near, on := 1e-9*floats.Norm(y, math.Inf(1))+1e-12, 0
-	for k, v := range s.values {
-		if s.signs[k] = math.Copysign(1, v); math.Abs(v) <= near {
-			on++
-		}
-	}
-	speedWith := func(k int, sign float64) float64 {
-		s.signs[k] = sign
-		s.projectedRate(s.velocity, t, y)
-		s.speed(s.speeds, t, y)
-		return s.speeds[k]
-	}
-	if on > 1 {
-		on = sweeps
-	}
-	for range on {
-		for k, v := range s.values {
-			if math.Abs(v) > near {
-				continue
-			}
-			switch below, above := speedWith(k, -1), speedWith(k, 1); {
-			case below == above && v == 0:
-				s.signs[k] = 0
-			case below >= 0 && above <= 0 && below != above:
-				s.signs[k] = (below + above) / (below - above)
-			default:
-				s.signs[k] = math.Copysign(1, v)
-			}
-		}
+// speed returns the function |y'| for the problem that f has posed, with held
+// states at rest and a sliding state sliding. It leaves the modes of a run alone.
+func (f *flow) speed(p hybrid.Problem) func(t float64, y []float64) float64 {
+	twin, rate := f.newFlow(f.signal, f.history), make([]float64, f.states)
+	twin.pose(&p, nil)
+	velocity := p.Velocity()
+	return func(t float64, y []float64) float64 {
+		copy(twin.params, f.params[:f.own])
+		velocity(rate, t, y)
+		return floats.Norm(rate, 2)
 	}
 }

@@ -26,7 +26,7 @@ type System struct {
 	// AbsTols and RelTols are nil unless a state has its own.
 	AbsTols, RelTols []float64
 
-	flowCode
+	code   *flowCode
 	events []eventCode
 
 	metricNames []string
@@ -41,7 +41,10 @@ type Input struct {
 
 type eventCode struct {
 	hybrid.Event // without its functions
-	guard, reset *expr.Program
+	guarded      bool
+	level        expr.Node // of the guard
+	guard        *guardCode
+	reset        *expr.Program
 	targets      []int // the states that reset gives
 }
 
@@ -76,7 +79,12 @@ func ReadSystem(root document.Field, absTol, relTol float64) *System {
 	if root.Err() != nil {
 		return nil
 	}
-	c.compileField(g)
+	c.code = compileFlow(g, c.Rates, len(c.Inputs))
+	for k := range c.events {
+		if e := &c.events[k]; e.guarded {
+			e.guard = c.code.compileGuard(e.level)
+		}
+	}
 	return c
 }
 
@@ -134,7 +142,7 @@ func (c *System) readEvent(f document.Field) {
 		if strings.ContainsAny(guard.Source(), "<>=") {
 			guard.Failf("a guard is an expression whose zeros fire the event: for a >= b write a - b, with direction: up")
 		}
-		e.guard = f.Graph.Compile(guard.Expression(c.Scope))
+		e.guarded, e.level = true, guard.Expression(c.Scope)
 		directions := map[string]ode.Direction{"any": ode.Any, "up": ode.Up, "down": ode.Down}
 		e.Direction = directions[f.Get("direction").Choice("any", "up", "down", "any")]
 	} else {

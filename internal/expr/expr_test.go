@@ -251,16 +251,6 @@ func TestHoistKeepsValues(t *testing.T) {
 	assert.Equal(t, eval(g, roots, 0.5, 2), got)
 }
 
-func TestSignsShareSurfaces(t *testing.T) {
-	g, s := space("x", "y")
-	roots := parseAll(t, g, s, "sign(x - y) + 2*sign(y - x)", "sign(-3*(x - y)) + 4*sign(t^2 - 1)", "sign(i) + sign(0)")
-	results, args := g.Signs(roots, 1, g.Varies)
-	require.Len(t, args, 2)
-	assert.Equal(t, "x - y", g.Format(args[0], []string{"x", "y"}, nil))
-	assert.Equal(t, "t^2 - 1", g.Format(args[1], nil, nil))
-	assert.Equal(t, eval(g, roots, 2, 0, 1), eval(g, results, 0, 0, 0), "the parameters hold the signs -1 and 1")
-}
-
 func TestRandomNumbers(t *testing.T) {
 	g, s := space()
 	stream := uint64(0)

@@ -107,13 +107,6 @@ func (g *Graph) Replace(roots []Node, with map[Node]Node) []Node {
 	})
 }
 
-// Moves reports whether n can change while the state flows at the given velocity.
-func (g *Graph) Moves(n Node, velocity Velocity) bool {
-	return g.traits[n]&usesTime != 0 || slices.ContainsFunc(g.below(n), func(id Node) bool {
-		return g.nodes[id].op == opState && velocity(id) != Zero
-	})
-}
-
 // States returns the components of the state that n depends on, ascending.
 // A column counts as its first lane.
 func (g *Graph) States(n Node) []int {
@@ -176,50 +169,4 @@ func (g *Graph) Hoist(roots []Node) (results, parts []Node) {
 		hoist(n)
 	}
 	return g.Replace(roots, params), parts
-}
-
-// Signs takes out of the expressions each sign(a) for which moves(a) holds. In
-// the results, parameter first+k stands for the sign of args[k]. Arguments that
-// differ by a constant factor or the order of a difference count as one.
-func (g *Graph) Signs(roots []Node, first int, moves func(arg Node) bool) (results, args []Node) {
-	params := make(map[Node]Node)
-	results = g.rewrite(roots, func(id Node, _ []Node) (Node, bool) {
-		if g.nodes[id].op != opSign {
-			return 0, false
-		}
-		arg, factor := g.withoutFactor(g.nodes[id].a)
-		if factor == 0 || !moves(arg) {
-			return 0, false
-		}
-		if n := g.nodes[arg]; n.op == opSub {
-			if reversed := g.Sub(n.b, n.a); params[reversed] != Zero {
-				arg, factor = reversed, -factor
-			}
-		}
-		if params[arg] == Zero {
-			params[arg] = g.Param(first + len(args))
-			args = append(args, arg)
-		}
-		return g.binary(opMul, g.Const(factor), params[arg]), true
-	})
-	return results, args
-}
-
-// withoutFactor strips constant factors from n, and returns their sign.
-func (g *Graph) withoutFactor(n Node) (rest Node, factor float64) {
-	for factor = 1; ; {
-		top := g.nodes[n]
-		x, aConst := g.constant(top.a)
-		y, bConst := g.constant(top.b)
-		switch {
-		case top.op == opNeg:
-			n, factor = top.a, -factor
-		case top.op == opMul && aConst:
-			n, factor = top.b, factor*sign(x)
-		case top.op == opDiv && bConst && y != 0:
-			n, factor = top.a, factor*sign(y)
-		default:
-			return n, factor
-		}
-	}
 }

@@ -45,8 +45,10 @@ func flow(ctx context.Context, r *run) error {
 		defer f.surfaces.release()
 	}
 	f.cancelled = ctx.Err
+	f.in.SetContext(ctx)
 	err = f.loop(ctx)
-	r.stats = f.in.Result().Stats
+	end := f.in.Result()
+	r.stats, r.faint = end.Stats, end.Faint
 	r.stats.Evals = f.evals
 	return err
 }
@@ -194,7 +196,7 @@ func (f *flowRun) advance() (err error) {
 
 func (f *flowRun) explain(err error) error {
 	var failure *ode.Error
-	if f.problem.Explain != nil && errors.As(err, &failure) {
+	if f.problem.Explain != nil && errors.As(err, &failure) && !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded) {
 		return cmp.Or(f.problem.Explain(failure), err)
 	}
 	return err

@@ -21,6 +21,8 @@ type Result struct {
 	Status Status
 	// Switches counts the changes of mode: at bounds and on surfaces.
 	Switches int
+	// Faint lists the components that the absolute tolerance hides, as in [ode.Result].
+	Faint []int
 	// Stats counts the work. For a map, Evals and Steps count iterations.
 	Stats ode.Stats
 }

@@ -37,7 +37,7 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
 	default:
 		r.status = Failed
 	}
-	return Result{Point: r.now, Status: r.status, Switches: r.switches, Stats: r.stats}, err
+	return Result{Point: r.now, Status: r.status, Switches: r.switches, Faint: r.faint, Stats: r.stats}, err
 }
 
 // run is what flows and maps share: the present, the observers and the ending.
@@ -49,6 +49,7 @@ type run struct {
 	started  bool
 	status   Status // stays Done until something ends the run early
 	switches int
+	faint    []int
 	stats    ode.Stats
 	firing   Firing
 

@@ -2,7 +2,6 @@ package ode
 
 import (
 	"math"
-	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
@@ -15,23 +14,22 @@ const (
 	maxRepairs = 50
 )
 
-// algebra holds the equations whose rows of M are zero.
+// algebra looks after the algebraic equations of a system with a mass matrix.
 type algebra struct {
 	*linearization
-	rows   []int
+	rows   []int // those of M that are zero
 	change []float64
+	// noise is the error norm of what rounding in F does to a Newton correction.
+	noise float64
 }
 
-// newAlgebra returns nil if there are no such equations.
+// newAlgebra returns nil without a mass matrix.
 func newAlgebra(l *linearization) *algebra {
 	if l.mass == nil {
 		return nil
 	}
 	differential := make([]bool, len(l.y))
 	l.mass.Each(func(i, _ int, v float64) { differential[i] = differential[i] || v != 0 })
-	if !slices.Contains(differential, false) {
-		return nil
-	}
 	a := &algebra{linearization: l, change: vec.Make(len(l.y))}
 	for i, d := range differential {
 		if !d {
@@ -47,11 +45,21 @@ func (a *algebra) reconcile() error {
 	if a == nil {
 		return nil
 	}
+	if a.stats.Steps == 0 {
+		if err := a.checkIndex(); err != nil {
+			return err
+		}
+	}
+	if len(a.rows) == 0 {
+		return nil
+	}
 	enough := float64(consistent)
 	for iter := 0; ; iter++ {
 		distance, ok := a.newtonStep()
 		switch {
-		case !ok && iter == 0, distance <= enough && ok:
+		case a.fatal != nil:
+			return a.fatal
+		case !ok && iter == 0, ok && distance <= enough+2*a.noise:
 			return nil // what is singular or not finite is the method's to report
 		case a.stats.Steps == 0:
 			return a.fail(ErrInvalid, a.t, a.y, a.largestChange(), "the start does not satisfy the algebraic equations")
@@ -79,6 +87,24 @@ func (a *algebra) newtonStep() (distance float64, ok bool) {
 	}
 	distance = math.Sqrt(a.meanSquare(a.change, a.w))
 	return distance, finite(distance)
+}
+
+// measureNoise sets noise for the present factors. A shorter step damps the
+// rounding of a differential equation, but not that of an algebraic one, which a
+// large gain can carry far above the rounding of the state.
+func (a *algebra) measureNoise() {
+	a.noise = 0
+	for k := range 2 { // signs can cancel, so two patterns of them
+		r := a.spare
+		clear(r)
+		a.jac.Each(func(i, j int, v float64) { r[i] += eps * math.Abs(v*a.y[j]) })
+		for i := range r {
+			r[i] = math.Copysign(r[i], scatter(i+k*len(r)))
+		}
+		if a.solve(r) {
+			a.noise = max(a.noise, math.Sqrt(a.meanSquare(r, a.w)))
+		}
+	}
 }
 
 func (a *algebra) largestChange() (index int) {

@@ -24,6 +24,7 @@ type auto struct {
 	explicit *explicit
 	implicit *radau // made when first needed
 	stiff    bool   // which of them steps
+	undamped bool   // DOP853 takes over from RK45 at the next attempt
 	pending  bool   // the other takes over at the next attempt
 
 	steps    int // accepted since the last change
@@ -79,6 +80,9 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 		}
 		m.change()
 	}
+	if m.undamped {
+		m.explicit, m.undamped = newExplicit(m.core, &dop853), false
+	}
 	if m.stiff {
 		accepted, factor := m.implicit.attempt(h, tEnd)
 		if accepted {
@@ -89,15 +93,20 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 		return accepted, factor
 	}
 	accepted, factor := m.explicit.attempt(h, tEnd)
+	if m.explicit.tableau == &rk45 && len(m.y) < hugeSystem && (!accepted || m.steps&7 == 7) && m.fatal == nil {
+		// Beyond this RK45 amplifies such a mode until it is a thousand tolerances
+		// large, when no method can tell it from the solution. DOP853 damps it.
+		m.undamped = m.oscillation(h, tEnd) > 1
+	}
 	if !accepted {
-		if !m.inThinLayer(h) || !m.canGoImplicit() {
+		if m.fatal != nil || !m.inThinLayer(h) || !m.canGoImplicit() {
 			return false, factor
 		}
 		m.pending, m.usedReach = true, m.explicit.tableau.reach
 		return m.attempt(h, tEnd)
 	}
 	if m.steps++; m.votes > 0 || m.steps&7 == 0 {
-		m.watchExplicit(math.Abs(h))
+		m.watchExplicit(math.Abs(h), tEnd)
 	}
 	return true, factor
 }
@@ -116,12 +125,18 @@ func (m *auto) change() {
 }
 
 // watchExplicit votes after an explicit step of length h.
-func (m *auto) watchExplicit(h float64) {
+func (m *auto) watchExplicit(h, tEnd float64) {
 	reach := m.explicit.tableau.reach
 	dominant, solution := m.explicit.rates()
 	// At tight tolerances a fast mode limits the step well inside the stability
 	// region. It shows as a rate far above the solution's own.
-	if stiff := dominant > m.explicit.tableau.limited || dominant > 0.1*reach && dominant > 30*solution; !stiff {
+	stiff := dominant > m.explicit.tableau.limited || dominant > 0.1*reach && dominant > 30*solution
+	if !stiff && m.explicit.tableau == &dop853 {
+		// The rates of an oscillation depend on its phase.
+		dominant = m.oscillation(h, tEnd)
+		stiff = dominant > dop853Edge
+	}
+	if !stiff {
 		m.votes = max(m.votes-1, 0)
 		return
 	}
@@ -130,6 +145,37 @@ func (m *auto) watchExplicit(h float64) {
 	if m.votes++; m.votes >= m.patience && left > 20+4*math.Sqrt(float64(len(m.y))) && m.canGoImplicit() {
 		m.pending, m.usedReach = true, min(dominant, reach)
 	}
+}
+
+// oscillation returns |hω| if the fastest mode in the explicit trial step h has
+// the frequency ω and little damping, and else 0.
+//
+// The two stages at the end of the step differ by some d, and their rates by J d.
+// One more evaluation gives J² d, which for such a mode is −ω² d.
+func (m *auto) oscillation(h, tEnd float64) float64 {
+	stage, rate := m.explicit.stage, m.explicit.k[m.explicit.tableau.stages-1]
+	dd, uu := vec.SquaredDistance(m.yNew, stage), vec.SquaredDistance(m.fNew, rate)
+	if !(h*h*uu > dd/4 && dd > 0 && finite(uu)) {
+		return 0
+	}
+	if m.power[0] == nil {
+		vectors(m.power[:], len(m.y))
+	}
+	u, w := m.power[0], m.power[1]
+	along := math.Sqrt(dd / uu)
+	for i, y := range m.yNew {
+		u[i] = y + along*(m.fNew[i]-rate[i])
+	}
+	m.eval(w, tEnd, u)
+	var dw, ww float64
+	for i, f := range w {
+		f = (f - m.fNew[i]) / along
+		dw, ww = dw+f*(m.yNew[i]-stage[i]), ww+f*f
+	}
+	if dw < 0 && dw*dw > dd*ww/2 {
+		return math.Abs(h) * math.Sqrt(-dw/dd)
+	}
+	return 0
 }
 
 // watchImplicit votes after an implicit step of length h, and returns the factor
@@ -184,7 +230,7 @@ func (m *auto) estimateRadius() {
 	for range rounds {
 		// A little of every direction keeps a newly dominant mode within reach.
 		for i := range v {
-			v[i] += 1e-3 * (float64(uint32(i+1)*2654435761)*0x1p-31 - 1)
+			v[i] += 1e-3 * scatter(i)
 		}
 		before := math.Sqrt(vec.Dot(v, v))
 		m.implicit.jac.MulVec(u, v)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/instant"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
@@ -35,6 +36,7 @@ type delays struct {
 	passed int       // how many of them are seams
 	reach  float64   // the longest step whose passes are expected to agree
 
+	afforded int  // the number of pieces for which there is memory
 	guessed  bool // the rate at the end of the last step came from a guess
 	slope    [1][]float64
 	previous interpolant // the dense output of the last pass
@@ -117,12 +119,20 @@ func (d *delays) passGiven() {
 }
 
 // open readies the history for a step from the present.
-func (d *delays) open() {
+func (d *delays) open() error {
 	d.passGiven()
 	h := d.past
 	h.forget(d.t - d.longest)
+	if kept := len(h.pieces); kept >= d.afforded {
+		d.afforded = kept + kept/4 + 1
+		more := memory.Floats(d.afforded-kept, maxTerms+1, len(d.y))
+		if err := memory.Check(more, "the further history of the delays", "shorten the longest delay, or loosen the tolerances"); err != nil {
+			return d.fail(err, d.t, d.y, -1, "")
+		}
+	}
 	h.trying, h.from, h.present = true, d.t, d.y
 	d.guess(0)
+	return nil
 }
 
 // close ends the trials, and keeps the step if one was accepted.

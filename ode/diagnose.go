@@ -11,6 +11,8 @@ import (
 const chatterRemedy = "its rate jumps here and points back from both sides; " +
 	"declare the switching surface, so that the state can slide on it, or smooth the jump"
 
+const noiseRemedy = "the tolerances ask for less than the rounding of the algebraic equations; loosen them"
+
 // fail returns the error for a fault in component i, or in none if i is -1.
 func (c *core) fail(cause error, t float64, y []float64, i int, remedy string) *Error {
 	err := &Error{Cause: cause, T: t, Y: slices.Clone(y), Index: i, Remedy: remedy}
@@ -54,6 +56,8 @@ func (s *stepper) diagnose(h, tEnd float64) error {
 	switch {
 	case s.fixed:
 		remedy = "the fixed step fails here; shorten it, or let the method choose"
+	case s.problem.Mass != nil && s.algebra.noise > 0.1:
+		remedy = noiseRemedy
 	case s.problem.Mass != nil:
 		remedy = "check that the state satisfies the algebraic equations, and that the system has index 1"
 	}
@@ -92,6 +96,9 @@ func (s *stepper) watchChatter() error {
 	w.t = s.t
 	i := -1
 	if !first && !s.fixed && pace*float64(s.settings.MaxSteps) < math.Abs(s.problem.T1-s.t) {
+		if s.algebra != nil && s.algebra.noise > 1 {
+			return s.fail(ErrStepSize, s.t, s.y, -1, noiseRemedy)
+		}
 		i = s.opposed()
 	}
 	if i >= 0 && w.strike {

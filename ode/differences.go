@@ -77,6 +77,9 @@ func (d *differencer) assemble(l *linearization, h float64) {
 	}
 	copy(d.y, l.y)
 	for _, columns := range d.colors {
+		if l.cancelled() {
+			return
+		}
 		// Backward too, if forward leaves the domain of F.
 		for _, side := range [...]float64{1, -1} {
 			for _, j := range columns {

@@ -14,6 +14,9 @@ var dop853 = tableau{
 	stepSmall: dop853Small, errorLong: dop853Error, interpolate: dop853Interpolate,
 }
 
+// dop853Edge is the |hλ| from which the interpolant suffers.
+const dop853Edge = 2.5
+
 // dop853Norm blends the estimates of orders 5 and 3 into one that goes as h⁸.
 func dop853Norm(m *explicit, h, sum5, sum3 float64) float64 {
 	if sum5 == 0 {
@@ -42,8 +45,7 @@ func dop853Error(m *explicit, h, tEnd float64) float64 {
 // distances df and dy, between the two stages at its end, estimate the dominant
 // eigenvalue. It returns NaN if fNew is not finite.
 func dop853Stiffen(m *explicit, errSq, df, dy float64) float64 {
-	const edge = 2.5 // of |hλ|, from which the interpolant suffers
-	df *= m.h * m.h / (edge * edge)
+	df *= m.h * m.h / (dop853Edge * dop853Edge)
 	if df < dy/4 {
 		return errSq
 	}

@@ -114,7 +114,7 @@ func (e *searcher) scan(t, limit float64) (float64, error) {
 		e.window = step / 64 // nothing is known yet of how fast the guards are
 	}
 	e.fired = e.fired[:0]
-	for count := 0; t != limit && (count < maxWindows || t == from); count++ {
+	for count := 0; t != limit && (count < maxWindows && !e.cancelled() || t == from); count++ {
 		least := max(4*minStep(t), 0x1p-40*step)
 		e.window = max(min(e.window, e.widest), least)
 		end := limit

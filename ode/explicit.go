@@ -101,6 +101,9 @@ func (m *explicit) stepLong(h, tEnd float64) float64 {
 	t := m.tableau
 	m.k[0], m.k[t.stages] = m.fy, m.fNew
 	for s := 1; s < t.stages; s++ {
+		if m.cancelled() {
+			return math.NaN()
+		}
 		m.evalStage(s, tEnd)
 	}
 	m.combine(m.yNew, m.y, t.a[t.stages][:t.stages])

@@ -19,12 +19,8 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
 	if err != nil {
 		return Result{T: p.T0, Y: slices.Clone(p.Y0)}, err
 	}
-	cancelable := ctx.Done() != nil
+	in.SetContext(ctx)
 	for err == nil && !in.Done() {
-		if cancelable && ctx.Err() != nil {
-			err = in.stepper.fail(ctx.Err(), in.t, in.y, -1, "")
-			break
-		}
 		_, err = in.StepUntil(p.T1)
 	}
 	return in.Result(), err
@@ -79,6 +75,14 @@ func NewIntegrator(p Problem, settings *Settings) (*Integrator, error) {
 	return in, nil
 }
 
+// SetContext makes the run fail, with the context's error, once ctx has ended.
+// That is noticed also within a long step, which is then dropped.
+func (in *Integrator) SetContext(ctx context.Context) {
+	if in.stepper.ctx = nil; ctx.Done() != nil {
+		in.stepper.ctx = ctx
+	}
+}
+
 // Done reports whether the run has reached T1, has been stopped or has failed.
 func (in *Integrator) Done() bool {
 	return in.t == in.stepper.problem.T1 || in.stopped || in.failure != nil
@@ -88,7 +92,7 @@ func (in *Integrator) Done() bool {
 func (in *Integrator) Result() Result {
 	return Result{
 		T: in.t, Y: slices.Clone(in.y), Integrals: slices.Clone(in.step.Integrals),
-		Stopped: in.stopped, Stats: in.stepper.statistics(),
+		Stopped: in.stopped, Faint: in.stepper.scale.faint(), Stats: in.stepper.statistics(),
 	}
 }
 
@@ -145,6 +149,9 @@ func (in *Integrator) StepUntil(limit float64) (*Step, error) {
 
 func (in *Integrator) advance(limit float64) error {
 	s := &in.stepper
+	if s.cancelled() {
+		return s.fail(s.ctx.Err(), in.t, in.y, -1, "")
+	}
 	if in.pieces++; in.pieces > s.settings.MaxSteps {
 		return s.fail(ErrMaxSteps, in.t, in.y, s.fastest(), s.budgetRemedy())
 	}

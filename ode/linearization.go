@@ -37,6 +37,9 @@ func newLinearization(c *core, mass *linsolve.Matrix) *linearization {
 	}
 	l.linear = linsolve.NewSolver(l.jac, mass, solverKinds[c.settings.LinearSolver])
 	l.linear.SetWeights(l.w)
+	if n > smallSystem*smallSystem {
+		l.linear.SetStop(c.cancelled)
+	}
 	return l
 }
 
@@ -87,6 +90,9 @@ func (l *linearization) prepare(h, shift float64, pair complex128, slack float64
 		return false
 	}
 	l.shift = shift
+	if l.mass != nil {
+		l.algebra.measureNoise()
+	}
 	return true
 }
 
@@ -110,6 +116,9 @@ func (l *linearization) evaluate(h float64) bool {
 	if err := l.jac.Finish(); err != nil {
 		return l.refuse(err)
 	}
+	if l.fatal != nil {
+		return false
+	}
 	if i := l.jac.NonFiniteRow(); i >= 0 {
 		l.fatal = l.fail(ErrNotFinite, l.t, l.y, i, "its row of the Jacobian is not finite here; check the rate, or use an explicit method")
 		return false
@@ -119,9 +128,11 @@ func (l *linearization) evaluate(h float64) bool {
 
 // refuse ends the run for a Jacobian that is malformed or too large, and returns false.
 func (c *core) refuse(err error) bool {
-	if errors.Is(err, memory.ErrShort) {
+	switch {
+	case c.cancelled():
+	case errors.Is(err, memory.ErrShort):
 		c.fatal = c.fail(err, c.t, c.y, -1, "")
-	} else {
+	default:
 		c.fatal = fault.Invalidf("Jacobian: %v", err)
 	}
 	return false

@@ -1,6 +1,7 @@
 package ode
 
 import (
+	"context"
 	"math"
 
 	"github.com/saddleflow/saddleflow/internal/fault"
@@ -28,6 +29,7 @@ type method interface {
 
 // core is what the driver and its method share.
 type core struct {
+	ctx      context.Context // nil if nothing can cancel the run
 	problem  Problem
 	settings Settings
 	f        Func
@@ -44,7 +46,7 @@ type core struct {
 
 	// linear is the solver of an implicit method, once there is one.
 	linear *linsolve.Solver
-	// algebra is nil unless M has zero rows.
+	// algebra is nil without a mass matrix.
 	algebra *algebra
 	// fatal is set by a method that no shorter step can help.
 	fatal error
@@ -94,6 +96,17 @@ func (c *core) eval(dst []float64, t float64, y []float64) {
 	c.f(dst, t, y)
 }
 
+// cancelled reports whether the context has ended, and then fails the trial step.
+func (c *core) cancelled() bool {
+	if c.ctx == nil || c.ctx.Err() == nil {
+		return false
+	}
+	if c.fatal == nil {
+		c.fatal = c.fail(c.ctx.Err(), c.t, c.y, -1, "")
+	}
+	return true
+}
+
 // evalEnd sets fNew and reports whether it is finite.
 func (c *core) evalEnd(tEnd float64) bool {
 	c.eval(c.fNew, tEnd, c.yNew)
@@ -112,6 +125,9 @@ func (c *core) inThinLayer(h float64) bool {
 
 // minStep is the shortest step that time can resolve at t.
 func minStep(t float64) float64 { return 8*eps*math.Abs(t) + 1e-290 }
+
+// scatter returns the i-th of some numbers spread evenly between −1 and 1.
+func scatter(i int) float64 { return float64(uint32(i+1)*2654435761)*0x1p-31 - 1 }
 
 // vectors fills dst with vectors of length n from one allocation.
 func vectors(dst [][]float64, n int) {

@@ -11,6 +11,7 @@ import (
 type newton struct {
 	tol     float64 // on the error that remains, in units of the step's tolerance
 	maxIter int
+	noise   float64 // a correction this small is rounding
 
 	iter int
 	last float64 // the norm of the last correction
@@ -48,7 +49,7 @@ func (n *newton) judge(norm float64) progress {
 	case !finite(norm):
 		n.rate = 1
 		return diverged
-	case norm <= 1e-4*n.tol:
+	case norm <= 1e-4*n.tol, norm <= n.noise:
 		return converged // at this size a rate would measure only rounding
 	case n.iter > 1:
 		n.rate = norm / n.last

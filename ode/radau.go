@@ -123,6 +123,9 @@ func (m *radau) guess(h float64) {
 func (m *radau) collocate(h, tEnd float64) bool {
 	m.guess(h)
 	m.newton.begin()
+	if m.mass != nil {
+		m.newton.noise = min(2*m.algebra.noise, 1)
+	}
 	times := [...]float64{m.t + radauC0*h, m.t + radauC1*h, tEnd}
 	for {
 		for s, t := range times {

@@ -8,7 +8,11 @@ type Result struct {
 	Integrals []float64
 	// Stopped reports that an event ended the run.
 	Stopped bool
-	Stats   Stats
+	// Faint lists the components that moved, but stayed so small that their
+	// absolute tolerance hides their error. Unless they are meant to be zero,
+	// repeat the run with a lower one.
+	Faint []int
+	Stats Stats
 }
 
 // Stats counts the work of a run.

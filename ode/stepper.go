@@ -26,6 +26,8 @@ type stepper struct {
 	denseReady bool
 	weights    [maxTerms]float64
 
+	scale   scaleWatch
+	layer   layer
 	chatter chatterWatch
 	delays  *delays // nil without Problem.Past
 }
@@ -43,6 +45,7 @@ func (s *stepper) init(p Problem, settings Settings) (err error) {
 			s.zeroAbs = append(s.zeroAbs, i)
 		}
 	}
+	s.scale.init(&s.core)
 	if p.Past != nil {
 		s.delays = newDelays(s)
 	}
@@ -117,7 +120,9 @@ func (s *stepper) advance(limit float64) error {
 	}
 	s.tField, s.denseReady = s.t, false
 	if s.delays != nil {
-		s.delays.open()
+		if err := s.delays.open(); err != nil {
+			return err
+		}
 		defer s.delays.close()
 	}
 	end, endField := limit, limit
@@ -135,6 +140,9 @@ func (s *stepper) advance(limit float64) error {
 		if s.errorScale(i, s.y[i], 0) == 0 {
 			return s.fail(ErrZeroWeight, s.t, s.y, i, "give it a positive absolute tolerance")
 		}
+	}
+	if s.scale.following {
+		s.scale.follow(&s.core)
 	}
 	if fresh {
 		if err := s.start(end); err != nil {
@@ -160,22 +168,21 @@ func (s *stepper) start(end float64) error {
 	if s.fixed {
 		return nil
 	}
-	switch m := s.method.(type) {
-	case *bdf:
+	switch {
+	case s.settings.Method == BDF && (s.h == 0 || s.stats.Steps > 0):
 		// It starts again from order 1, which cannot take the steps of order 5.
-		if s.h == 0 || s.stats.Steps > 0 {
-			s.h = s.firstStep(1, end-s.t, m.w) / 4
-		}
-	default:
-		if s.h == 0 {
-			s.h = s.firstStep(s.settings.Method.order(), end-s.t, make([]float64, len(s.y)))
-		}
+		s.h = s.firstStep(1, end-s.t, s.method.(*bdf).w) / 4
+	case s.h == 0:
+		s.h = s.firstStep(s.settings.Method.order(), end-s.t, make([]float64, len(s.y)))
 	}
 	return nil
 }
 
 // attempts tries ever shorter steps until one is accepted.
 func (s *stepper) attempts(end, endField float64) error {
+	if s.layer.crossings > 0 {
+		s.method.restart()
+	}
 	for {
 		if s.delays != nil {
 			s.h = s.delays.bound(s.h)
@@ -198,18 +205,34 @@ func (s *stepper) attempts(end, endField float64) error {
 			if tNew != end || factor < 1 || length*factor > s.h {
 				s.h = length * factor
 			}
-			s.tNew, s.taken = tNew, true
-			s.stats.Steps++
+			s.layer.crossings = 0
+			s.accept(tNew)
 			return nil
 		}
 		s.stats.Rejected++
-		if s.fatal != nil {
-			return s.fatal
-		}
 		s.h = length * min(factor, 0.85)
-		if s.fixed || s.h < minStep(s.t) {
+		switch {
+		case s.fatal != nil:
+			return s.fatal
+		case s.fixed:
+			return s.diagnose(h, tEnd)
+		case s.h >= minStep(s.t):
+		case s.scale.relax(&s.core):
+		case s.cross(end, endField):
+			return nil
+		case s.cancelled():
+			return s.fatal
+		default:
 			return s.diagnose(h, tEnd)
 		}
+	}
+}
+
+func (s *stepper) accept(tNew float64) {
+	s.tNew, s.taken = tNew, true
+	s.stats.Steps++
+	if len(s.scale.small) > 0 {
+		s.scale.watch(&s.core)
 	}
 }
 

@@ -212,6 +212,8 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	}
 	if err != nil {
 		s.Message = err.Error()
+	} else {
+		s.Warnings = append(s.Warnings, r.faintWarning(result)...)
 	}
 	if r.earlier != nil {
 		for name, count := range r.earlier.stats {

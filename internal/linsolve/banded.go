@@ -43,7 +43,7 @@ func (b *bandLU[T]) factor(shift T) error {
 			swapSlices(top, a[at+p*down:])
 		}
 		inverse, ok := invert(top[0])
-		if !ok {
+		if !ok || below > 16 && b.stop.now() {
 			return ErrSingular
 		}
 		top[0] = inverse

@@ -123,7 +123,7 @@ func (d *blockedLU[T]) factor(shift T) error {
 		f.rows[i], f.cols[i] = i, i
 	}
 	assemble(f.a, d.pencil, shift, 0, 1, n)
-	if f.eliminate(n) < n {
+	if f.eliminate(n, d.stop) < n {
 		return ErrSingular
 	}
 	return nil

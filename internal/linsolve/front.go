@@ -36,8 +36,8 @@ func (f *front[T]) extendAdd(block []T, rows, cols []int32) {
 // eliminate takes as many pivots as it safely can from the first summed rows
 // and columns, and returns their number. It moves them to the front, and leaves
 // L, U with reciprocal pivots, and the Schur complement in place.
-func (f *front[T]) eliminate(summed int) (pivots int) {
-	for end := 0; end < summed; {
+func (f *front[T]) eliminate(summed int, stop stopper) (pivots int) {
+	for end := 0; end < summed && !stop.now(); {
 		// Columns that failed stay in the panel, and are tried again.
 		first := pivots
 		end = min(end+panelWidth, summed)

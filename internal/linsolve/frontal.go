@@ -60,8 +60,8 @@ func (lu *frontalLU[T]) factor(shift T) error {
 		start := len(lu.indices)
 		summed := lu.assemble(s)
 		f := &lu.front
-		pivots := f.eliminate(summed)
-		if s.root && pivots < summed {
+		pivots := f.eliminate(summed, lu.stop)
+		if s.root && pivots < summed || lu.stop.now() {
 			return ErrSingular
 		}
 		lu.pieces[id] = piece{int32(pivots), int32(summed - pivots), int32(len(f.rows)), int32(len(f.cols)), start, len(lu.factors)}

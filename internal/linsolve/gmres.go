@@ -71,7 +71,7 @@ func (k *gmres[T]) solve(x []T) error {
 	clear(k.sum)
 	copy(k.vector(0), k.rhs)
 	for restarts := 0; !k.iterate(); restarts++ {
-		if restarts == maxRestarts || vec.FirstNonFinite(k.sum) >= 0 {
+		if restarts == maxRestarts || k.stop.now() || vec.FirstNonFinite(k.sum) >= 0 {
 			return ErrNotConverged
 		}
 		k.apply(k.basis[0], k.sum)
@@ -124,7 +124,7 @@ func (k *gmres[T]) iterate() (converged bool) {
 	known := math.Sqrt(vec.Dot(k.sum, k.sum))
 	converged = k.g[0] <= k.target(known)
 	steps := 0
-	for ; steps < restartLength && !converged && !math.IsNaN(k.g[steps]); steps++ {
+	for ; steps < restartLength && !converged && !math.IsNaN(k.g[steps]) && !k.stop.now(); steps++ {
 		k.iterations++
 		k.extend(steps)
 		converged = math.Abs(k.g[steps+1]) <= k.target(max(known, k.coefficients(steps+1)))

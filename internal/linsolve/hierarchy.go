@@ -71,6 +71,10 @@ func (h *hierarchy) build(p pencil) bool {
 		if size == 0 {
 			return h.finite
 		}
+		if p.stop.now() {
+			h.edits = 0
+			return false
+		}
 		next := h.addLevel(size)
 		h.groupRows(l.coarse, size)
 		h.restrict(&next.jac, &l.jac, l)

@@ -14,7 +14,7 @@ const none = -1
 // minimumDegree orders a symmetric graph, which it destroys, after Amestoy,
 // Davis and Duff, "An Approximate Minimum Degree Ordering Algorithm". It gives up
 // as soon as the LU is seen to need more multiply-adds than the budget.
-func minimumDegree(g pattern, budget float64) (elimination, bool) {
+func minimumDegree(g pattern, budget float64, stop stopper) (elimination, bool) {
 	q := newQuotient(g)
 	var work float64
 	for q.left > 0 {
@@ -22,7 +22,7 @@ func minimumDegree(g pattern, budget float64) (elimination, bool) {
 		p, b := float64(pivots), float64(border+q.hubs)
 		work += p * (p*p/3 + p*b + b*b)
 		// The border is now a clique, whose own elimination is still to come.
-		if work+b*b*b/3 > budget {
+		if work+b*b*b/3 > budget || stop.now() {
 			return elimination{}, false
 		}
 	}

@@ -3,7 +3,13 @@ package linsolve
 // A pencil is the family of matrices shift·mass − jac. A nil mass is the identity.
 type pencil struct {
 	jac, mass *Matrix
+	stop      stopper
 }
+
+// A stopper, unless nil, is asked now and then whether long work is to be dropped.
+type stopper func() bool
+
+func (s stopper) now() bool { return s != nil && s() }
 
 func (p pencil) dim() int { return p.jac.dim() }
 

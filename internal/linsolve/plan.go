@@ -105,7 +105,7 @@ func tapePlan(p pencil) plan {
 
 // sparsePlan gives up as soon as the LU is seen to need more multiply-adds than the budget.
 func sparsePlan(p pencil, budget float64) (plan, bool) {
-	order, ok := minimumDegree(p.graph(), budget)
+	order, ok := minimumDegree(p.graph(), budget, p.stop)
 	if !ok {
 		return plan{}, false
 	}

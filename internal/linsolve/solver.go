@@ -11,6 +11,8 @@ var (
 	// ErrNotConverged reports a Krylov iteration that missed its tolerance. A
 	// larger shift makes the system easier.
 	ErrNotConverged = errors.New("the Krylov iteration did not converge")
+	// ErrStopped reports work that was dropped, as [Solver.SetStop] allows.
+	ErrStopped = errors.New("the linear solver was stopped")
 
 	errNotFactored = errors.New("linsolve: a solve needs a successful factorisation")
 )
@@ -68,7 +70,7 @@ type Solver struct {
 // NewSolver returns a solver that reads the current values of jac and mass at
 // each factorisation. A nil mass is the identity; another may be singular.
 func NewSolver(jac, mass *Matrix, kind Kind) *Solver {
-	return &Solver{pencil: pencil{jac, mass}, wanted: kind}
+	return &Solver{pencil: pencil{jac: jac, mass: mass}, wanted: kind}
 }
 
 // Factor prepares Solve for the shift.
@@ -78,7 +80,7 @@ func (s *Solver) Factor(shift float64) error { return factor(s, &s.real, shift) 
 func (s *Solver) FactorComplex(shift complex128) error { return factor(s, &s.complex, shift) }
 
 // Solve overwrites the right-hand side x with the solution. After a successful
-// Factor its only error is ErrNotConverged.
+// Factor its only errors are ErrNotConverged and ErrStopped.
 func (s *Solver) Solve(x []float64) error { return solve(s, &s.real, x[:s.dim()]) }
 
 // SolveComplex is like Solve for the vector re + i·im.
@@ -103,6 +105,10 @@ func (s *Solver) SolveComplex(re, im []float64) error {
 // state, and stops at a small fraction of the error that they allow. Without
 // them it aims at ten digits.
 func (s *Solver) SetWeights(w []float64) { s.progress.weights = w }
+
+// SetStop gives a function that long work asks many times a second whether to end
+// with ErrStopped. Call it before the first factorisation.
+func (s *Solver) SetStop(stop func() bool) { s.stop = stop }
 
 // Kind returns the kind in use for the pattern so far.
 func (s *Solver) Kind() Kind {
@@ -131,7 +137,11 @@ func (s *Solver) analyse() error {
 		}
 		// A pattern only grows, so one that filled in before still does.
 		if s.plan.kind != Krylov {
-			s.adopt(choose(s.pencil, s.wanted))
+			p := choose(s.pencil, s.wanted)
+			if s.stop.now() {
+				return ErrStopped
+			}
+			s.adopt(p)
 		}
 		s.analysed = v
 	}
@@ -155,6 +165,9 @@ func factor[T scalar](s *Solver, f *slot[T], shift T) error {
 		f.method, f.plan = newMethod(s, &f.small), s.plans
 	}
 	err := f.factor(shift)
+	if s.stop.now() {
+		return ErrStopped
+	}
 	if err != nil && s.plan.kind == Krylov && s.abandonKrylov() {
 		return factor(s, f, shift)
 	}
@@ -167,6 +180,9 @@ func solve[T scalar](s *Solver, f *slot[T], x []T) error {
 		return errNotFactored
 	}
 	err := f.solve(x)
+	if s.stop.now() {
+		return ErrStopped
+	}
 	if err != nil && s.abandonKrylov() && factor(s, f, f.shift) == nil {
 		return f.solve(x)
 	}

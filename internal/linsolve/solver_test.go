@@ -294,7 +294,7 @@ func TestOrderingKeepsTheFillLow(t *testing.T) {
 	const side = 64
 	p := pencil{jac: diffusion(grid(side), 1)}
 	require.NoError(t, p.finish())
-	order, _ := minimumDegree(p.graph(), math.Inf(1))
+	order, _ := minimumDegree(p.graph(), math.Inf(1), nil)
 	var fill []float64
 	for _, f := range layOut(p, order.postorder()).fronts {
 		fill = append(fill, float64(f.pivots.len()*(f.pivots.len()+1)/2+f.pivots.len()*f.rows.len()))

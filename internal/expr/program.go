@@ -22,6 +22,9 @@ type instruction struct {
 	function func(float64) float64 // of an operation with one operand
 }
 
+// Len returns the number of instructions and outputs, with which a [Frame] grows.
+func (p *Program) Len() int { return len(p.code) + len(p.outputs) }
+
 // Eval sets dst to the outputs at time t, state y and the given parameters.
 // A [Frame] is faster where one goroutine does all the evaluations.
 func (p *Program) Eval(dst []float64, t float64, y, params []float64) {

@@ -62,6 +62,16 @@ func CheckState(numbers int, copies float64) error {
 	return nil
 }
 
+// CheckItem is for a loop over n items that each keep at most so many bytes, and
+// perhaps far fewer. It refuses before item i only if the next few might not fit.
+func CheckItem(i, n int, each float64, what, remedy string) error {
+	batch := int(4*small/each) + 1
+	if i%batch != 0 || Fits(each*float64(min(batch, n-i))) {
+		return nil
+	}
+	return Check(each*float64(n-i), what, remedy)
+}
+
 // Fits reports whether Check would allow so many bytes.
 func Fits(bytes float64) bool { return Check(bytes, "", "") == nil }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
 )
@@ -147,18 +148,25 @@ func (p *Problem) splitCost(f document.Field, code *Code, n int) func(i int) []c
 // agents compiles the code once for n agents, whose costs are the smooth part. An
 // agent keeps only the values of the parts that depend on i alone.
 func (c *Code) agents(f document.Field, n, dim int) []models.Agent {
-	const ownRegisters = 1000 // up to so many agents, speed matters more than memory
+	// Up to so many agents and instructions, speed matters more than memory.
+	const ownAgents, ownInstructions = 1000, 1_000_000
 	g, per := f.Graph, 1+len(c.Constraints)
 	results, parts := g.Hoist(append([]expr.Node{c.Smooth}, c.Constraints...))
 	if n*max(per, len(parts)) > document.MaxNumbers {
 		f.Failf("the template's numbers or constraints, times %d agents, pass the limit of %d", n, document.MaxNumbers)
 	}
+	const perAgent, perFunction, perKink = 8, 6, 12 // words
+	words := perAgent + perFunction*per + perKink*len(c.Kinks) + len(parts) + len(c.start)
+	if bytes := memory.Floats(n, words); !memory.Fits(bytes) {
+		f.Fail(memory.Check(bytes, "the template for "+strconv.Itoa(n)+" agents", "use fewer agents"))
+	}
 	if f.Err() != nil {
 		return nil
 	}
-	formulas := make([]*formula, per)
+	formulas, instructions := make([]*formula, per), 0
 	for k, node := range results {
 		formulas[k] = newFormula(g, node, dim)
+		instructions += formulas[k].value.Len() + formulas[k].gradient.Len()
 	}
 	params, starts := document.Tabulate(g, parts, n), document.Tabulate(g, c.start, n)
 	if n > 1 {
@@ -171,7 +179,7 @@ func (c *Code) agents(f document.Field, n, dim int) []models.Agent {
 	for i := range agents {
 		function := func(k int) cost.Function {
 			own := params[i*len(parts) : (i+1)*len(parts)]
-			if n <= ownRegisters {
+			if n <= ownAgents && n*instructions <= ownInstructions {
 				return formulas[k].own(own)
 			}
 			shared[i*per+k] = sharedFunction{formulas[k], own}

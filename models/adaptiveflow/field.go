@@ -1,9 +1,10 @@
 package adaptiveflow
 
 import (
+	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/internal/parallel"
 	"github.com/saddleflow/saddleflow/internal/vec"
-	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/models/internal/hessian"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -57,7 +58,7 @@ func squaredNorm(x []float64) (sum float64) {
 func (m *Model) jacobian(dst *ode.Matrix, t float64, y []float64) {
 	g, state, w, dim := m.network.Graph, m.View(y), m.diagonal(t), m.e.Dim
 	if m.hessian == nil {
-		m.hessian = make([]float64, dim*dim)
+		m.hessian = hessian.New(dim)
 	}
 	// The positions of an agent's components in the state.
 	x := func(i, k int) int { return i*dim + k }
@@ -65,12 +66,23 @@ func (m *Model) jacobian(dst *ode.Matrix, t float64, y []float64) {
 	sigma := func(i int) int { return 2*len(w)*dim + i }
 
 	g.MulVec(m.e.Data, state.X.Data, dim, nil)
+	if !(*linsolve.Matrix)(dst).Reserve(m.entries(state)) {
+		return
+	}
+	sparse := hessian.Sparse(dim)
 	for i, agent := range m.network.Agents {
 		e := m.e.Row(i)
 		gain := state.Sigma[i] + squaredNorm(e)
+		m.findSupport(e)
 		addEntryOfL := func(j int, l float64) {
 			for k := range dim {
-				for c := range dim {
+				dst.Add(x(i, k), v(j, k), -l)
+				if sparse && e[k] == 0 {
+					dst.Add(x(i, k), x(j, k), -l*gain)
+					dst.Add(v(i, k), x(j, k), l*gain)
+					continue
+				}
+				for _, c := range m.support {
 					lg := 2 * l * e[k] * e[c]
 					if c == k {
 						lg += l * gain
@@ -78,7 +90,6 @@ func (m *Model) jacobian(dst *ode.Matrix, t float64, y []float64) {
 					dst.Add(x(i, k), x(j, c), -lg)
 					dst.Add(v(i, k), x(j, c), lg)
 				}
-				dst.Add(x(i, k), v(j, k), -l)
 				dst.Add(sigma(i), x(j, k), 2*l*e[k])
 			}
 		}
@@ -88,13 +99,38 @@ func (m *Model) jacobian(dst *ode.Matrix, t float64, y []float64) {
 			addEntryOfL(int(j), -m.weights[edges[n]])
 		}
 
-		cost.Hessian(m.hessian, agent.Cost, state.X.Row(i))
-		for k := range dim {
-			for c := range dim {
-				dst.Add(x(i, k), x(i, c), -m.hessian[k*dim+c]/w[i])
-			}
+		m.hessian.Set(agent.Cost, state.X.Row(i))
+		for _, p := range m.hessian.Places {
+			dst.Add(x(i, int(p.Row)), x(i, int(p.Col)), -m.hessian.At(p)/w[i])
+		}
+		for _, k := range m.support {
 			dst.Add(x(i, k), sigma(i), -e[k])
 			dst.Add(v(i, k), sigma(i), e[k])
 		}
 	}
+}
+
+// findSupport lists the coordinates of e that count: in many dimensions, those
+// that are not zero.
+func (m *Model) findSupport(e []float64) {
+	m.support = m.support[:0]
+	for k, v := range e {
+		if v != 0 || !hessian.Sparse(len(e)) {
+			m.support = append(m.support, k)
+		}
+	}
+}
+
+// entries bounds those of the Jacobian.
+func (m *Model) entries(state View) (total int) {
+	dim := m.e.Dim
+	for i, agent := range m.network.Agents {
+		if m.findSupport(m.e.Row(i)); hessian.Sparse(dim) {
+			m.hessian.Set(agent.Cost, state.X.Row(i))
+		}
+		nodes, _ := m.network.Graph.Neighbors(i)
+		s := len(m.support)
+		total += (1+len(nodes))*(2*s*s+3*dim) + len(m.hessian.Places) + 2*s
+	}
+	return total
 }

@@ -3,6 +3,7 @@ package adaptiveflow
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,10 +11,12 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/fault"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/models/internal/hessian"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -56,7 +59,8 @@ type Model struct {
 
 	e, lv   models.Rows // Lx and Lv
 	u       []float64
-	hessian []float64
+	hessian *hessian.Sum
+	support []int // see findSupport
 
 	// The arguments of the evaluation in progress, for the parallel loop.
 	rate, state View
@@ -85,6 +89,9 @@ func New(network models.Network, params *Params) (*Model, error) {
 		return nil, err
 	}
 	n, dim := len(network.Agents), network.Dimension
+	if err := checkMemory(n, dim, params.Baseline); err != nil {
+		return nil, err
+	}
 	m := &Model{
 		network: network,
 		params:  *params,
@@ -114,6 +121,14 @@ func New(network models.Network, params *Params) (*Model, error) {
 	}
 	m.w = xi
 	return m, nil
+}
+
+func checkMemory(agents, dim int, baseline bool) error {
+	const stateCopies = 4 // the start, and scratch space
+	if err := memory.CheckState(agents*(2*dim+1), stateCopies); err != nil || baseline {
+		return err
+	}
+	return memory.Check(memory.Floats(agents, agents), fmt.Sprintf("the matrix W of %d agents", agents), "use the baseline, which needs no W, or another model")
 }
 
 func (p *Params) validate(network models.Network) error {

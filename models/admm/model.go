@@ -1,6 +1,8 @@
 package admm
 
 import (
+	"slices"
+
 	"fmt"
 	"math"
 	"sort"
@@ -9,8 +11,10 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/fault"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/cost"
 )
 
 // maxNumbers bounds the copies z, and the agents' Hessians, so that an absurd size
@@ -93,6 +97,11 @@ func New(network models.Network, params *Params) (*Model, error) {
 			return nil, fault.Invalidf("the Hessians of %d agents of dimension %d are %w of %d numbers; use the gradient x step",
 				len(network.Agents), dim, laplacian.ErrLimit, maxNumbers)
 		}
+		if slices.ContainsFunc(network.Agents, func(a models.Agent) bool { return cost.IsQuadratic(a.Cost) }) {
+			if err := memory.Check(memory.Floats(2, len(network.Agents), dim, dim), "keeping the agents' Hessians", "use the gradient x step"); err != nil {
+				return nil, err
+			}
+		}
 		m.quadratics = newQuadratics(network)
 	}
 	if err := m.prepareLocals(); err != nil {
@@ -117,7 +126,8 @@ func validateNetwork(network models.Network) error {
 	if network.Dimension > maxNumbers/(g.Nodes()+2*g.Edges()) {
 		return fault.Invalidf("the copies of x on %d edges in dimension %d are %w of %d numbers", g.Edges(), network.Dimension, laplacian.ErrLimit, maxNumbers)
 	}
-	return nil
+	// The state has two copies of x for each slot, and is itself held twice or more.
+	return memory.CheckState((g.Nodes()+2*g.Edges())*(2*network.Dimension+2), 3)
 }
 
 func (m *Model) layOut() {

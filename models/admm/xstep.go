@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/saddleflow/saddleflow/internal/fault"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/small"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
@@ -31,6 +32,10 @@ type local struct {
 func (m *Model) prepareLocals() error {
 	dim := m.network.Dimension
 	for i, a := range m.network.Agents {
+		// A proximal map may keep a Hessian and its factor.
+		if err := memory.CheckItem(i, len(m.network.Agents), memory.Floats(2*dim+32, dim), "preparing the agents' x steps", "use fewer agents or dimensions"); err != nil {
+			return err
+		}
 		smooth, kinks := cost.Split(a.Cost)
 		l := local{smooth: smooth}
 		var err error

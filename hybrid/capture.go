@@ -158,8 +158,10 @@ func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 	s.pivot(t, y)
 	return slices.DeleteFunc(candidates, func(k int) bool {
 		c := &s.all[k]
-		// A function that no sign moves, and that stood still anyway, keeps its own sign.
-		idle := s.coupling.strength[k] == 0 && math.Abs(before[k]) <= s.still(k) && (c.wear < wornAfter || c.Kink)
+		// A function that no sign moves, and that stood still anyway, keeps its own sign,
+		// unless it has worn the surface or has come to it along a root.
+		arrived := c.wear >= wornAfter && !c.Kink || c.Root && !c.silent && s.saved[k].top > c.band
+		idle := s.coupling.strength[k] == 0 && math.Abs(before[k]) <= s.still(k) && !arrived
 		return idle || !(math.Abs(s.normal[k]) <= s.still(k)) || !(math.Abs(c.height(s.values[k])) <= wornBands*c.band)
 	})
 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	// Up to this many sliding signs, their coupling is found anew at each evaluation.
-	fewSigns = 4
+	fewSigns = 2
 	// Up to this many, it is found anew at each switch, and solved by least squares.
 	someSigns = 24
 )

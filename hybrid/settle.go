@@ -79,7 +79,7 @@ func (s *surfaces) classify(k int) {
 		c.fresh = !on
 	case c.Kink:
 		s.set(k, beside, side)
-	case on && was.relation == leaving && was.sign*height < was.room:
+	case on && was.relation == leaving && was.sign*height < was.room*(1-1e-3):
 		s.publish(k)
 	case height == 0, on && was.relation == resting, size <= s.closeness*band,
 		// A function that jumps across zero, or has a pole, is not near it afterward.
@@ -353,6 +353,8 @@ func (s *surfaces) finish(t float64, y []float64) {
 		switch {
 		case c.relation == leaving && c.Kink:
 			s.set(k, beside, math.Copysign(1, c.offset))
+		case c.relation == leaving && c.depth != Free:
+			c.room = max(c.band, 1.125*c.sign*c.offset, 1e-300)
 		case c.relation == leaving:
 			s.rated = true
 		case c.relation == sliding:

@@ -6,8 +6,12 @@ import (
 	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
-// gripNoise is the share of the jump in a normal rate that is put down to rounding.
-const gripNoise = 1e-9
+const (
+	// gripNoise is the share of the jump in a normal rate that is put down to rounding.
+	gripNoise = 1e-9
+	// signNoise is how closely the sliding signs are found.
+	signNoise = 1e-14
+)
 
 // slider holds what Filippov's sliding field is computed from.
 type slider struct {
@@ -128,10 +132,12 @@ func (s *surfaces) field(dst []float64, t float64, y []float64) {
 		s.normalRates(s.normal, t, y, dst)
 		size := s.correction()
 		// A correction that no longer shrinks is rounding, or calls for new columns.
-		stale = size > last/8
-		if !(size > 1e-15) || stale && (size < gripNoise/16 || probes >= 3) || round == 40 {
+		// So does one that would take longer to vanish than they take to find.
+		stalled := size > last/4
+		if !(size > signNoise) || stalled && (size < gripNoise/16 || probes >= 3) || round == 40 {
 			break
 		}
+		stale = stalled || size*math.Pow(size/last, float64(2*len(s.slid)+2)) > signNoise
 		vec.Axpy(s.balanced, 1, s.change)
 		last = size
 	}

@@ -232,14 +232,14 @@ func (c *surface) guard(v, rate, grip float64) float64 {
 	}
 	g := c.sign * height
 	c.peak = max(c.peak, g)
-	if c.relation == leaving {
-		if c.depth != Free && g > c.room {
-			return -1
-		}
+	switch away := c.sign*rate + c.dead; {
+	case c.relation != leaving:
+	case c.depth != Free:
+		// A depth is good only within the band.
+		return (g - min(c.sign*c.offset, 0) + c.room/4) * (1 - g/c.room)
+	case away > g:
 		// As with a released component, moving away counts as being clear.
-		if away := c.sign*rate + c.dead; away > g {
-			g = away
-		}
+		g = away
 	}
 	if far := c.levelAt(c.edge + c.sign); !math.IsInf(far, 0) {
 		if left := (far - v) / (far - c.levelAt(c.edge)); g > 0 {

@@ -100,6 +100,9 @@ func (r *run) prepare(ctx context.Context) error {
 	if r.reference, err = r.optimum(ctx); err != nil && ctx.Err() == nil {
 		r.warnings = append(r.warnings, fmt.Sprintf("the true error is not known, since the central solver failed: %v", err))
 	}
+	if r.reference != nil {
+		r.warnings = append(r.warnings, r.reference.Warnings...)
+	}
 	if r.earlier != nil {
 		r.metrics = r.earlier.metrics
 	} else if r.reference != nil && !slices.Contains(r.metrics, errorMetric) {
@@ -230,6 +233,9 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	}
 	for k, name := range r.metrics {
 		s.Metrics = append(s.Metrics, Metric{name, Number(r.first[k]), Number(r.row.Metrics[k])})
+	}
+	if k := slices.Index(r.metrics, errorMetric); s.Status == record.Converged && k >= 0 && r.reference != nil && r.stopOn != errorMetric {
+		s.Warnings = append(s.Warnings, r.reference.Doubts(r.stop, r.first[k], r.row.Metrics[k])...)
 	}
 	r.describeEnd(s, result.Point)
 	return s

@@ -168,6 +168,7 @@ func (c *Code) agents(f document.Field, n, dim int) []models.Agent {
 		formulas[k] = newFormula(g, node, dim)
 		instructions += formulas[k].value.Len() + formulas[k].gradient.Len()
 	}
+	formulas[0].compileBlock(g, results[0], n, len(parts))
 	params, starts := document.Tabulate(g, parts, n), document.Tabulate(g, c.start, n)
 	if n > 1 {
 		f.Get("start").CheckFinite(starts, dim)

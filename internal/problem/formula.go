@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/models/cost"
 )
 
 // formula is a compiled cost or constraint, with its exact derivatives.
@@ -12,6 +13,9 @@ type formula struct {
 	positions                []int // where in the Hessian the outputs of its program go, ascending
 	dim                      int
 	quadratic                bool
+	// block, unless nil, is the gradient for so many agents of a template in a row.
+	block *expr.Program
+	width int
 }
 
 func newFormula(g *expr.Graph, f expr.Node, dim int) *formula {
@@ -27,17 +31,56 @@ func newFormula(g *expr.Graph, f expr.Node, dim int) *formula {
 	return c
 }
 
+// compileBlock prepares [sharedFunction.Gradients] for a template of n agents, each
+// with so many parameters.
+func (f *formula) compileBlock(g *expr.Graph, node expr.Node, n, params int) {
+	const fewest, most = 16, 512 // agents for which it pays, and that stay in the cache
+	if n < fewest {
+		return
+	}
+	f.width = min(n, most)
+	agents, columns := g.NewSpace(f.width), make(map[expr.Node]expr.Node)
+	for k := range f.dim {
+		columns[g.State(k)] = g.Column(agents, k, f.dim)
+	}
+	for k := range params {
+		columns[g.Param(k)] = g.Params(agents, k, params)
+	}
+	f.block = g.Compile(g.Join(agents, g.Replace(g.Gradient(node, f.dim), columns)...))
+}
+
 func (f *formula) Dimension() int    { return f.dim }
 func (f *formula) IsQuadratic() bool { return f.quadratic }
 
 // sharedFunction is one agent's use of a formula, in 32 bytes.
 type sharedFunction struct {
 	*formula
-	params []float64
+	params []float64 // those of the later agents lie beyond its length
 }
 
 func (f *sharedFunction) Value(x []float64) float64 { return f.value.Value(0, x, f.params) }
 func (f *sharedFunction) Gradient(dst, x []float64) { f.gradient.Eval(dst, 0, x, f.params) }
+
+func (f *sharedFunction) shared() *sharedFunction { return f }
+
+// Precedes reports whether next is the cost of the following agent of the template.
+func (f *sharedFunction) Precedes(next cost.Function) bool {
+	n, ok := next.(interface{ shared() *sharedFunction })
+	return ok && f.block != nil && n.shared().formula == f.formula && cap(n.shared().params) == cap(f.params)-len(f.params)
+}
+
+// Gradients sets dst to the gradients of this agent and the following ones.
+func (f *sharedFunction) Gradients(dst, x []float64) {
+	count, each := len(x)/f.dim, len(f.params)
+	program, width := f.block, f.width
+	if program == nil || count < width {
+		program, width = f.gradient, 1
+	}
+	for lo := 0; lo < count; lo += width {
+		i := min(lo, count-width) // the last block overlaps the one before
+		program.Eval(dst[i*f.dim:][:width*f.dim], 0, x[i*f.dim:][:width*f.dim], f.params[i*each:(i+width)*each])
+	}
+}
 
 func (f *sharedFunction) Hessian(dst, x []float64) {
 	f.hessian.Eval(dst, 0, x, f.params)

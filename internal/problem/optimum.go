@@ -1,9 +1,14 @@
 package problem
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/models"
@@ -16,11 +21,43 @@ type Reference struct {
 	X []float64
 	// Stated tells that the scenario gives it, and not the central solver.
 	Stated bool
+	// Warnings say what the central solver has found amiss.
+	Warnings []string
+
+	solved *cost.Optimum
 }
 
-// Distance returns the largest distance of any coordinate of the agents' x from the optimum.
+// Distance returns the largest distance of any coordinate of the agents' x from the optimum,
+// or from the nearest one if there are many.
 func (r *Reference) Distance(x []float64) float64 {
-	return models.Rows{Data: x, Dim: len(r.X)}.Distance(r.X)
+	return cmp.Or(r.solved, &cost.Optimum{X: r.X}).Distance(x)
+}
+
+func newReference(o cost.Optimum) *Reference {
+	r := &Reference{X: o.X, solved: &o}
+	switch {
+	case !o.KnowsAll():
+		r.Warnings = append(r.Warnings, "the optimum may not be unique, and `error` is the distance from only one of the minimisers")
+	case o.Flat:
+		r.Warnings = append(r.Warnings, "the optimum is not unique, as with collinear columns: `optimum` is one of many minimisers, "+
+			"and `error` the distance from the nearest")
+	}
+	if o.Condition > 1e10 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the problem is ill conditioned (%.0e in any units), so a run can stall far from the optimum, "+
+			"and small changes of the data move that; centre the columns, as `standardize: true` does", o.Condition))
+	}
+	return r
+}
+
+// Doubts returns a warning if a run that began with the error first has met its
+// tolerance while its error, last, is still large.
+func (r *Reference) Doubts(tolerance, first, last float64) []string {
+	size := floats.Norm(r.X, math.Inf(1))
+	if far, unmoved := last > max(100*tolerance, 1e-3*size), last > max(first, size)/10 && size > 0 && tolerance < 1e-3; !far && !unmoved {
+		return nil
+	}
+	return []string{fmt.Sprintf("the run met its stop tolerance of %g at a true error of %.3g: the tolerance is absolute, and in these units "+
+		"too loose; scale the data or the costs, lower the tolerance, or use stop: {metric: error}", tolerance, last)}
 }
 
 // readOptimum reads the key `optimum`: none, one x, or a row for each agent.
@@ -58,7 +95,7 @@ func (p *Problem) Optimum(ctx context.Context, model models.Model) (*Reference, 
 		return nil, ctx.Err()
 	}
 	if p.settled, p.unsolved = true, err; err == nil {
-		p.reference = &Reference{X: optimum.X}
+		p.reference = newReference(optimum)
 	}
 	return p.reference, err
 }

@@ -27,17 +27,15 @@ func (m *Model) rates(lo, hi int) {
 	x, v, sigma := m.state.X, m.state.V, m.state.Sigma
 	m.network.Graph.MulRows(m.e.Data, x.Data, x.Dim, nil, lo, hi)
 	m.network.Graph.MulRows(m.lv.Data, v.Data, v.Dim, nil, lo, hi)
+	m.gradients.Eval(m.rate.X, x, lo, hi)
 	for i := lo; i < hi; i++ {
 		e, lv := m.e.Row(i), m.lv.Row(i)
 		dx, dv := m.rate.X.Row(i), m.rate.V.Row(i)
 		rho := squaredNorm(e)
 		m.rate.Sigma[i] = rho
-
-		gradient := dx
-		m.network.Agents[i].Cost.Gradient(gradient, x.Row(i))
 		for k := range e {
 			dv[k] = (sigma[i] + rho) * e[k]
-			dx[k] = -gradient[k]/m.w[i] - dv[k] - lv[k]
+			dx[k] = -dx[k]/m.w[i] - dv[k] - lv[k]
 		}
 	}
 }

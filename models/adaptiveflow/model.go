@@ -16,6 +16,7 @@ import (
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
+	"github.com/saddleflow/saddleflow/models/internal/gradient"
 	"github.com/saddleflow/saddleflow/models/internal/hessian"
 	"github.com/saddleflow/saddleflow/ode"
 )
@@ -46,10 +47,11 @@ func DefaultParams() *Params { return &Params{Sigma: 1} }
 // Model is the flow (4) on one network. It is a [models.Model], and serves one
 // run at a time.
 type Model struct {
-	network models.Network
-	params  Params
-	meter   *models.Meter
-	weights []float64 // of the edges
+	network   models.Network
+	params    Params
+	meter     *models.Meter
+	gradients *gradient.Field
+	weights   []float64 // of the edges
 
 	t0    float64   // the time at which W = I
 	table *table    // nil for the baseline
@@ -93,15 +95,16 @@ func New(network models.Network, params *Params) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{
-		network: network,
-		params:  *params,
-		meter:   models.NewMeter(network),
-		weights: network.Graph.Weights(),
-		w:       make([]float64, n),
-		wTime:   math.NaN(),
-		e:       models.Rows{Data: make([]float64, n*dim), Dim: dim},
-		lv:      models.Rows{Data: make([]float64, n*dim), Dim: dim},
-		grain:   max(4096/dim, 1024),
+		network:   network,
+		params:    *params,
+		meter:     models.NewMeter(network),
+		gradients: gradient.New(network),
+		weights:   network.Graph.Weights(),
+		w:         make([]float64, n),
+		wTime:     math.NaN(),
+		e:         models.Rows{Data: make([]float64, n*dim), Dim: dim},
+		lv:        models.Rows{Data: make([]float64, n*dim), Dim: dim},
+		grain:     max(4096/dim, 1024),
 	}
 	m.body = m.rates
 	if params.Disturbance != nil {
@@ -204,7 +207,7 @@ func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
 		start.Sigma[i] = m.params.Sigma
 	}
 	return hybrid.Problem{
-		F: m.field, Jacobian: m.jacobian,
+		F: m.field, Jacobian: m.jacobian, Surfaces: m.gradients.Surfaces(),
 		T0: t0, T1: t1, Y0: y0,
 		Name: m.name,
 		Explain: func(err *ode.Error) error {

@@ -4,6 +4,7 @@ import (
 	"github.com/saddleflow/saddleflow/internal/parallel"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
+	"github.com/saddleflow/saddleflow/models/internal/gradient"
 )
 
 // The numbers of agents and of edges that one processor takes at a time. Smaller
@@ -21,13 +22,14 @@ type field struct {
 	state, rate, input View
 	sensed             models.Rows // x, as the constraints see it
 
+	gradients     *gradient.Field
 	disturbance   []float64
 	scratch       []float64 // a gradient for each chunk of agents
 	agents, edges func(lo, hi int)
 }
 
 func (f *field) init(m *Model) {
-	*f = field{Model: m, agents: f.agentRates, edges: f.weightRates}
+	*f = field{Model: m, gradients: gradient.New(m.network), agents: f.agentRates, edges: f.weightRates}
 	if m.first != nil {
 		f.scratch = make([]float64, (len(m.network.Agents)/agentGrain+1)*f.stride())
 	}
@@ -77,14 +79,11 @@ func (f *field) rates(dst []float64, t float64, y []float64) {
 //
 //	x' = −∇f(x) − Σ θ ∇g(x) − Lx − Lα      α' = Lx      θ' = g(x)
 func (f *field) agentRates(lo, hi int) {
-	agents, x, dx := f.network.Agents, f.state.X, f.rate.X
-	for i := lo; i < hi; i++ {
-		agents[i].Cost.Gradient(dx.Row(i), x.Row(i))
-	}
+	f.gradients.Eval(f.rate.X, f.state.X, lo, hi)
 	if f.first != nil {
 		f.constrain(lo, hi)
 	}
-	if x.Dim == 1 {
+	if f.network.Dimension == 1 {
 		f.coupleScalars(lo, hi)
 	} else {
 		f.couple(lo, hi)
@@ -109,9 +108,9 @@ func (f *field) constrain(lo, hi int) {
 			}
 			if theta != 0 {
 				g.Gradient(normal, x)
-				gradient := f.rate.X.Row(i)[:len(normal)]
+				force := f.rate.X.Row(i)[:len(normal)]
 				for k, v := range normal {
-					gradient[k] += theta * v
+					force[k] += theta * v
 				}
 			}
 			j++

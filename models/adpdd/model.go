@@ -172,7 +172,7 @@ func (m *Model) Blocks() []models.Block {
 // are left out, and [Model.Warnings] says so.
 func (m *Model) Problem(t0, t1 float64) hybrid.Problem {
 	p := hybrid.Problem{
-		F: m.field.rates, Jacobian: m.addJacobian,
+		F: m.field.rates, Jacobian: m.addJacobian, Surfaces: m.field.gradients.Surfaces(),
 		T0: t0, T1: t1, Y0: make([]float64, m.at.end),
 		Explain: m.explain, Name: m.name,
 	}

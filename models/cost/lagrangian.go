@@ -191,8 +191,10 @@ func (l *lagrangian) solve(ctx context.Context) (Optimum, error) {
 	if !finite(unit) {
 		unit = 1
 	}
-	for k := range l.units {
-		l.units[k] = unit
+	for k, g := range l.gradient {
+		if l.units[k] = max(l.hessian[k*len(l.x)+k], math.Abs(g)/size(l.x)); !(l.units[k] > 0) || !finite(l.units[k]) {
+			l.units[k] = unit
+		}
 	}
 	var v violation
 	var err error

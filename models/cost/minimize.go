@@ -40,18 +40,29 @@ type Optimum struct {
 	Multipliers, EqualityMultipliers []float64
 	// Residual is the largest violation of the optimality conditions.
 	Residual float64
-	// Flat reports a direction in which neither curvature nor a constraint holds
-	// X in place. There may then be other minimisers, so that the distance to X
-	// is not an error.
+	// Flat reports that there may be other minimisers, so that the distance to X
+	// is not an error. [Optimum.Distance] then measures from the set of them, or
+	// from X if that set is not known: see [Optimum.KnowsAll].
 	Flat bool
+	// Condition estimates the condition number of the Hessian, with its coordinates
+	// scaled alike and without the directions that are flat or constrained. It is 0
+	// if it is not known.
+	Condition float64
+
+	others *minimisers
 }
 
-// Minimize solves a smooth problem of up to 4000 unknowns centrally, by the
-// method of multipliers with Newton steps. The minimum is a local one unless the
-// problem is convex.
+// KnowsAll reports whether X is the only minimiser about it, or the set of them is known.
+func (o Optimum) KnowsAll() bool { return !o.Flat || o.others != nil }
+
+// Minimize solves a problem of up to 4000 unknowns centrally, by the method of
+// multipliers with Newton steps. The cost is smooth but for any [Abs]. The minimum
+// is a local one unless the problem is convex.
 //
 // It iterates until rounding stops it, which with exact gradients gives 12 digits
-// or more of a well-conditioned problem. It succeeds only if the optimality
+// or more of a well-conditioned problem. An ill-conditioned one of up to 1000
+// unknowns is solved again in better coordinates, so that least squares is as
+// accurate as by QR. It succeeds only if the optimality
 // conditions then hold to 1e-9 of the size of their terms. Otherwise it returns
 // its last point with an error that matches [ErrNoOptimum] and gives the likely
 // reason.
@@ -79,7 +90,7 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 	for _, t := range merged(kinks) {
 		terms = append(terms, term{g: &bound{coordinate{t.Index, n}, 1, t.At}, lo: -t.Weight, hi: t.Weight})
 	}
-	o, err := newLagrangian(smooth, terms, x).solve(ctx)
+	o, err := optimize(ctx, smooth, terms, x)
 	for _, t := range terms[end:] {
 		if g := t.g.(*bound); err == nil && t.lo < t.lambda && t.lambda < t.hi {
 			o.X[g.k] = g.at
@@ -88,21 +99,6 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 	o.Value = p.Cost.Value(o.X)
 	o.Multipliers, o.EqualityMultipliers = o.Multipliers[:k:k], o.Multipliers[k:end:end]
 	return o, err
-}
-
-// Distance returns the true error of the estimates x: the largest difference, in
-// any coordinate, from the nearest minimiser. x holds one point of the length of
-// X, or several in a row. An Optimum that has only its X set will do.
-func (o Optimum) Distance(x []float64) float64 {
-	worst := 0.0
-	for ; len(x) > 0 && len(o.X) > 0; x = x[len(o.X):] {
-		for k, v := range o.X {
-			if d := math.Abs(x[k] - v); !(d <= worst) {
-				worst = max(worst, d)
-			}
-		}
-	}
-	return worst
 }
 
 func (p Problem) equalities() (samples, error) {
@@ -157,7 +153,7 @@ func MinimizeSVM(ctx context.Context, features mat.Matrix, labels []float64, c f
 		addScaled(a, -y, append(slices.Clip(s.row(j)), 1))
 		terms[j] = term{g: &affine{a, 1}, hi: c}
 	}
-	o, err := newLagrangian(norm, terms, make([]float64, n)).solve(ctx)
+	o, err := optimize(ctx, norm, terms, make([]float64, n))
 	for _, t := range terms {
 		o.Value += c * max(0, t.g.Value(o.X))
 	}

@@ -70,6 +70,10 @@ func (f *leastSquares) Gradient(dst, x []float64) {
 		f.normal.Gradient(dst, x)
 		return
 	}
+	f.residualGradient(dst, x)
+}
+
+func (f *leastSquares) residualGradient(dst, x []float64) {
 	clear(dst)
 	for i, target := range f.b {
 		addScaled(dst, dot(f.row(i), x)-target, f.row(i))
@@ -118,8 +122,12 @@ func (f *logistic) Gradient(dst, x []float64) {
 
 func (f *logistic) Hessian(dst, x []float64) {
 	clear(dst)
+	f.eachRow(x, func(row []float64, weight float64) { addOuter(dst, weight, row) })
+}
+
+func (f *logistic) eachRow(x []float64, visit func(row []float64, weight float64)) {
 	for i := range f.b {
 		e := math.Exp(-math.Abs(dot(f.row(i), x)))
-		addOuter(dst, e/((1+e)*(1+e)), f.row(i))
+		visit(f.row(i), e/((1+e)*(1+e)))
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/equations"
-	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -108,27 +107,12 @@ func (sim *Simulation) buildSystem(absTol float64) {
 	}
 }
 
-// The least copies of its state that a run holds. The solver would refuse it too,
-// but only after the search for the optimum, which is long for such a problem.
-const mapCopies, flowCopies = 6, 19
-
-func (sim *Simulation) afford(copies float64) bool {
-	size := 0
-	for _, b := range sim.Model.Blocks() {
-		if b.Derive == nil {
-			size += b.Size()
-		}
-	}
-	sim.root.Get("model").Fail(memory.CheckState(size, copies))
-	return sim.root.Err() == nil
-}
-
 // pose sets sim.Problem, once the span suits the model.
 func (sim *Simulation) pose() {
-	if !sim.afford(mapCopies) {
+	if !sim.afford(nil) {
 		return
 	}
-	if sim.Problem = sim.problem(sim.Model); sim.Problem.Map == nil && !sim.afford(flowCopies) {
+	if sim.Problem = sim.problem(sim.Model); !sim.afford(&sim.Problem) {
 		return
 	}
 	t, f := &sim.timing, sim.root.Get("time")

@@ -129,5 +129,5 @@ func frontCost(pivots, rows, cols int) (factor, solve float64) {
 
 func krylovPlan(p pencil) plan {
 	size := float64(p.size())
-	return plan{kind: Krylov, hierarchy: new(hierarchy), factorCost: 10 * size, solveCost: 10 * size, numbers: 3*size + restartLength*float64(p.dim())}
+	return plan{kind: Krylov, hierarchy: new(hierarchy), factorCost: 10 * size, solveCost: 10 * size, numbers: 1.5*size + restartLength/2*float64(p.dim())}
 }

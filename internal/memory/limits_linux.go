@@ -14,6 +14,10 @@ func limits() []limit {
 	return system{os.DirFS("/")}.limits(mapped)
 }
 
+// Addresses go sooner than pages: the heap takes them 64 MiB at a time, and the
+// gaps that freed vectors leave are of no use to longer ones.
+const addressSlack, addressShare = 128 << 20, 0.9
+
 // A system is the tree that holds /proc and the control groups.
 type system struct{ fs.FS }
 
@@ -33,7 +37,7 @@ func (s system) limits(mapped float64) []limit {
 	for _, free := range s.freeInGroups() {
 		all = append(all, limit{free + resident, "in this job's control group (Slurm's --mem, or a container's limit)"})
 	}
-	// These count addresses, of which the runtime sets a gigabyte aside for itself.
+	// These count addresses, of which the runtime sets over a gigabyte aside for itself.
 	rlimits := s.read("proc/self/limits")
 	for _, r := range []struct{ name, used, where string }{
 		{"Max address space", "VmSize:", "under ulimit -v"},
@@ -41,7 +45,7 @@ func (s system) limits(mapped float64) []limit {
 	} {
 		if most, ok := number(rlimits, r.name); ok {
 			used, _ := number(status, r.used)
-			all = append(all, limit{most - used*kB + mapped, r.where})
+			all = append(all, limit{addressShare * (most - used*kB + mapped - addressSlack), r.where})
 		}
 	}
 	return all

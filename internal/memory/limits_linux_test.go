@@ -19,8 +19,8 @@ func TestLimitsOfLinux(t *testing.T) {
 			"proc/meminfo": "MemTotal:  9000 kB\nMemAvailable:    3000 kB\nSwapFree:  1000 kB\n",
 		}, []float64{4000<<10 + resident}},
 		"ulimit": {map[string]string{
-			"proc/self/limits": "Max data size     unlimited    unlimited   bytes\nMax address space    4096000   unlimited   bytes\n",
-		}, []float64{4096000 - 1500<<10 + mapped}},
+			"proc/self/limits": "Max data size     unlimited    unlimited   bytes\nMax address space    4096000000   unlimited   bytes\n",
+		}, []float64{addressShare * (4096000000 - 1500<<10 + mapped - addressSlack)}},
 		"Slurm with version 2": {map[string]string{
 			"proc/self/mountinfo": v2,
 			"proc/self/cgroup":    "0::/slurm/job_7/step_batch/task_0\n",

@@ -33,7 +33,7 @@ func (m *Model) prepareLocals() error {
 	dim := m.network.Dimension
 	for i, a := range m.network.Agents {
 		// A proximal map may keep a Hessian and its factor.
-		if err := memory.CheckItem(i, len(m.network.Agents), memory.Floats(2*dim+32, dim), "preparing the agents' x steps", "use fewer agents or dimensions"); err != nil {
+		if err := memory.CheckItem(i, len(m.network.Agents), memory.Floats(2*dim+32, dim)+512, "preparing the agents' x steps", "use fewer agents or dimensions"); err != nil {
 			return err
 		}
 		smooth, kinks := cost.Split(a.Cost)

@@ -56,7 +56,7 @@ func flow(ctx context.Context, r *run) error {
 func newFlowRun(r *run) (*flowRun, error) {
 	p := &r.problem
 	f := &flowRun{run: r, modes: newModes(p, &r.settings)}
-	f.spare, f.confine = make([]float64, len(p.Y0)), f.box.clamp
+	f.spare, f.confine, f.from = make([]float64, len(p.Y0)), f.box.clamp, &r.now
 	f.breaks = instant.Ordered(p.Breaks, 1)
 	f.zeno = newZenoWatch(p, cmp.Or(r.settings.Solver.MaxSteps, ode.DefaultMaxSteps))
 

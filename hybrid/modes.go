@@ -25,6 +25,7 @@ type modes struct {
 	box      box
 	surfaces *surfaces // nil without Problem.Surfaces
 	evals    int
+	from     *Point // where the present step began, if there is a run
 
 	rate     []float64 // the field before projection
 	clamped  []float64

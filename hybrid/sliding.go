@@ -26,13 +26,13 @@ type slider struct {
 	normal, grip []float64
 
 	probed, change                                  []float64 // one for each surface slid on
-	other, behind, above, below, higher             []float64 // one for each surface
+	other, behind, beyond, above, below, higher     []float64 // one for each surface
 	trial, aside, up, down, center, velocity, moved []float64 // the size of the state
 }
 
 func newSlider(surfaces, n int) slider {
 	s := slider{highest: 1, coupling: coupling{place: make([]int, surfaces)}}
-	for _, p := range []*[]float64{&s.normal, &s.grip, &s.other, &s.behind, &s.above, &s.below, &s.higher, &s.coupling.strength} {
+	for _, p := range []*[]float64{&s.normal, &s.grip, &s.other, &s.behind, &s.beyond, &s.above, &s.below, &s.higher, &s.coupling.strength} {
 		*p = make([]float64, surfaces)
 	}
 	for _, p := range []*[]float64{&s.trial, &s.aside, &s.up, &s.down, &s.center, &s.velocity, &s.moved} {
@@ -49,7 +49,7 @@ func (s *surfaces) signed(dst []float64, t float64, y []float64) {
 		s.F(dst, t, y, s.signs)
 		return
 	}
-	if s.modes.source.F(dst, t, y); vec.FirstNonFinite(dst) < 0 {
+	if s.modes.source.F(dst, t, y); vec.FirstNonFinite(dst) < 0 || s.farBeyond(t, y) {
 		return
 	}
 	for k := range s.all {
@@ -63,6 +63,24 @@ func (s *surfaces) signed(dst []float64, t float64, y []float64) {
 			s.signs[k] = s.behind[k]
 		}
 	}
+}
+
+// farBeyond reports whether (t, y) is further beyond some surface than the step
+// began before it. Such a step must fail: all its stages could miss the present piece.
+func (s *surfaces) farBeyond(t float64, y []float64) bool {
+	from := s.modes.from
+	if from == nil || math.Abs(t-from.T) <= 1e-12*math.Abs(t) {
+		return false
+	}
+	s.Values(s.behind, from.T, from.Y)
+	s.Values(s.beyond, t, y)
+	for k := range s.all {
+		c := &s.all[k]
+		if (c.relation == beside || c.relation == leaving) && -c.clearance(s.beyond[k]) > math.Abs(c.clearance(s.behind[k]))+drift*c.band {
+			return true
+		}
+	}
+	return false
 }
 
 // blended reports whether the field must be mixed from both sides of surface k,

@@ -77,6 +77,11 @@ func (s *Shape) nearest(v float64) float64 {
 
 func (c *surface) height(v float64) float64 { return v - c.levelAt(c.edge) }
 
+// clearance returns how far the value v is inside the cell.
+func (c *surface) clearance(v float64) float64 {
+	return min(c.sign*c.height(v), c.sign*(c.levelAt(c.edge+c.sign)-v))
+}
+
 // cell numbers the stretch between two levels that the state is in.
 func (c *surface) cell() float64 { return c.edge + (c.sign+1)/2 }
 

@@ -98,19 +98,20 @@ func (g Grows) watch(r *run) (hybrid.Observer, error) {
 		return hybrid.Observer{}, nil
 	}
 	peak := math.Inf(-1)
-	var peakError float64
+	var peakError, value float64
 	rise := func(t float64, y []float64) reading {
-		v := g.Value(t, y)
-		return reading{margin: v - peak, reference: math.Abs(peak), terms: math.Abs(v) + math.Abs(peak), err: peakError}
+		value = g.Value(t, y)
+		return reading{margin: value - peak, reference: math.Abs(peak), terms: math.Abs(value) + math.Abs(peak), err: peakError}
 	}
 	visit := func(t float64, y []float64) {
 		at := rise(t, y)
+		here := value
 		if finite(peak) {
 			r.measure("the growth", rise, t, y, at)
 		}
 		if !(at.margin <= 0) {
 			// The error of the next point covers that of a peak no larger than it.
-			peak = g.Value(t, y)
+			peak = here
 			peakError = float64(10+r.steps) * r.relTol() * math.Abs(peak)
 		}
 	}

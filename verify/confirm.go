@@ -16,7 +16,7 @@ type ruling struct {
 // judge reruns a case at a tight tolerance and, if it is violated there, with a
 // second method.
 func (s *search) judge(a *attempt) ruling {
-	tight := s.try(a.script, nil, deciding, a.worst)
+	tight := s.try(a.script, nil, deciding, a.Trial)
 	if !tight.worst.violated() {
 		switch {
 		case tight.failed() && a.worst.violated():
@@ -26,7 +26,7 @@ func (s *search) judge(a *attempt) ruling {
 		}
 		return ruling{tight, Held, ""}
 	}
-	second := s.try(a.script, nil, seconding, tight.worst)
+	second := s.try(a.script, nil, seconding, tight.Trial)
 	w := &tight.worst
 	switch {
 	case 2*second.echo < -w.Margin && w.Margin+w.Error+second.echo < 0:
@@ -40,6 +40,17 @@ func (s *search) judge(a *attempt) ruling {
 		return ruling{tight, Inconclusive, fmt.Sprintf("two methods disagree about %s: margins %.3g and %.3g", w.What, w.Margin, second.worst.Margin)}
 	}
 	return ruling{tight, Violated, ""}
+}
+
+// review is judge for a case that did not look violated. A large stiff one is first
+// rerun with the cheapest method, which settles it unless that finds something.
+func (s *search) review(a *attempt) ruling {
+	if slices.ContainsFunc(a.surveys, survey.heavy) {
+		if tight := s.try(a.script, nil, reviewing, a.Trial); tight.err == nil && !tight.worst.violated() {
+			return ruling{tight, Held, ""}
+		}
+	}
+	return s.judge(a)
 }
 
 // accept takes a ruling into the outcome.
@@ -86,7 +97,7 @@ func (s *search) scrutinize() *attempt {
 		}
 	}
 	rulings := make([]ruling, len(calls))
-	s.each(len(calls), func(i int) { rulings[i] = s.judge(calls[i]) })
+	s.each(len(calls), func(i int) { rulings[i] = s.review(calls[i]) })
 	for i, r := range rulings {
 		if s.accept(r); r.err == nil {
 			calls[i] = r.attempt

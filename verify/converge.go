@@ -171,7 +171,7 @@ func (w *approach) restsLater() bool {
 	if w.extended || w.peaks[2] < 0.999*w.peaks[1] {
 		return false
 	}
-	longer, p := newTrial(w.ctx, w.precision, Measurement{}, nil), *w.problem
+	longer, p := newTrial(w.ctx, w.precision, nil, nil), *w.problem
 	longer.Solver, longer.Uncertainty, longer.extended, p.T1 = w.Solver, w.Uncertainty, true, w.t0+10*w.span
 	_, err := longer.Run(p, w.Converges)
 	return err == nil && longer.worst.violated()

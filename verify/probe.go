@@ -96,7 +96,7 @@ func (p *prober) roughness(pattern int) func(*attempt) float64 {
 				}
 				c.shift(float64(k+1) * step)
 			}
-			b := p.try(script, nil, probing, Measurement{})
+			b := p.try(script, nil, probing, nil)
 			if p.see(b); b.err != nil {
 				return 0
 			}

@@ -59,6 +59,7 @@ type run struct {
 	stateError     []float64
 	last, y, moved []float64
 	readings       []reading
+	latest         Measurement // of measure
 }
 
 func newRun(t *Trial, p *hybrid.Problem) *run {
@@ -80,6 +81,10 @@ func (r *run) observer() hybrid.Observer {
 			return nil
 		},
 		Flow: func(a *hybrid.Arc) error {
+			// A run that is there to confirm a violation need not go on beyond it.
+			if r.focus.violated() && r.focus.Y != nil && r.worst.violated() && a.T0 > r.focus.T+(r.focus.T-r.t0)/8 {
+				return errConfirmed
+			}
 			r.steps++
 			r.advance(a.Y)
 			return r.err
@@ -119,10 +124,26 @@ func (r *run) advance(y []float64) {
 
 // measure records a reading of q at (t, y), if it could matter.
 func (r *run) measure(what string, q inequality, t float64, y []float64, at reading) {
-	if at.rank() >= r.lowest(what) && at.margin >= -at.floor() && !r.focused(what, t) || r.outside.has(t, y) {
+	if !r.matters(what, at) && !r.focused(what, t) || r.outside.has(t, y) {
 		return
 	}
-	r.record(Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: r.exactly(t), J: r.j, Y: y}, at.reference)
+	r.latest = Measurement{What: what, Margin: at.margin, Error: r.errorOf(q, t, y, at), T: r.exactly(t), J: r.j, Y: y}
+	r.record(r.latest, at.reference)
+}
+
+// large is the size of a state above which an estimate of error is dear.
+const large = 100
+
+// matters reports whether a reading could be a violation, or the closest call.
+func (r *run) matters(what string, at reading) bool {
+	if math.IsNaN(at.margin) || at.margin < -at.floor() && !r.worst.violated() {
+		return true
+	}
+	if len(r.y) > large && at.margin >= 0 && what == r.latest.What {
+		// It is no violation, so a guess at its error will do to rank it.
+		return !(normalize(at.margin, r.latest.Error/2, at.reference) >= r.lowest(what)/2)
+	}
+	return !(at.rank() >= r.lowest(what))
 }
 
 // exactly returns the time to report for one that may be just off the start.
@@ -271,7 +292,8 @@ func (r *run) scan(what string, q inequality, a *hybrid.Arc) {
 		t := time(k)
 		// A dip between samples is taken to be no deeper than they differ.
 		rise := max(left.margin, right.margin) - here.margin
-		promising := r.precision > searching || here.margin < rise || 2*here.rank()-max(left.rank(), right.rank()) < r.lowest(what)
+		promising := !r.worst.violated() && (r.precision > searching || here.margin < rise) ||
+			2*here.rank()-max(left.rank(), right.rank()) < r.lowest(what)
 		if promising && math.Abs(rise) > here.floor() {
 			t, here = descend(read, time(k-1), t, time(k+1), here, refinements)
 		}

@@ -128,12 +128,12 @@ func (a *attempt) skipped() bool { return errors.Is(a.err, ErrSkip) || errors.Is
 func (a *attempt) failed() bool { return a.err != nil && !a.skipped() }
 
 // try checks the case of a script. Choices that it lacks come from c, or are the
-// simplest if c is nil.
-func (s *search) try(script []choice, c *chooser, p precision, focus Measurement) *attempt {
+// simplest if c is nil. Earlier is nil, or a trial of the same case.
+func (s *search) try(script []choice, c *chooser, p precision, earlier *Trial) *attempt {
 	source := Source{chooser: cmp.Or(c, &chooser{}), script: slices.Clone(script)}
-	a := &attempt{Trial: newTrial(s.ctx, p, focus, s.typical), err: s.ctx.Err()}
+	a := &attempt{Trial: newTrial(s.ctx, p, earlier, s.typical), err: s.ctx.Err()}
 	if a.err == nil {
-		if a.err = s.check(&source, a.Trial); errors.Is(a.err, errProbed) {
+		if a.err = s.check(&source, a.Trial); errors.Is(a.err, errProbed) || errors.Is(a.err, errConfirmed) {
 			a.err = nil
 		}
 	}
@@ -146,7 +146,7 @@ func (s *search) try(script []choice, c *chooser, p precision, focus Measurement
 
 // trial is a try that counts as progress.
 func (s *search) trial(script []choice, c *chooser, p precision) *attempt {
-	a := s.try(script, c, p, Measurement{})
+	a := s.try(script, c, p, nil)
 	if s.Progress != nil && p == searching {
 		s.progress.Lock()
 		defer s.progress.Unlock()

@@ -15,7 +15,7 @@ func (s *search) simplify(found *attempt) *attempt {
 	}
 	// Shrinking needs many runs, so it works at the loosest tolerance that
 	// shows the violation.
-	start := s.try(found.script, nil, searching, Measurement{})
+	start := s.try(found.script, nil, searching, nil)
 	budget := s.Shrinks
 	if start.worst.violated() {
 		// A deeper violation leaves room for rounder numbers.
@@ -33,7 +33,7 @@ func (s *search) simplify(found *attempt) *attempt {
 	// The last steps may have gone too close to the edge.
 	for i := len(k.trail) - 1; i >= 0 && k.trail[i] != found; i = min(i-1, i/2) {
 		// This is how a replay of the case alone will be judged.
-		if r := s.judge(s.try(k.trail[i].script, nil, searching, Measurement{})); r.verdict == Violated {
+		if r := s.judge(s.try(k.trail[i].script, nil, searching, nil)); r.verdict == Violated {
 			return r.attempt
 		}
 	}
@@ -73,7 +73,7 @@ func (k *shrinker) change(i int, edit func(*choice)) bool {
 	}
 	k.budget--
 	edit(open[i])
-	a := k.try(script, nil, k.best().precision, Measurement{})
+	a := k.try(script, nil, k.best().precision, nil)
 	if !a.worst.violated() || a.score() > k.trail[0].score()/100 {
 		return false
 	}

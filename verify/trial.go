@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/fault"
 	"github.com/saddleflow/saddleflow/ode"
@@ -22,6 +20,7 @@ var ErrSkip = errors.New("the case does not meet the hypotheses")
 var (
 	errUnsettled = errors.New("the run is too short to tell")
 	errProbed    = errors.New("only the start was checked")
+	errConfirmed = errors.New("the violation has been seen again")
 )
 
 // precision is how carefully a trial integrates.
@@ -32,6 +31,7 @@ const (
 	searching                  // at the claim's tolerance
 	seconding                  // far tighter
 	deciding                   // tighter still, and with another method
+	reviewing                  // as tight, with the method that is cheapest on a large stiff system
 )
 
 const (
@@ -71,6 +71,8 @@ type Trial struct {
 	// closely this one reproduced that margin.
 	focus Measurement
 	echo  float64
+	// surveys describes each run so far, and known those of an earlier trial of this case.
+	surveys, known []survey
 	// speeds are the sizes of the components of the field at the start, and
 	// typical is what they are in other cases of the search.
 	speeds, typical []float64
@@ -95,8 +97,12 @@ func (t *Trial) lowest(what string) float64 {
 	return math.Inf(1)
 }
 
-func newTrial(ctx context.Context, p precision, focus Measurement, typical []float64) *Trial {
-	return &Trial{ctx: ctx, precision: p, focus: focus, typical: typical, echo: math.Inf(1), worst: Measurement{Normalized: math.Inf(1)}}
+func newTrial(ctx context.Context, p precision, earlier *Trial, typical []float64) *Trial {
+	t := &Trial{ctx: ctx, precision: p, typical: typical, echo: math.Inf(1), worst: Measurement{Normalized: math.Inf(1)}}
+	if earlier != nil {
+		t.focus, t.known = earlier.worst, earlier.surveys
+	}
+	return t
 }
 
 // Context returns the context of the search.
@@ -194,7 +200,18 @@ func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error
 		}
 	}
 	r.solver = t.settings(&p)
+	var seen survey
+	if t.precision == searching && r.solver.Method == ode.Auto && p.Map == nil {
+		observers = append(observers, seen.observer(len(p.Y0)))
+	}
 	res, err := hybrid.Solve(t.ctx, p, &hybrid.Settings{Solver: r.solver, Observers: observers})
+	if errors.Is(err, errConfirmed) {
+		return res, err
+	}
+	if t.precision == searching {
+		seen.finish(res, err)
+		t.surveys = append(t.surveys, seen)
+	}
 	if res.Status == hybrid.Zeno || res.Status == hybrid.Failed && r.beyond(len(checkers), res.Point) && r.err == nil {
 		err = nil
 	}
@@ -205,73 +222,4 @@ func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error
 		err = cmp.Or(err, f(res, err))
 	}
 	return res, err
-}
-
-// settings returns the solver settings for p at the precision of the trial.
-func (t *Trial) settings(p *hybrid.Problem) ode.Settings {
-	s := t.Solver
-	s.RelTol = cmp.Or(s.RelTol, searchRelTol)
-	s.MaxSteps = cmp.Or(s.MaxSteps, searchMaxSteps)
-	automatic := s.AbsTol == 0 && s.AbsTols == nil
-	if s.AbsTol == 0 {
-		s.AbsTol = 1e-3 * s.RelTol * max(startSize(p), t.Near.finest())
-	}
-	if t.precision <= searching || p.Map != nil {
-		return s
-	}
-
-	peaks, stiff := survey(t.ctx, p, s)
-	if largest := floats.Norm(peaks, math.Inf(1)); automatic && largest > 0 {
-		// A component far below the others may be nothing but their rounding.
-		for i, peak := range peaks {
-			peaks[i] = 1e-3 * s.RelTol * min(1, max(peak, 1e-3*largest))
-		}
-		s.AbsTols = peaks
-	}
-	methods, factor := [...]ode.Method{ode.RK45, ode.DOP853}, max(1e-5, 1e-13/s.RelTol)
-	if stiff {
-		methods, factor = [...]ode.Method{ode.Rosenbrock, ode.Radau}, max(1e-4, 1e-12/s.RelTol)
-	}
-	if t.precision == seconding {
-		factor *= 100
-	}
-	s.Method, s.FixedStep = methods[t.precision-seconding], 0
-	s.MaxSteps = 10 * min(s.MaxSteps, math.MaxInt/10)
-	s.RelTol, s.AbsTol = factor*s.RelTol, factor*s.AbsTol
-	s.RelTols, s.AbsTols = slices.Clone(s.RelTols), slices.Clone(s.AbsTols)
-	floats.Scale(factor, s.RelTols)
-	floats.Scale(factor, s.AbsTols)
-	return s
-}
-
-// startSize guesses the size of the state, if that is below 1.
-func startSize(p *hybrid.Problem) float64 {
-	size := floats.Norm(p.Y0, math.Inf(1))
-	if size == 0 && p.F != nil && len(p.Y0) > 0 {
-		rate := make([]float64, len(p.Y0))
-		for _, u := range [...]float64{0.013, 0.37, 0.91} {
-			p.F(rate, p.T0+u*(p.T1-p.T0), p.Y0)
-			size = max(size, 1e-2*(p.T1-p.T0)*floats.Norm(rate, math.Inf(1)))
-		}
-	}
-	if size > 1e-250 && size < 1 {
-		return size
-	}
-	return 1
-}
-
-// survey runs p to learn how large each component gets and whether it is stiff.
-// A failure is left for the run proper to report.
-func survey(ctx context.Context, p *hybrid.Problem, s ode.Settings) (peaks []float64, stiff bool) {
-	peaks = make([]float64, len(p.Y0))
-	s.Method = ode.Auto
-	res, err := hybrid.Solve(ctx, *p, &hybrid.Settings{Solver: s, Observers: []hybrid.Observer{
-		hybrid.Sample(hybrid.Grid{Steps: true}, func(at hybrid.Point) error {
-			for i, y := range at.Y {
-				peaks[i] = max(peaks[i], math.Abs(y))
-			}
-			return nil
-		}),
-	}})
-	return peaks, res.Stats.ImplicitSteps > 0 || errors.Is(err, ode.ErrMaxSteps)
 }

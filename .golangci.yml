@@ -86,7 +86,7 @@ linters:
             - github.com/saddleflow/saddleflow/hybrid
           deny: *upward
         claims:
-          files: ["${base-path}/verify/claims/**", "${base-path}/internal/stated/**", "!$test"]
+          files: ["${base-path}/verify/claims/**", "${base-path}/internal/stated/**", "${base-path}/internal/generate/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal
@@ -144,7 +144,7 @@ linters:
             - github.com/saddleflow/saddleflow/models
           deny: *upward
         internal:
-          files: ["${base-path}/internal/**", "!**/internal/equations/**", "!**/internal/problem/**", "!**/internal/stated/**", "!**/internal/tuning/**", "!$test"]
+          files: ["${base-path}/internal/**", "!**/internal/equations/**", "!**/internal/generate/**", "!**/internal/problem/**", "!**/internal/stated/**", "!**/internal/tuning/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/saddleflow/saddleflow/internal

@@ -34,7 +34,8 @@ func newClaimsCommand() *cobra.Command {
 		Long: `Searches generated networks for counterexamples to the claims of the three papers: all of them, or those
 named. An ID can also be adpdd, flow or admm, for all the claims of that paper.
 A counterexample is written as a scenario file, on which verify reports the same violation, and a run file.
-Several claims are false as printed. The exit status is 3 only if a verdict is not the documented one.`,
+Each claim is a theorem, a step of a proof, a printed result, or ours; a step can fail while its theorem is true.
+Several are false as printed. The exit status is 3 only if a verdict is not the documented one.`,
 		Example: "  saddleflow claims\n  saddleflow claims adpdd.rate flow --trials 2000 --seed 7 -o found\n  saddleflow claims --list",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("trials") && settings.Trials < 1 {
@@ -73,6 +74,18 @@ Several claims are false as printed. The exit status is 3 only if a verdict is n
 	return cmd
 }
 
+// publishedKind returns what a finding's claim is in its paper, in a word and in a
+// phrase. Both are empty for a scenario's own claim.
+func publishedKind(f scenario.Finding) (word, phrase string) {
+	c, err := claims.Lookup(f.ID)
+	if err != nil || c.Statement != f.Statement {
+		return "", ""
+	}
+	return c.Kind.String(), map[claims.Kind]string{
+		claims.Theorem: " (a theorem)", claims.ProofStep: " (a step of a proof)", claims.Printed: " (a printed result)", claims.Ours: " (ours, not the paper's)",
+	}[c.Kind]
+}
+
 // chooseClaims returns the claims that the ids or the papers' names stand for, each once.
 func chooseClaims(names []string) ([]claims.Claim, error) {
 	if len(names) == 0 {
@@ -100,21 +113,22 @@ func chooseClaims(names []string) ([]claims.Claim, error) {
 func listClaims(cmd *cobra.Command, chosen []claims.Claim, asJSON bool) error {
 	type entry struct {
 		ID         string `json:"id"`
+		Kind       string `json:"kind"`
 		Documented string `json:"documented"`
 		Trials     int    `json:"trials"`
 		Statement  string `json:"statement"`
 	}
 	var entries []entry
 	for _, c := range chosen {
-		entries = append(entries, entry{c.ID, c.Documented.String(), c.Trials(), c.Statement})
+		entries = append(entries, entry{c.ID, c.Kind.String(), c.Documented.String(), c.Trials(), c.Statement})
 	}
 	if asJSON {
 		return printJSON(cmd, map[string][]entry{"claims": entries})
 	}
 	w := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, "id\tdocumented\ttrials\tclaim")
+	fmt.Fprintln(w, "id\tkind\tdocumented\ttrials\tclaim")
 	for _, e := range entries {
-		fmt.Fprintf(w, "%s\t%s\t%d\t%s\n", e.ID, e.Documented, e.Trials, e.Statement)
+		fmt.Fprintf(w, "%s\t%s\t%s\t%d\t%s\n", e.ID, e.Kind, e.Documented, e.Trials, e.Statement)
 	}
 	return w.Flush()
 }

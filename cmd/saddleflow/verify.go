@@ -177,6 +177,7 @@ type findingJSON struct {
 	Trials         int              `json:"trials"`
 	Counterexample *string          `json:"counterexample"`
 
+	Kind      string                        `json:"kind,omitempty"`
 	Statement string                        `json:"statement,omitempty"`
 	Error     *scenario.Number              `json:"error,omitempty"`
 	Where     string                        `json:"where,omitempty"`
@@ -194,6 +195,7 @@ func newFindingJSON(f scenario.Finding, path string) findingJSON {
 		ID: f.ID, Verdict: f.Verdict.String(), Trials: f.Trials, Statement: f.Statement, Where: f.Worst.What, Reason: f.Reason,
 		Proof: f.Proof, Skipped: f.Skipped, Failed: f.Failed, Probes: f.Probes, Notes: make(map[string][2]scenario.Number),
 	}
+	j.Kind, _ = publishedKind(f)
 	if f.Worst.What != "" {
 		j.Margin, j.Error = new(scenario.Number(f.Worst.Margin)), new(scenario.Number(f.Worst.Error))
 	}
@@ -228,7 +230,8 @@ func printFindings(w io.Writer, findings []scenario.Finding, paths []string, asJ
 		if len(f.Choices) > 100 || strings.Contains(f.Choices, "{") {
 			f.Choices = "" // the counterexample says it better
 		}
-		fmt.Fprintf(&b, "%s: %s\n  %v\n", f.ID, f.Statement, f.Outcome)
+		_, kind := publishedKind(f)
+		fmt.Fprintf(&b, "%s%s: %s\n  %v\n", f.ID, kind, f.Statement, f.Outcome)
 		for _, name := range slices.Sorted(maps.Keys(f.Notes)) {
 			if r := f.Notes[name]; r.Min == r.Max {
 				fmt.Fprintf(&b, "  %s: %.4g\n", name, r.Min)

@@ -9,13 +9,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/models/admm"
 	"github.com/saddleflow/saddleflow/verify"
 )
 
 func admmClaims() []Claim {
 	var (
-		general = family{topology: unweighted, costs: convexCosts}
+		general = family{Topology: generate.Unweighted, Costs: generate.StronglyConvex}
 		isADMM  = provided("the model admm", func(k *Case) bool { return k.ADMM != nil })
 		problem = []hypothesis{isADMM, connected, small, convex}
 		law     = func(what string, laws ...admm.Law) hypothesis {
@@ -31,44 +32,46 @@ func admmClaims() []Claim {
 		})
 	)
 	return []Claim{{
-		ID: "admm.converges", Statement: "(6) converges under the laws fixed and balance (Lemma 1)", Documented: held,
+		ID: "admm.converges", Kind: Theorem, Statement: "(6) converges under the laws fixed and balance (Lemma 1)", Documented: held,
 		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Fixed, admm.Balance),
 		needs: and(problem, exact, law("fixed or balance", admm.Fixed, admm.Balance)), check: admmConverges,
 	}, {
-		ID: "admm.converges-critical", Statement: "(6) converges under the law critical", Documented: held,
+		ID: "admm.converges-critical", Kind: Ours, Statement: "(6) converges under the law critical", Documented: held,
 		trials: 300, draw: general.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Critical),
 		needs: and(problem, exact, law("critical", admm.Critical)), check: admmConverges,
 	}, {
-		ID: "admm.converges-paper", Statement: "(6) converges under the law (9) (Lemma 1)", Documented: violated,
+		ID: "admm.converges-paper", Kind: Theorem, Statement: "(6) converges under the law (9) (Lemma 1)", Documented: violated,
 		trials: 1000, shrinks: 100,
-		draw:  drawBold(family{topology: unweighted, scalar: true, least: 2, most: 4}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper)),
+		draw:  drawBold(family{Topology: generate.Unweighted, Dimension: 1, Least: 2, Most: 4}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper)),
 		needs: and(problem, exact, paper), check: admmConverges,
 	}, {
-		ID: "admm.row-stochastic", Statement: "the law (9) keeps the gains row-stochastic (5)", Documented: held,
+		ID: "admm.row-stochastic", Kind: ProofStep, Statement: "the law (9) keeps the gains row-stochastic (5)", Documented: held,
 		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
 		needs: []hypothesis{isADMM, connected, paper}, check: rowStochastic,
 	}, {
-		ID: "admm.lyapunov-fixed", Statement: "with fixed gains, V of (23) falls by as much as (24) says", Documented: held,
+		ID: "admm.lyapunov-fixed", Kind: Ours, Statement: "with fixed gains, V of (23) falls by as much as (24) says", Documented: held,
 		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Fixed),
 		needs: and(problem, exact, fixed), check: admmLyapunov(true),
 	}, {
-		ID: "admm.lyapunov-adaptive", Statement: "under the law (9), V of (23) falls", Documented: violated,
+		ID: "admm.lyapunov-adaptive", Kind: ProofStep, Statement: "under the law (9), V of (23) falls", Documented: violated,
 		trials: 600, draw: general.admm(admm.ExactX, admm.ExactZ, briefly, admm.Paper),
 		needs: and(problem, exact, paper), check: admmLyapunov(false),
 	}, {
-		ID: "admm.iteration", Statement: "(7) converges", Documented: violated,
+		ID: "admm.iteration", Kind: Printed, Statement: "(7) converges", Documented: violated,
 		trials: 600, draw: general.admm(admm.GradientX, admm.PaperZ, toLimit, admm.Fixed, admm.Paper),
 		needs: and(problem, seventh, law("fixed or paper", admm.Fixed, admm.Paper)), check: admmConverges,
+		telling: &Claim{draw: uncoupled(general.admm(admm.GradientX, admm.PaperZ, toLimit, admm.Fixed)), check: admmConverges},
 	}, {
-		ID: "admm.iteration-exact-z", Statement: "with fixed gains, a short step and (6b) in place of (7b), (7) converges", Documented: held,
-		trials: 400, draw: family{topology: unweighted}.admm(admm.GradientX, admm.ExactZ, toLimit, admm.Fixed),
+		ID: "admm.iteration-exact-z", Kind: Ours, Statement: "with fixed gains, a short step and (6b) in place of (7b), (7) converges", Documented: held,
+		trials: 400, draw: family{Topology: generate.Unweighted}.admm(admm.GradientX, admm.ExactZ, toLimit, admm.Fixed),
 		needs: and(problem, steps(admm.GradientX, admm.ExactZ), fixed, quadratic, shortStep), check: admmConverges,
 	}, {
-		ID: "admm.theorem1", Statement: "adapting by (9) makes the next Eᵢ of (8) smaller than not adapting (Theorem 1)", Documented: violated, Costly: true,
+		ID: "admm.theorem1", Kind: Theorem, Statement: "adapting by (9) makes the next Eᵢ of (8) smaller than not adapting (Theorem 1)", Documented: violated, Costly: true,
 		trials: 600, draw: drawStable(general.admm(admm.GradientX, admm.PaperZ, briefly, admm.Paper)),
 		needs: and(problem, seventh, paper), check: theorem1,
+		telling: &Claim{draw: uncoupled(drawShortSteps(general)), check: theorem1FirstOrder},
 	}, {
-		ID: "admm.speedup", Statement: "the speed-up of Table I, 1.6 or more, carries over to quadratic costs", Documented: violated, Example: true,
+		ID: "admm.speedup", Kind: Ours, Statement: "a speed-up like that of Table I, 1.6 or more, carries over to quadratic costs", Documented: violated, Example: true,
 		trials: 40, shrinks: 100, draw: drawTable, needs: and(problem, paper), check: speedup,
 	}}
 }
@@ -98,9 +101,9 @@ func (f family) admm(x admm.XStep, z admm.ZStep, span float64, laws ...admm.Law)
 		// The first edges are a tree, so these rows are independent.
 		dim := k.Network.Dimension
 		s.List("rows", 1, len(k.Network.Agents)-1, func(s *verify.Source, e int) {
-			edge, own := k.Network.Graph.Edge(e), append([]float64{1}, vector(s, "own", dim-1, 2)...)
+			edge, own := k.Network.Graph.Edge(e), append([]float64{1}, generate.Vector(s, "own", dim-1, 2)...)
 			p.Coupling = append(p.Coupling, admm.Constraint{Agent: edge.To, Terms: []admm.Term{
-				{Agent: edge.From, A: mat.NewDense(1, dim, vector(s, "other", dim, 2))},
+				{Agent: edge.From, A: mat.NewDense(1, dim, generate.Vector(s, "other", dim, 2))},
 				{Agent: edge.To, A: mat.NewDense(1, dim, own)},
 			}})
 		})
@@ -113,6 +116,25 @@ func drawStable(draw func(*verify.Source) Case) func(*verify.Source) Case {
 	return func(s *verify.Source) Case {
 		k := draw(s)
 		k.ADMM.W = s.Float("w", 0.01, 0.05)
+		return k
+	}
+}
+
+// drawShortSteps has the α ≪ 1 that the proof of Theorem 1 assumes, and a span that
+// does not shrink.
+func drawShortSteps(f family) func(*verify.Source) Case {
+	return func(s *verify.Source) Case {
+		k := drawStable(f.admm(admm.GradientX, admm.PaperZ, toLimit, admm.Paper))(s)
+		k.ADMM.Step, k.T1 = 0.001, briefly
+		return k
+	}
+}
+
+// uncoupled keeps to consensus, the problem of the paper's simulations.
+func uncoupled(draw func(*verify.Source) Case) func(*verify.Source) Case {
+	return func(s *verify.Source) Case {
+		k := draw(s)
+		k.ADMM.Coupling = nil
 		return k
 	}
 }
@@ -234,7 +256,7 @@ func rowStochastic(t *verify.Trial, k Case) error {
 func drawTable(s *verify.Source) Case {
 	p := admm.DefaultParams()
 	p.Law, p.XStep = admm.Paper, admm.GradientX
-	return Case{Network: family{topology: ring, least: 5, most: 25}.draw(s), ADMM: p, T1: toLimit}
+	return Case{Network: family{Topology: generate.Ring, Least: 5, Most: 25}.draw(s), ADMM: p, T1: toLimit}
 }
 
 // speedup counts iterations by the paper's stopping rule, for the best of several γ.

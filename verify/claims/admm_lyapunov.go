@@ -93,9 +93,51 @@ func (it iteration) energy(i int, from, to admm.View) float64 {
 	return e
 }
 
-// theorem1 repeats each iteration once for each agent that adapted in it, with
-// that agent's gains as they were and all others as they became.
+// An update is one agent's change of its gains, with its next Eᵢ and what that
+// would have been without the change.
+type update struct {
+	adapted, kept, err float64
+	// square is the part of adapted − kept that is of the second order in the change.
+	square float64
+}
+
+// theorem1 checks every update.
 func theorem1(t *verify.Trial, k Case) error {
+	updates, harmful := 0, 0
+	err := eachUpdate(t, k, func(u update) {
+		t.AtMost("the saving in Eᵢ", u.adapted, u.kept, u.err)
+		if updates++; u.adapted > u.kept {
+			harmful++
+		}
+	})
+	if updates > 0 {
+		t.Note("share of the updates that raise Eᵢ", float64(harmful)/float64(updates))
+	}
+	return err
+}
+
+// theorem1FirstOrder fails only if most of many updates raise Eᵢ, and do so without
+// the square of the change, which the proof neglects.
+func theorem1FirstOrder(t *verify.Trial, k Case) error {
+	const many = 50
+	updates, harmful := 0, 0
+	if err := eachUpdate(t, k, func(u update) {
+		if updates++; u.adapted-u.square > u.kept+u.err {
+			harmful++
+		}
+	}); err != nil {
+		return err
+	}
+	if updates < many {
+		return skip("the run has few updates")
+	}
+	t.AtMost("the share of harmful updates", float64(harmful)/float64(updates), 0.5, 0)
+	return nil
+}
+
+// eachUpdate repeats each iteration once for each agent that adapted in it, with
+// that agent's gains as they were and all others as they became.
+func eachUpdate(t *verify.Trial, k Case, visit func(update)) error {
 	it, err := newIteration(k, *k.ADMM)
 	if err != nil {
 		return err
@@ -107,8 +149,7 @@ func theorem1(t *verify.Trial, k Case) error {
 		return err
 	}
 	start, end := frozen.problem.Y0, make([]float64, len(frozen.problem.Y0))
-	updates, harmful := 0, 0
-	err = it.along(t, verify.Observer{Fire: func(f *hybrid.Firing) error {
+	return it.along(t, verify.Observer{Fire: func(f *hybrid.Firing) error {
 		before, after := it.View(f.Before.Y), it.View(f.After.Y)
 		noise := rounding * (f.After.T - k.T0) * largest(f.After.Y) / slices.Min(after.Gains)
 		for i := range after.W {
@@ -124,15 +165,8 @@ func theorem1(t *verify.Trial, k Case) error {
 				return err
 			}
 			adapted, kept := it.energy(i, before, after), it.energy(i, before, frozen.View(end))
-			t.AtMost("the saving in Eᵢ", adapted, kept, 4*noise*(noise+math.Sqrt(max(adapted, kept))))
-			if updates++; adapted > kept {
-				harmful++
-			}
+			visit(update{adapted, kept, 4 * noise * (noise + math.Sqrt(max(adapted, kept))), it.energy(i, frozen.View(end), after)})
 		}
 		return nil
 	}})
-	if updates > 0 {
-		t.Note("share of the updates that raise Eᵢ", float64(harmful)/float64(updates))
-	}
-	return err
 }

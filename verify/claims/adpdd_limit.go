@@ -2,9 +2,11 @@ package claims
 
 import (
 	"math"
+	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -32,10 +34,10 @@ func kkt(t *verify.Trial, k Case) error {
 // drawSVM gives each agent one sample of each class.
 func drawSVM(printed bool) func(*verify.Source) Case {
 	return func(s *verify.Source) Case {
-		n := family{topology: unweighted, least: 2, most: 4}.draw(s) // for its graph and dimension
+		n := family{Topology: generate.Unweighted, Least: 2, Most: 4}.draw(s) // for its graph and dimension
 		machine := adpdd.SVM{Graph: n.Graph, C: s.LogFloat("c", 0.1, 5), Printed: printed}
 		s.List("samples", len(n.Agents), len(n.Agents), func(s *verify.Source, _ int) {
-			rows := append(vector(s, "negative", n.Dimension, 2), vector(s, "positive", n.Dimension, 2)...)
+			rows := append(generate.Vector(s, "negative", n.Dimension, 2), generate.Vector(s, "positive", n.Dimension, 2)...)
 			machine.Features = append(machine.Features, mat.NewDense(2, n.Dimension, rows))
 			machine.Labels = append(machine.Labels, []float64{-1, 1})
 		})
@@ -100,7 +102,7 @@ func printedOptimum(point ...float64) func(*verify.Trial, Case) error {
 		}
 		t.AtMost("the distance to the printed point", math.Sqrt(vec.SquaredDistance(o.X, point)), 1e-4, uncertainty(o))
 		for c, x := range o.X {
-			t.Note("optimal x"+coordinates[c], x)
+			t.Note("optimal x"+strconv.Itoa(c+1), x)
 		}
 		return nil
 	}

@@ -85,11 +85,26 @@ func passivity(withH1 bool) func(*verify.Trial, Case) error {
 				}
 				d.add(-(least + s.aStar*lambda2) * square(dv.X.Data))
 				d.add((1 - s.aStar) * lambda2 * square(v.X.Data))
-				s.addCoupling(d, -1, dv.X, v.Alpha, dv.Alpha, v.Weights, dv.Weights)
-				s.addConstraints(d, -1, v, dv)
+				s.primalSupply(d, v, dv)
 			}))
 		}
 		_, err = s.along(t, checkers...)
 		return err
 	}
+}
+
+// primalSupply adds x'ᵀu', the supply of H₁.
+func (s *storage) primalSupply(d *sum, v, dv adpdd.View) {
+	s.addCoupling(d, -1, dv.X, v.Alpha, dv.Alpha, v.Weights, dv.Weights)
+	s.addConstraints(d, -1, v, dv)
+}
+
+// barePassivity checks that (22) rises by no more than the supply. That is (23)
+// without its negative terms, and all that passivity needs of it.
+func barePassivity(t *verify.Trial, k Case) error {
+	s, err := newStorage(t, k)
+	if err == nil {
+		_, err = s.along(t, s.dissipation(primal, true, s.primalSupply))
+	}
+	return err
 }

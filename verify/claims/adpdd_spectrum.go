@@ -96,6 +96,26 @@ func lambda2Ratio(t *verify.Trial, k Case) error {
 	return lambda2Below(t, k, func(_, _ []float64, lastRatio float64) float64 { return lastRatio })
 }
 
+// lambda2RatioLasts fails only if (52) is false by a hundredth where the run ends.
+func lambda2RatioLasts(t *verify.Trial, k Case) error {
+	d, err := newPrimalDual(k, *k.ADPDD)
+	if err != nil {
+		return err
+	}
+	res, err := t.Run(d.problem)
+	if err != nil {
+		return err
+	}
+	extremes := spectrum(t.Context(), k.Network.Graph)
+	second0, last0 := extremes(d.startWeights())
+	second, last := extremes(d.View(res.Y).Weights)
+	if last < 1.05*last0 {
+		return skip("the weights barely move")
+	}
+	t.AtMost("(52) at the end", second/second0, 1.01*last/last0, 0)
+	return nil
+}
+
 func lambda2RatioWeights(t *verify.Trial, k Case) error {
 	return lambda2Below(t, k, func(start, weights []float64, _ float64) (ratio float64) {
 		for e, a := range weights {
@@ -113,11 +133,16 @@ func lambda2Below(t *verify.Trial, k Case, bound func(start, weights []float64, 
 	}
 	extremes := spectrum(t.Context(), k.Network.Graph)
 	second0, last0 := extremes(d.startWeights())
-	_, err = d.along(t, verify.Invariant{High: func(_ float64, y []float64) float64 {
+	res, err := d.along(t, verify.Invariant{High: func(_ float64, y []float64) float64 {
 		weights := d.View(y).Weights
 		second, last := extremes(weights)
 		// An eigenvalue is right to the rounding of the largest one.
 		return bound(d.startWeights(), weights, last/last0) - (second-rounding*last)/(second0+rounding*last0)
 	}})
+	if err == nil {
+		second, last := extremes(d.View(res.Y).Weights)
+		t.Note("λ₂/λ₂⁰ at the end", second/second0)
+		t.Note("its bound at the end", bound(d.startWeights(), d.View(res.Y).Weights, last/last0))
+	}
 	return err
 }

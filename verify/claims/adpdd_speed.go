@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -137,7 +138,7 @@ func example2(seed uint64) Case {
 		origin, slope := []float64{0}, []float64{0}
 		a.Cost.Gradient(slope, origin)
 		h := curvature(a.Cost, origin).Min
-		n.Agents[i].Cost = formula{curvature: [2]float64{h}, centre: [2]float64{-slope[0] / h}}
+		n.Agents[i].Cost = generate.Formula{Curvature: [2]float64{h}, Centre: [2]float64{-slope[0] / h}}
 	}
 	return Case{Network: n, ADPDD: &adpdd.Params{Gain: 0.01, Ceiling: 1e6}, T1: 100}
 }

@@ -5,10 +5,12 @@ import (
 	"maps"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/admm"
 	"github.com/saddleflow/saddleflow/models/adpdd"
+	"github.com/saddleflow/saddleflow/models/cost"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/verify"
 )
@@ -94,3 +96,18 @@ func converge(t *verify.Trial, p hybrid.Problem, span float64, distance verify.S
 
 // held and violated shorten the tables of claims.
 const held, violated = verify.Held, verify.Violated
+
+// A family is a set of networks, whose methods make cases of them.
+type family generate.Family
+
+func (f family) draw(s *verify.Source) models.Network { return generate.Family(f).Draw(s) }
+
+// printed is a function of a paper's example, with its formula.
+type printed struct {
+	cost.Function
+	text string
+}
+
+func (p printed) Hessian(dst, x []float64) { cost.Hessian(dst, p.Function, x) }
+func (p printed) IsQuadratic() bool        { return cost.IsQuadratic(p.Function) }
+func (p printed) String() string           { return p.text }

@@ -11,10 +11,31 @@ import (
 	"github.com/saddleflow/saddleflow/verify"
 )
 
+// Kind says what a claim is in its paper, and so how much its failure means.
+type Kind int
+
+// The kinds.
+const (
+	Ours      Kind = iota // not in the paper: a weaker claim, or an extension
+	Theorem               // a theorem, a proposition, a lemma, or a remark with a proof
+	ProofStep             // a step of a proof, which can fail while its theorem is true
+	Printed               // a number or a result that the paper reports for an example
+)
+
+// String returns "ours", "theorem", "step" or "printed".
+func (k Kind) String() string {
+	names := [...]string{"ours", "theorem", "step", "printed"}
+	if k < 0 || int(k) >= len(names) {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return names[k]
+}
+
 // Claim is a published claim, or a weaker one beside a published claim that is
 // false. Claims come from [All] and [Lookup].
 type Claim struct {
 	ID, Statement string
+	Kind          Kind
 	// Documented is the verdict that the manual gives. No search depends on it.
 	Documented verify.Verdict
 	// Example marks a claim about one example or table of its paper.
@@ -30,6 +51,10 @@ type Claim struct {
 	complete func(*verify.Source, *Case)
 	needs    []hypothesis
 	check    func(*verify.Trial, Case) error
+	// telling, if set, is tried first in a search of generated cases. Its draw and its
+	// check ask for more than a bare violation: one that lasts, or that the paper's
+	// own approximations do not excuse.
+	telling *Claim
 }
 
 // All returns the claims, paper by paper.
@@ -137,7 +162,7 @@ func (c Claim) SearchRange(ctx context.Context, given *verify.Settings, from, to
 		if settings.Progress != nil {
 			round.Progress = func(done, _ int) { settings.Progress(first+done, total) }
 		}
-		next, err := verify.Search(ctx, c.over(c.draw), &round)
+		next, err := c.round(ctx, &round)
 		if err != nil {
 			return next, err
 		}
@@ -147,6 +172,26 @@ func (c Claim) SearchRange(ctx context.Context, given *verify.Settings, from, to
 		}
 	}
 	return report, nil
+}
+
+// round searches for a telling counterexample, and failing that for any.
+func (c Claim) round(ctx context.Context, settings *verify.Settings) (verify.Report[Case], error) {
+	if c.telling != nil {
+		harder := c
+		harder.check = c.telling.check
+		found, err := verify.Search(ctx, harder.over(c.telling.draw), settings)
+		if err != nil {
+			return found, err
+		}
+		if found.Verdict == verify.Violated {
+			// The verdict and the margin are those of the claim itself.
+			if own, err := c.Check(ctx, found.Case); err != nil || own.Verdict == verify.Violated {
+				own.Trials, own.Skipped, own.Failed, own.Probes = found.Trials, found.Skipped, found.Failed, found.Probes
+				return own, err
+			}
+		}
+	}
+	return verify.Search(ctx, c.over(c.draw), settings)
 }
 
 // Merge joins the outcomes of consecutive ranges of one search, given in order.

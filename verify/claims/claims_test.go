@@ -2,6 +2,7 @@ package claims
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"os"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/internal/linsolve"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
@@ -50,11 +52,19 @@ func TestDocumentedVerdicts(t *testing.T) {
 func TestTheManualHasEveryVerdict(t *testing.T) {
 	manual, err := os.ReadFile("../../docs/claims.md")
 	require.NoError(t, err)
+	all, broken := make(map[Kind]int), make(map[Kind]int)
 	for _, c := range All() {
+		if all[c.Kind]++; c.Documented == violated {
+			broken[c.Kind]++
+		}
 		_, row, found := strings.Cut(string(manual), "\n| `"+c.ID+"` |")
 		require.True(t, found, c.ID)
 		row, _, _ = strings.Cut(row, "\n")
+		assert.True(t, strings.HasPrefix(row, " "+c.Kind.String()+" |"), c.ID)
 		assert.Regexp(t, `\| \**`+c.Documented.String()+`\** \|`, row, c.ID)
+	}
+	for kind, n := range all {
+		assert.Regexp(t, fmt.Sprintf(`\n\| %v \|.*\| %d \| %d \|\n`, kind, n, broken[kind]), string(manual))
 	}
 }
 
@@ -129,6 +139,45 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 			require.NoError(t, err)
 			assert.Equal(t, violated, report.Verdict, "%v", report.Outcome)
 		})
+	}
+}
+
+func TestISSBehaviourCatchesFlippedSigns(t *testing.T) {
+	for name, blocks := range map[string][2]int{"x": {0, 1}, "v": {1, 2}, "x and v": {0, 2}} {
+		c := lookup(t, "flow.iss-behaviour")
+		draw := c.draw
+		c.draw = func(s *verify.Source) Case {
+			k := draw(s)
+			k.fault = flip(blocks[0]*k.size(), blocks[1]*k.size())
+			return k
+		}
+		report, err := c.Search(t.Context(), &verify.Settings{Trials: 8, Shrinks: -1})
+		require.NoError(t, err)
+		assert.Equal(t, violated, report.Verdict, "%s: %v", name, report.Outcome)
+	}
+}
+
+func TestCounterexamplesAreTelling(t *testing.T) {
+	for seed := range uint64(2) {
+		find := func(id string) verify.Report[Case] {
+			report, err := lookup(t, id).Search(t.Context(), &verify.Settings{Seed: seed})
+			require.NoError(t, err)
+			require.Equal(t, violated, report.Verdict, id)
+			return report
+		}
+		ratio := find("adpdd.lambda2-ratio")
+		assert.Greater(t, ratio.Notes["λ₂/λ₂⁰ at the end"].Min, ratio.Notes["its bound at the end"].Max)
+		assert.GreaterOrEqual(t, ratio.Case.T1, 100.0)
+
+		adapting := find("admm.theorem1")
+		assert.LessOrEqual(t, adapting.Case.ADMM.Step, 0.001)
+		assert.Greater(t, adapting.Notes["share of the updates that raise Eᵢ"].Min, 0.5)
+
+		bare := lookup(t, "adpdd.passivity")
+		bare.check = barePassivity
+		report, err := bare.Check(t.Context(), find("adpdd.passivity").Case)
+		require.NoError(t, err)
+		assert.Equal(t, violated, report.Verdict)
 	}
 }
 
@@ -211,22 +260,22 @@ func TestUnmetHypothesesAreNoViolation(t *testing.T) {
 		F:    func(x []float64) float64 { return x[0]*x[0] + math.Pow(x[0], 4) },
 		Hess: func(dst, x []float64) { dst[0] = 2 + 12*x[0]*x[0] },
 	}
-	rippled, bowl := formula{curvature: [2]float64{1}, ripple: 2}, formula{curvature: [2]float64{1}}
+	rippled, bowl := generate.Formula{Curvature: [2]float64{1}, Ripple: 2}, generate.Formula{Curvature: [2]float64{1}}
 	infeasible := with(bowl)
-	infeasible.Agents[0].Constraints = []cost.Function{formula{curvature: [2]float64{1}, offset: 1}}
+	infeasible.Agents[0].Constraints = []cost.Function{generate.Formula{Curvature: [2]float64{1}, Offset: 1}}
 	for _, test := range []struct {
 		id, reason string
 		Case
 	}{
 		{"adpdd.lyapunov", "strongly convex", Case{Network: with(rippled), ADPDD: adpdd.DefaultParams()}},
-		{"adpdd.lyapunov", "strongly convex", Case{Network: with(formula{bend: 1}), ADPDD: adpdd.DefaultParams()}},
+		{"adpdd.lyapunov", "strongly convex", Case{Network: with(generate.Formula{Bend: 1}), ADPDD: adpdd.DefaultParams()}},
 		{"adpdd.lyapunov", "an optimum", Case{Network: infeasible, ADPDD: adpdd.DefaultParams()}},
 		{"adpdd.lyapunov", "a_star", Case{Network: with(bowl), ADPDD: adpdd.DefaultParams(), Values: map[string]float64{"a_star": 0.5}}},
 		{"adpdd.rate", "fixed weights", Case{Network: with(bowl), ADPDD: adpdd.DefaultParams()}},
 		{"adpdd.example1", "its example", Case{Network: with(bowl), ADPDD: adpdd.DefaultParams()}},
 		{"flow.converges", "strongly convex sum", Case{Network: with(rippled), Flow: adaptiveflow.DefaultParams()}},
 		{"flow.converges", "Lipschitz", Case{Network: with(quartic), Flow: adaptiveflow.DefaultParams()}},
-		{"flow.converges-nonconvex", "unique", Case{Network: with(formula{ripple: 1}), Flow: adaptiveflow.DefaultParams()}},
+		{"flow.converges-nonconvex", "unique", Case{Network: with(generate.Formula{Ripple: 1}), Flow: adaptiveflow.DefaultParams()}},
 		{"admm.converges", "convex", Case{Network: with(rippled), ADMM: admm.DefaultParams()}},
 		{"admm.iteration", "the model admm", Case{Network: with(bowl), Flow: adaptiveflow.DefaultParams()}},
 	} {

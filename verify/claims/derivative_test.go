@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
 	"github.com/saddleflow/saddleflow/models/admm"
@@ -45,7 +46,7 @@ func along(v func([]float64) float64, y, rate []float64) float64 {
 }
 
 func TestFormulaDerivatives(t *testing.T) {
-	f := formula{curvature: [2]float64{2, 3}, centre: [2]float64{1, -0.5}, slope: [2]float64{0, -1}, tie: 0.5, bend: 1, ripple: -2, offset: -4}
+	f := generate.Formula{Curvature: [2]float64{2, 3}, Centre: [2]float64{1, -0.5}, Slope: [2]float64{0, -1}, Tie: 0.5, Bend: 1, Ripple: -2, Offset: -4}
 	assert.Equal(t, "2*(x1 - 1)^2/2 + 3*(x2 + 0.5)^2/2 - x2 + 0.5*(x1 - x2)^2/2 + sqrt(1 + x1^2) - 2*sin(x1) - 4", f.String())
 	x, exact, differenced := []float64{0.7, -1.3}, make([]float64, 4), make([]float64, 4)
 	worst, _ := cost.CheckGradient(f, x)
@@ -56,7 +57,7 @@ func TestFormulaDerivatives(t *testing.T) {
 }
 
 func TestDerivativeOfTheStorage(t *testing.T) {
-	inTrials(t, family{costs: convexCosts, constrained: true}.withAStar, func(trial *verify.Trial, k Case) {
+	inTrials(t, family{Costs: generate.StronglyConvex, Constrained: true}.withAStar, func(trial *verify.Trial, k Case) {
 		s, err := newStorage(trial, k)
 		require.NoError(t, err)
 		y, rate := stir(s.problem.Y0), make([]float64, len(s.second))
@@ -76,7 +77,7 @@ func TestDerivativeOfTheStorage(t *testing.T) {
 }
 
 func TestGradientOfTheFlowsFunction(t *testing.T) {
-	inTrials(t, family{topology: directed}.flow, func(trial *verify.Trial, k Case) {
+	inTrials(t, family{Topology: generate.Directed}.flow, func(trial *verify.Trial, k Case) {
 		a, err := newAdaptive(k, *k.Flow)
 		require.NoError(t, err)
 		c, err := newChi(trial, a)
@@ -95,7 +96,7 @@ func TestGradientOfTheFlowsFunction(t *testing.T) {
 }
 
 func TestLongArithmeticAgreesWithTheModel(t *testing.T) {
-	draw := family{topology: unweighted, scalar: true}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper)
+	draw := family{Topology: generate.Unweighted, Dimension: 1}.admm(admm.ExactX, admm.ExactZ, toLimit, admm.Paper)
 	agreed, cases := 0, 0
 	inTrials(t, draw, func(_ *verify.Trial, k Case) {
 		it, err := newIteration(k, *k.ADMM)
@@ -152,7 +153,7 @@ func TestKnownViolations(t *testing.T) {
 	root := (cmplx.Sqrt((6+lambda)*(6+lambda)-4*lambda*lambda) - 6 - lambda) / 2
 	assert.InDelta(t, -real(root), check("flow.stable", Case{Network: cycle, Flow: adaptiveflow.DefaultParams(), T1: 1}).Worst.Margin, 1e-10)
 
-	rippled := formula{curvature: [2]float64{0.2}, ripple: 2}
+	rippled := generate.Formula{Curvature: [2]float64{0.2}, Ripple: 2}
 	trapped := scalars(t, true, standIn, func(i int) (cost.Function, float64) { return rippled, 4 + float64(i)/5 })
 	worst = check("flow.converges-nonconvex", Case{Network: trapped, Flow: adaptiveflow.DefaultParams(), T1: 1}).Worst
 	assert.InDelta(t, 4.2711, worst.Y[0], 1e-4)

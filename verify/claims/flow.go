@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
@@ -18,52 +19,52 @@ import (
 
 func flowClaims() []Claim {
 	var (
-		costs      = func(c convexity) family { return family{topology: directed, costs: c, reach: 5} }
-		digraphs   = family{topology: lopsided, least: 2, most: 12}
+		costs      = func(c generate.Convexity) family { return family{Topology: generate.Directed, Costs: c, Reach: 5} }
+		digraphs   = family{Topology: generate.Lopsided, Least: 2, Most: 12}
 		isFlow     = provided("the model adaptiveflow", func(k *Case) bool { return k.Flow != nil })
 		network    = []hypothesis{isFlow, connected, small}
 		estimating = provided("agents that estimate ξ, not the baseline", func(k *Case) bool { return !k.Flow.Baseline })
 		example    = []hypothesis{isFlow, sameAs(adaptiveflow.Example1())}
 	)
 	unperturbed := func(s *verify.Source) Case {
-		k := costs(quadraticCosts).flow(s)
+		k := costs(generate.Quadratic).flow(s)
 		k.Flow.Baseline = true
 		return k
 	}
 	return []Claim{{
-		ID: "flow.eigenvector", Statement: "Wᵢᵢ > 0, and W tends to 1ξᵀ (5), (6)", Documented: held,
+		ID: "flow.eigenvector", Kind: ProofStep, Statement: "Wᵢᵢ > 0, and W tends to 1ξᵀ (5), (6)", Documented: held,
 		trials: 600, draw: digraphs.flow, needs: and(network, estimating), check: eigenvector,
 	}, {
-		ID: "flow.lemma1", Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held, Costly: true,
+		ID: "flow.lemma1", Kind: Theorem, Statement: "xᵀL̄x > λ₂(L̄)|x|²/N where ζᵀx = 0, for any positive ζ (Lemma 1 (ii))", Documented: held, Costly: true,
 		trials: 3000, draw: digraphs.flow, complete: drawZeta, needs: network, check: lemma1,
 	}, {
-		ID: "flow.gains", Statement: "every σᵢ rises to a finite limit", Documented: held,
-		trials: 300, draw: costs(anyCosts).flow, needs: and(network, smooth), check: gains,
+		ID: "flow.gains", Kind: ProofStep, Statement: "every σᵢ rises to a finite limit", Documented: held,
+		trials: 300, draw: costs(generate.Nonconvex).flow, needs: and(network, smooth), check: gains,
 	}, {
-		ID: "flow.lyapunov", Statement: "V of (13) satisfies (24) on the unperturbed system, with the paper's σ₀", Documented: violated,
+		ID: "flow.lyapunov", Kind: ProofStep, Statement: "V of (13) satisfies (24) on the unperturbed system at its limit W = R, with the paper's σ₀", Documented: violated,
 		trials: 600, probes: 3000, draw: unperturbed, needs: and(network, quadratic, stronglyConvexSum), check: flowLyapunov(false),
 	}, {
-		ID: "flow.iss", Statement: "V' ≤ −κ|χ|² + ϱ|u|², with the paper's constants", Documented: violated,
-		trials: 600, probes: 3000, draw: costs(quadraticCosts).flow,
+		ID: "flow.iss", Kind: ProofStep, Statement: "V' ≤ −κ|χ|² + ϱ|u|², with the paper's constants", Documented: violated,
+		trials: 600, probes: 3000, draw: costs(generate.Quadratic).flow,
 		needs: and(network, estimating, quadratic, stronglyConvexSum), check: flowLyapunov(true),
 	}, {
-		ID: "flow.stable", Statement: "χ = 0 of the unperturbed system is stable, for any σ(0) > 0 (Step 1)", Documented: violated, Costly: true,
-		trials: 1000, draw: family{topology: directed, costs: convexCosts, least: 2, most: 8}.nudged,
+		ID: "flow.stable", Kind: ProofStep, Statement: "χ = 0 of the unperturbed system is stable, for any σ(0) > 0 (Step 1)", Documented: violated, Costly: true,
+		trials: 1000, draw: family{Topology: generate.Directed, Costs: generate.StronglyConvex, Least: 2, Most: 8}.nudged,
 		needs: and(network, smooth, stronglyConvexSum), check: stable,
 	}, {
-		ID: "flow.iss-behaviour", Statement: "with strongly convex costs, a bounded input gives a bounded χ, and a vanishing one a vanishing χ", Documented: held, Costly: true,
-		trials: 100, draw: costs(convexCosts).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
+		ID: "flow.iss-behaviour", Kind: Ours, Statement: "with strongly convex costs, |χ| stays below 3N³(1 + curvature) times what drives it, and vanishes with the input", Documented: held, Costly: true,
+		trials: 100, draw: costs(generate.StronglyConvex).flow, complete: drawInputs, needs: and(network, stronglyConvex, smooth), check: issBehaviour,
 	}, {
-		ID: "flow.converges", Statement: "with a strongly convex sum, x tends to the minimiser (Theorem 1)", Documented: held,
-		trials: 300, draw: costs(convexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
+		ID: "flow.converges", Kind: Ours, Statement: "with a strongly convex sum, x tends to the minimiser (Theorem 1)", Documented: held,
+		trials: 300, draw: costs(generate.ConvexSum).flow, needs: and(network, smooth, stronglyConvexSum), check: flowConverges,
 	}, {
-		ID: "flow.converges-nonconvex", Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated, Costly: true,
-		trials: 600, shrinks: 150, draw: costs(anyCosts).flow, needs: and(network, smooth), check: flowConvergesGlobally,
+		ID: "flow.converges-nonconvex", Kind: Theorem, Statement: "under Assumption 2 alone, x tends to the global minimiser (Theorem 1)", Documented: violated, Costly: true,
+		trials: 600, shrinks: 150, draw: costs(generate.Nonconvex).flow, needs: and(network, smooth), check: flowConvergesGlobally,
 	}, {
-		ID: "flow.example1", Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
+		ID: "flow.example1", Kind: Printed, Statement: "the minimiser of Example 1 is (1.4136, 2.53658)", Documented: violated, Example: true,
 		trials: 1, draw: flowExample1, needs: example, check: printedOptimum(1.4136, 2.53658),
 	}, {
-		ID: "flow.example1-convex", Statement: "the sum of the costs of Example 1 is convex", Documented: violated, Example: true,
+		ID: "flow.example1-convex", Kind: Printed, Statement: "the sum of the costs of Example 1 is convex", Documented: violated, Example: true,
 		trials: 1000, draw: flowExample1, complete: drawPoint, needs: example, check: convexAtPoint,
 	}}
 }
@@ -73,10 +74,10 @@ func (f family) flow(s *verify.Source) Case {
 	k := Case{Network: f.draw(s), Flow: &adaptiveflow.Params{Sigma: s.LogFloat("sigma", 0.3, 3)}, T1: 20}
 	if agents := len(k.Network.Agents); s.Bool("v starts elsewhere") {
 		s.List("v", agents, agents, func(s *verify.Source, _ int) {
-			k.Flow.StartV = append(k.Flow.StartV, vector(s, "v", k.Network.Dimension, 2))
+			k.Flow.StartV = append(k.Flow.StartV, generate.Vector(s, "v", k.Network.Dimension, 2))
 		})
 	}
-	if f.costs == quadraticCosts {
+	if f.Costs == generate.Quadratic {
 		k.T1 = s.Horizon(k.T1) // the other classes serve claims about the limit
 	}
 	return k

@@ -244,8 +244,8 @@ func drawInputs(s *verify.Source, k *Case) {
 }
 
 // issBehaviour adds the inputs to x', where the perturbation of (9a) enters. They
-// act for the span of the case, and then fade. Bounded means no more than not
-// diverging: no multiple of the input bounds χ where χ = 0 is unstable.
+// act for the span of the case, and then fade. The bound does not vanish with the
+// input, since χ = 0 can be unstable.
 func issBehaviour(t *verify.Trial, k Case) error {
 	sup := k.Inputs.Sup()
 	if len(k.Inputs) != k.size() || sup == 0 {
@@ -260,13 +260,24 @@ func issBehaviour(t *verify.Trial, k Case) error {
 	if err != nil {
 		return err
 	}
-	drive, gradient := 1+sup+c.norm(k.T0, c.problem.Y0), make([]float64, k.Network.Dimension)
-	for i, a := range k.Network.Agents {
-		a.Cost.Gradient(gradient, c.View(c.problem.Y0).X.Row(i))
+	faded := func(t float64, y []float64) bool { return t > k.T1 && c.norm(t, y) < within/10 }
+	return converge(t, c.untilRest(faded), flowSpan, c.norm, c.bounded(t, sup)...)
+}
+
+// bounded returns the checkers that |χ| stays below 3N³(1 + h) times what drives it:
+// one, plus the input, plus χ and the gradients at the start. h is the largest
+// curvature. The form follows the peaks of directed rings, which are the highest known.
+func (c *chi) bounded(t *verify.Trial, sup float64) []verify.Checker {
+	n, start := c.Network(), c.problem.Y0
+	drive, gradient := 1+sup+c.norm(c.problem.T0, start), make([]float64, n.Dimension)
+	for i, a := range n.Agents {
+		a.Cost.Gradient(gradient, c.View(start).X.Row(i))
 		drive += math.Sqrt(square(gradient)) / c.xi[i]
 	}
-	faded := func(t float64, y []float64) bool { return t > k.T1 && c.norm(t, y) < within/10 }
-	return converge(t, c.untilRest(faded), flowSpan, c.norm, verify.ISS{Size: c.norm, Gain: 1e6 * drive})
+	bound := 3 * math.Pow(float64(len(c.xi)), 3) * (1 + curvatures(n, c.View(start).X).Max) * drive
+	return []verify.Checker{verify.ISS{Size: c.norm, Gain: bound}, eachArc(func(at float64, y []float64) {
+		t.Note("|χ| as a share of its bound", c.norm(at, y)/bound)
+	})}
 }
 
 // driven returns the flow under a multiple of the inputs of the case.
@@ -299,7 +310,7 @@ func noteGain(t *verify.Trial, k Case, amplitude float64) error {
 	}
 	peak := 0.0
 	t.Solver.RelTol, t.Solver.AbsTol = 1e-4, 1e-6
-	_, err = t.Run(c.problem, eachArc(func(t float64, y []float64) { peak = max(peak, c.norm(t, y)) }))
+	_, err = t.Run(c.problem, append(c.bounded(t, amplitude), eachArc(func(t float64, y []float64) { peak = max(peak, c.norm(t, y)) }))...)
 	t.Note(fmt.Sprintf("peak |χ| at sup|u| = %g", amplitude), peak)
 	return err
 }

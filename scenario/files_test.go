@@ -81,3 +81,34 @@ func TestListsFromFiles(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+func TestAgentsOwnData(t *testing.T) {
+	s := beside(t, map[string]string{"own.csv": "a,c1_1,c2_1\n1,3,0\n2,0,6\n3,1,2\n", "x0.txt": "1 2\n3 4\n5 6\n"},
+		`{model: admm, graph: {kind: ring, nodes: 3}, dimension: 2, time: {end: 1},
+		agents: {define: {file: own.csv}, cost: a*((x1 - c1_1)^2 + (x2 - c2_1)^2), start: {file: x0.txt}}}`)
+	for _, overrides := range [][]string{nil, {
+		"agents.define={b: {file: own.csv, column: a}, a: 2*b, c: [[[3], [0]], [[0], [2*3]], [[1], [2]]]}", "agents.start=[[1, 2], [3, 4], [5, 6]]",
+	}} {
+		changed, err := s.With(overrides...)
+		require.NoError(t, err)
+		sim, err := changed.Build()
+		require.NoError(t, err)
+		output := filepath.Join(t.TempDir(), "run.h5")
+		summary, err := sim.Run(t.Context(), &scenario.RunSettings{Output: output})
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, []float64{1, 3}, []float64{float64(summary.Optimum[0]), float64(summary.Optimum[1])}, 1e-9)
+		x, _ := series(t, open(t, output), "state/x")
+		assert.Equal(t, []float64{1, 2, 3, 4, 5, 6}, x[:6])
+	}
+	for override, want := range map[string]string{
+		"graph.nodes=4":                         "4 items are needed, one for each agent, not 3",
+		"agents.define={a: [[1], [2, 3], [4]]}": "agents.define.a.2: its shape",
+		"agents.define={a: []}":                 "no numbers",
+		"agents.start=[[1], [2], [3]]":          "length 1, but the dimension is 2",
+	} {
+		changed, err := s.With(override)
+		require.NoError(t, err)
+		_, err = changed.Build()
+		require.ErrorContains(t, err, want)
+	}
+}

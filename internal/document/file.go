@@ -121,19 +121,35 @@ func (f Field) storedItems() []*value {
 	return items
 }
 
+// Columns returns the names and the numbers of the columns of the file for which f
+// stands, or none after a failure. It is flat if it is a list of numbers, not of rows.
+func (f Field) Columns() (names []string, columns [][]float64, flat bool) {
+	s := f.stored()
+	if s.Table == nil {
+		return nil, nil, false
+	}
+	all := s.Names()
+	for _, c := range s.columns {
+		column, err := s.Floats(c)
+		if f.Fail(err); err != nil {
+			return nil, nil, false
+		}
+		names, columns = append(names, all[c]), append(columns, column)
+	}
+	return names, columns, s.flat
+}
+
 // storedRows is the quick way to a file of n rows of dim numbers. It returns nil for any other.
 func (f Field) storedRows(n, dim int) []float64 {
 	if !f.InFile() {
 		return nil
 	}
-	s := f.stored()
-	if s.Table == nil || s.Rows() != n || len(s.columns) != dim {
+	_, columns, _ := f.Columns()
+	if len(columns) != dim || len(columns[0]) != n {
 		return nil
 	}
 	values := make([]float64, n*dim)
-	for k, c := range s.columns {
-		column, err := s.Floats(c)
-		f.Fail(err)
+	for k, column := range columns {
 		for row, v := range column {
 			values[row*dim+k] = v
 		}

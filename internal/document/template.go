@@ -55,6 +55,16 @@ type Array struct {
 	Template bool
 }
 
+// ByRow reports whether f lists rows of dim entries, and is not itself one such row.
+func (f Field) ByRow(dim int) bool {
+	if f.InFile() {
+		s := f.stored()
+		return s.Table != nil && (!s.flat || dim == 1 && s.Rows() > 1)
+	}
+	items := f.List()
+	return f.IsList() && len(items) > 0 && (items[0].IsList() || dim == 1 && len(items) > 1)
+}
+
 // Array reads one expression for every entry, one row for every row, or a list
 // of all the rows. Extend may add names to their scopes. Each row belongs to what.
 func (f Field) Array(n, dim int, what string, extend func(*expr.Scope)) Array {
@@ -65,10 +75,10 @@ func (f Field) Array(n, dim int, what string, extend func(*expr.Scope)) Array {
 		}
 		return s
 	}
-	items := f.List()
-	if byRow := f.IsList() && len(items) > 0 && (items[0].IsList() || dim == 1 && len(items) > 1); !byRow {
+	if !f.ByRow(dim) {
 		return Array{f.Vector(scope(f.Graph.Param(0)), dim), true}
 	}
+	items := f.List()
 	if len(items) != n {
 		f.Failf("%d items are needed, one for %s, not %d", n, what, len(items))
 		return Array{make([]expr.Node, dim), true}

@@ -70,7 +70,8 @@ func (p *Problem) readAgents(f document.Field) {
 func (p *Problem) readGroup(f document.Field, index expr.Node, n int, coordinates map[string]expr.Node) {
 	f.Only("cost", "constraints", "start", "define")
 	scope := &expr.Scope{Parent: &expr.Scope{Parent: f.Indexed(index), Names: coordinates}, Names: make(map[string]expr.Node)}
-	f.Get("define").Define(scope)
+	own := newEach(f.Graph, index, n)
+	own.define(f.Get("define"), scope)
 	code := Code{Defined: scope.Names}
 	if !p.optionalCosts || f.Get("cost").Set() {
 		code.Cost = f.Need("cost").Expression(scope)
@@ -79,7 +80,7 @@ func (p *Problem) readGroup(f document.Field, index expr.Node, n int, coordinate
 		code.Constraints = append(code.Constraints, readConstraint(c, scope)...)
 	}
 	if start := f.Get("start"); start.Set() {
-		if code.start = start.Vector(scope, len(coordinates)); slices.ContainsFunc(code.start, f.Graph.Varies) {
+		if code.start = own.start(start, scope, len(coordinates)); slices.ContainsFunc(code.start, f.Graph.Varies) {
 			start.Failf("a start cannot depend on x")
 		}
 	}

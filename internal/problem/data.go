@@ -17,7 +17,6 @@ import (
 )
 
 var (
-	fileKeys = []string{"delimiter", "decimal", "header", "index", "skip"}
 	taskKeys = map[string][]string{
 		"least-squares": {"target", "intercept", "lower", "upper", "ridge", "l1"},
 		"logistic":      {"target", "intercept", "lower", "upper", "ridge", "l1"},
@@ -35,7 +34,7 @@ type samples struct {
 // readData fills in the network's dimension and agents, or returns an SVM.
 func readData(f document.Field, n *models.Network) *adpdd.SVM {
 	optional := []string{"target", "intercept", "lower", "upper", "ridge", "l1", "c", "threshold"}
-	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, fileKeys)...)
+	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, document.TableKeys)...)
 	task := f.Need("task").Choice("", "least-squares", "logistic", "svm", "huber")
 	for _, key := range optional {
 		if !slices.Contains(taskKeys[task], key) {
@@ -67,26 +66,15 @@ func readData(f document.Field, n *models.Network) *adpdd.SVM {
 
 func readTable(f document.Field, agents int) *table.Table {
 	if f.Get("generate").Set() {
-		f.Refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, fileKeys...)...)
+		f.Refuse("`generate` replaces this key", append([]string{"file", "columns", "rows"}, document.TableKeys...)...)
 		return generateTable(f.Get("generate"), agents)
 	}
 	if f.Get("rows").Set() {
-		f.Refuse("`rows` replaces this key", append([]string{"file"}, fileKeys...)...)
+		f.Refuse("`rows` replaces this key", append([]string{"file"}, document.TableKeys...)...)
 		return inlineTable(f)
 	}
 	f.Refuse("it names the columns of `rows`; to choose among those of a file, use `features`", "columns")
-	options := table.Options{
-		Header: f.Get("header").Optional(), Index: f.Get("index").Optional(),
-		Decimal: f.Get("decimal").Word(""), Skip: f.Get("skip").Integer(0, 0, math.MaxInt32),
-	}
-	options.Delimiter = f.Get("delimiter").Text("") // it can be a space
-	path := f.Need("file").File()
-	if f.Err() != nil {
-		return nil
-	}
-	t, err := table.ReadFile(path, options)
-	f.Get("file").Fail(err)
-	return t
+	return f.Table()
 }
 
 func readColumn(f document.Field, t *table.Table) int {

@@ -9,6 +9,8 @@ import scipy.sparse
 import saddleflow as sf
 
 RING = {"model": "adpdd", "graph": {"kind": "ring", "nodes": 3}, "agents": {"cost": "(x1 - i)^2"}, "time": {"end": 0.01, "at": []}}
+# A run that only shows its graph is too short for adaptiveflow.
+pytestmark = pytest.mark.filterwarnings("ignore:W has not settled")
 
 
 def adjacency(run):

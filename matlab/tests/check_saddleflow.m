@@ -1,0 +1,130 @@
+function check_saddleflow()
+%CHECK_SADDLEFLOW Test the package, in an empty current folder and with the command on PATH.
+temporary = fullfile(pwd(), 'it''s $HOME; `true`');
+mkdir(temporary);
+setenv('TMPDIR', temporary);
+for check = {@axes_and_exact_numbers, @one_row, @least_squares, @digraph_and_edges, @system_with_events, @failures, @claims, @files}
+    check{1}();
+    fprintf('ok %s\n', func2str(check{1}));
+end
+assert(numel(readdir(temporary)), 2); % only . and ..
+end
+
+function s = ring(n)
+s = struct('model', 'adpdd', 'graph', struct('kind', 'ring', 'nodes', n), 'agents', struct('cost', 'x1^2'), 'time', struct('end', 1));
+end
+
+function s = decay()
+s = struct('model', 'system', 'states', struct('name', 'x', 'start', 1, 'rate', '-x'), 'time', struct('end', 1));
+end
+
+function fails(id, pattern, f)
+try
+    f();
+catch e
+    assert(e.identifier, id);
+    assert(~isempty(regexp(e.message, pattern, 'once')), e.message);
+    return
+end
+error('no error');
+end
+
+function axes_and_exact_numbers()
+for dimension = 1:3
+    s = ring(3);
+    s.dimension = dimension;
+    s.start.x = reshape(sqrt(1:3 * dimension), 3, dimension);
+    s.agents.define.c = [1; 2; 6];
+    s.agents.cost = strjoin(arrayfun(@(k) sprintf('(x%d - %d*c)^2', k, k), 1:dimension, 'UniformOutput', false), ' + ');
+    r = saddleflow.run(s, 'set', {'params.ceiling', Inf, 'time.at', [0.25, 1 / 3], 'time.end', pi});
+    assert(r.t, [0; 0.25; 1 / 3; pi]);
+    assert([size(r.state.x, 1), size(r.state.x, 2), size(r.state.x, 3)], [4, 3, dimension]);
+    assert(reshape(r.state.x(1, :, :), 3, dimension), s.start.x);
+    assert(size(r.state.weights), [4, 3]);
+    assert(size(r.metrics.error), [4, 1]);
+    assert(r.result.optimum, 3 * (1:dimension).', 1e-8);
+end
+end
+
+function one_row()
+r = saddleflow.run(ring(3), 'set', {'dimension', 2, 'start.x', [1 2; 3 4; 5 6], 'stop.tolerance', 1e9});
+assert(r.state.x, reshape([1 2; 3 4; 5 6], 1, 3, 2));
+end
+
+function least_squares()
+table = [sin(1:12); cos(1:12); sqrt(1:12)].';
+s = struct('model', 'admm', 'graph', sparse([0 2 0; 2 0 1; 0 1 0]), 'time', struct('end', 500));
+s.data = struct('table', table, 'task', 'least-squares', 'target', -1);
+r = saddleflow.run(s);
+assert(squeeze(r.state.x(end, 3, :)), table(:, 1:2) \ table(:, 3), 1e-6);
+assert([r.graph.edges, r.graph.weights], [1 2 2; 2 3 1]);
+assert(r.graph.labels, {'1'; '2'; '3'});
+end
+
+function digraph_and_edges()
+a = [0 1 0; 0 0 2.5; 3 0 0];
+r = saddleflow.run(ring(3), 'set', {'graph', a; 'model', 'adaptiveflow'; 'time.end', 20});
+assert(r.graph.directed);
+assert(full(sparse(r.graph.edges(:, 1), r.graph.edges(:, 2), r.graph.weights)), a);
+r = saddleflow.run(ring(3), 'set', {'graph', struct('edges', [2 1 0.5], 'labels', {{'a b', 'é"'}})});
+assert([r.graph.edges, r.graph.weights], [2 1 0.5]);
+assert(r.graph.labels, {'a b'; 'é"'});
+end
+
+function system_with_events()
+s = decay();
+s.states(2).name = 'θ';
+s.states(2).rate = 1;
+s.events = {struct('name', 'it''s $(touch a)', 'guard', 'x - 0.5'), struct('name', 'b', 'at', 0.8, 'stop', true)};
+r = saddleflow.run(s);
+assert({r.status, r.graph, r.events.name}, {'stopped', [], {'it''s $(touch a)'; 'b'}});
+assert(r.events.t, [log(2); 0.8], 1e-5);
+assert([r.state.x, r.state.x_], [exp(-r.t), r.t], 1e-5);
+s.states(3).name = 'λ';
+s.states(3).rate = 2;
+fails('saddleflow:input', 'both become', @() saddleflow.run(s));
+end
+
+function failures()
+fails('saddleflow:input', '^unknown key "tmie"', @() saddleflow.run(setfield(decay(), 'tmie', 1)));
+fails('saddleflow:input', 'no path joins node 1 to node 3', @() saddleflow.run(ring(3), 'set', {'graph', [0 1 0; 1 0 0; 0 0 0]}));
+fails('saddleflow:input', 'function_handle', @() saddleflow.run(ring(3), 'set', {'agents.cost', @sin}));
+fails('saddleflow:input', 'no such file', @() saddleflow.load('absent.h5'));
+blowup = {'set', {'states.x.rate', 'x^2', 'time.end', 2}};
+fails('saddleflow:run', 'rows so far', @() saddleflow.run(decay(), blowup{:}));
+[r, failure] = saddleflow.run(decay(), blowup{:});
+assert({r.status, r.message}, {'failed', failure});
+assert(r.t(end), 1, 1e-3);
+previous = warning('error', 'saddleflow:warning');
+fails('saddleflow:warning', 'ignored', @() saddleflow.run(ring(3), 'set', {'params.sigma', 2}));
+warning(previous);
+end
+
+function claims()
+s = decay();
+s.verify.starts.x = [-2, 2];
+s.verify.claims = {struct('name', 'falls', 'lyapunov', 'x^2'), struct('name', 'small', 'always', 'x <= 1')};
+c = saddleflow.verify(s, 'trials', 20);
+assert({c.id; c.verdict}, {'falls', 'small'; 'held', 'violated'});
+assert(max(c(2).run.state.x) > 1);
+c = saddleflow.verify(s, 'trials', 20, 'output', 'found');
+replayed = saddleflow.verify(c(2).counterexample);
+assert(replayed(strcmp({replayed.id}, 'small')).verdict, 'violated');
+end
+
+function files()
+name = '-it''s $(touch b).h5';
+for start = 1:2
+    r = saddleflow.run(ring(3), 'set', {'start.x', [start 2 3]}, 'output', name, 'compress', true);
+end
+fails('saddleflow:input', '3 items', @() saddleflow.run(ring(3), 'set', {'start.x', [1 2]}, 'output', name));
+assert(numel(readdir([name, '.inputs'])), 3);
+assert(saddleflow.load(name), r);
+assert(~isfile('a') && ~isfile('b'));
+released = fullfile(fileparts(mfilename('fullpath')), '..', '..', 'testdata', 'format1');
+r = saddleflow.load(fullfile(released, 'run.h5'));
+assert(size(r.state.x, 1), numel(r.t));
+s = saddleflow.load(fullfile(released, 'sweep.h5'));
+assert(cellfun(@(r) r.status, s.runs, 'UniformOutput', false), s.summary.status);
+assert(cellfun(@(r) r.t(end), s.runs), s.summary.t);
+end

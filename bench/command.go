@@ -39,14 +39,23 @@ func (o *outcome) metric(name string) (last float64) {
 	return last
 }
 
+// build makes the command, once.
+func (b *bench) build() error {
+	if b.command != "" {
+		return nil
+	}
+	b.command = filepath.Join(b.scratch, "saddleflow.exe")
+	if out, err := exec.CommandContext(b.ctx, "go", "build", "-o", b.command, "./cmd/saddleflow").CombinedOutput(); err != nil {
+		return fmt.Errorf("building the command: %w\n%s", err, out)
+	}
+	return nil
+}
+
 // simulate runs a scenario through the command, in a process of its own so that
 // its memory can be told. Zero cores means all.
 func (b *bench) simulate(text, output string, cores int) (*outcome, error) {
-	if b.command == "" {
-		b.command = filepath.Join(b.scratch, "saddleflow.exe")
-		if out, err := exec.CommandContext(b.ctx, "go", "build", "-o", b.command, "./cmd/saddleflow").CombinedOutput(); err != nil {
-			return nil, fmt.Errorf("building the command: %w\n%s", err, out)
-		}
+	if err := b.build(); err != nil {
+		return nil, err
 	}
 	path := filepath.Join(b.scratch, "scenario.yaml")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

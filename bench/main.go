@@ -40,6 +40,7 @@ var sections = []struct {
 	{"large", (*bench).large},
 	{"spectrum", (*bench).spectrum},
 	{"recording", (*bench).recording},
+	{"python", (*bench).client},
 	{"cores", (*bench).cores},
 }
 

@@ -17,7 +17,7 @@ import (
 var (
 	fenced = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```")
 	// A block is a whole file if its first line is a comment with the file's name.
-	fileName = regexp.MustCompile(`^(?:#|//) ([\w-]+\.\w+)\n`)
+	fileName = regexp.MustCompile(`^(?:#|//|%) ([\w-]+\.\w+)\n`)
 	link     = regexp.MustCompile(`\]\(([^):]+)\)`)
 )
 
@@ -82,7 +82,9 @@ func runLine(t *testing.T, dir, line string) {
 	}
 	line = strings.Replace(line, "go run ./cmd/saddleflow", "saddleflow", 1)
 	if rest, ok := strings.CutPrefix(line, "python3 "); ok {
-		line = testenv.Python(t, "h5py", "matplotlib") + " " + rest
+		line = testenv.Python(t, "h5py", "matplotlib", "networkx", "pandas") + " " + rest
+	} else if strings.HasPrefix(line, "octave-cli ") {
+		testenv.Tool(t, "octave-cli")
 	}
 	want := "0"
 	if _, status, ok := strings.Cut(line, "# exit "); ok {
@@ -90,7 +92,8 @@ func runLine(t *testing.T, dir, line string) {
 	}
 	cmd := exec.CommandContext(t.Context(), testenv.Tool(t, "sh"), "-c", line)
 	cmd.Dir = dir
-	cmd.Env = append(os.Environ(), "PATH="+binFolder+string(os.PathListSeparator)+os.Getenv("PATH"), "MPLBACKEND=Agg")
+	cmd.Env = append(os.Environ(), "PATH="+binFolder+string(os.PathListSeparator)+os.Getenv("PATH"), "MPLBACKEND=Agg",
+		"SADDLEFLOW=", "PYTHONPATH="+testenv.Path("python"), "PYTHONDONTWRITEBYTECODE=1", "OCTAVE_PATH="+testenv.Path("matlab"))
 	out, _ := cmd.CombinedOutput()
 	assert.Equal(t, "exit status "+want, cmd.ProcessState.String(), "%s%s", line, out)
 }

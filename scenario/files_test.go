@@ -112,3 +112,10 @@ func TestAgentsOwnData(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+// MATLAB cannot tell a struct from a list of one.
+func TestOverrideOfLoneItem(t *testing.T) {
+	s, err := beside(t, nil, "{model: system, states: {name: x, rate: 1}, time: {end: 1}}").With("states.x.start=2", "states.1.rate=3")
+	require.NoError(t, err)
+	assert.Contains(t, s.Text(), "states: {name: x, rate: 3, start: 2}")
+}

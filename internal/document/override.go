@@ -64,8 +64,10 @@ func (v *value) with(path []string, item *value) (*value, error) {
 	}
 	c := *v
 	c.keys, c.items = slices.Clone(v.keys), slices.Clone(v.items)
-	k := c.find(path[0])
+	k, name := c.find(path[0]), c.find("name")
 	switch {
+	case k < 0 && name >= 0 && len(path) > 1 && (path[0] == "1" || path[0] == c.items[name].text):
+		return v.with(path[1:], item) // a lone item stands for a list of one
 	case c.kind == list:
 		var err error
 		if k, err = c.position(path[0]); err != nil {

@@ -90,7 +90,7 @@ fails('saddleflow:input', '^unknown key "tmie"', @() saddleflow.run(setfield(dec
 fails('saddleflow:input', 'no path joins node 1 to node 3', @() saddleflow.run(ring(3), 'set', {'graph', [0 1 0; 1 0 0; 0 0 0]}));
 fails('saddleflow:input', 'function_handle', @() saddleflow.run(ring(3), 'set', {'agents.cost', @sin}));
 fails('saddleflow:input', 'no such file', @() saddleflow.load('absent.h5'));
-blowup = {'set', {'states.rate', 'x^2', 'time.end', 2}};
+blowup = {'set', {'states.x.rate', 'x^2', 'time.end', 2}};
 fails('saddleflow:run', 'rows so far', @() saddleflow.run(decay(), blowup{:}));
 [r, failure] = saddleflow.run(decay(), blowup{:});
 assert({r.status, r.message}, {'failed', failure});

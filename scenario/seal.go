@@ -81,6 +81,8 @@ func (s *seal) hash(h *maphash.Hash, v reflect.Value) {
 				s.hash(h, v.Field(k))
 			}
 		}
+	case v.Type() == reflect.TypeFor[[]float64](): // which can have many millions
+		_, _ = h.Write(unsafe.Slice((*byte)(v.UnsafePointer()), 8*v.Len())) // it cannot fail
 	case kind == reflect.Slice:
 		maphash.WriteComparable(h, v.Len())
 		for k := range v.Len() {

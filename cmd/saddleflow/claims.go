@@ -126,9 +126,9 @@ func listClaims(cmd *cobra.Command, chosen []claims.Claim, asJSON bool) error {
 		return printJSON(cmd, map[string][]entry{"claims": entries})
 	}
 	w := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, "id\tkind\tdocumented\ttrials\tclaim")
+	fmt.Fprintln(w, "id\tdocumented\ttrials\tkind\tclaim")
 	for _, e := range entries {
-		fmt.Fprintf(w, "%s\t%s\t%s\t%d\t%s\n", e.ID, e.Kind, e.Documented, e.Trials, e.Statement)
+		fmt.Fprintf(w, "%s\t%s\t%d\t%s\t%s\n", e.ID, e.Documented, e.Trials, e.Kind, e.Statement)
 	}
 	return w.Flush()
 }

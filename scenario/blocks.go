@@ -11,6 +11,7 @@ import (
 
 // blockStart replaces the start of a block of the state.
 type blockStart struct {
+	name   string
 	offset int
 	values []float64
 }
@@ -24,6 +25,9 @@ func (sim *Simulation) block(f document.Field) (b models.Block, rows, dim int, o
 	var names []string
 	for _, b := range sim.Model.Blocks() {
 		if b.Derive != nil {
+			if b.Name == f.Key && sim.algorithm != nil {
+				f.Failf("%s is a definition of %s, and not one of its states", b.Name, sim.kind.name)
+			}
 			continue
 		}
 		if names = append(names, b.Name); b.Name == f.Key {
@@ -51,7 +55,7 @@ func rowOwner(b models.Block) string {
 func (sim *Simulation) readStarts(f document.Field) {
 	for _, e := range f.Entries() {
 		if b, rows, dim, ok := sim.block(e); ok {
-			sim.starts = append(sim.starts, blockStart{b.Offset, e.Rows(rows, dim, rowOwner(b))})
+			sim.starts = append(sim.starts, blockStart{b.Name, b.Offset, e.Rows(rows, dim, rowOwner(b))})
 		}
 	}
 }
@@ -100,7 +104,7 @@ func (sim *Simulation) readDisturbance(f document.Field, d *disturbance) {
 			if !sim.kind.shifts {
 				e.Warnf("ignored, since %s has no constraints", sim.kind.name)
 			}
-		} else if b, rows, dim, ok := sim.block(e); ok {
+		} else if b, rows, dim, ok := sim.block(e); ok && sim.algorithm == nil { // equations have it in their laws
 			d.add(e, b.Offset, rows, dim, rowOwner(b))
 		}
 	}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -39,25 +40,31 @@ type Simulation struct {
 	stopAt   *problem.Reference // set if that metric is the true error
 	starts   []blockStart
 
-	system  *equations.System // nil for a network
-	network *models.Network   // nil for a system
-	svm     *adpdd.SVM        // nil for any other task
-	posed   *problem.Problem  // nil for a system
+	system    *equations.System // nil for a network
+	algorithm *equations.System // nil unless a network's model is written as equations
+	network   *models.Network   // nil for a system
+	svm       *adpdd.SVM        // nil for any other task
+	posed     *problem.Problem  // nil for a system
 
 	built   seal
 	earlier *earlierRun // nil unless resumed
 }
 
-var commonKeys = []string{"model", "seed", "constants", "time", "solver", "stop", "sweep", "verify"}
+var commonKeys = []string{"model", "seed", "constants", "tables", "time", "solver", "stop", "sweep", "verify"}
 
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
 func (s *Scenario) Build() (*Simulation, error) {
+	s, err := s.inlined()
+	if err != nil {
+		return nil, err
+	}
 	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, equations.SystemKeys)...)
 	sim := &Simulation{scenario: s, root: root}
-	sim.kind = s.kindOf(root.Need("model"))
+	sim.kind = s.kindOf(root.Need("model")).linked(root)
 	root.Seed = root.Get("seed").AsSeed()
 	root.Get("constants").Define(root.Constants)
+	problem.ReadTables(root.Get("tables"))
 	sim.Seed = root.Seed
 	sim.timing = readTiming(root.Need("time"))
 	if stop := root.Get("stop").Only("tolerance", "metric"); stop.Set() {
@@ -68,11 +75,11 @@ func (s *Scenario) Build() (*Simulation, error) {
 		return nil, public(root.Err())
 	}
 
-	if sim.kind.build == nil {
+	if sim.kind.build == nil && sim.kind.compile == nil {
 		root.Refuse("only the network models take this key", networkKeys...)
-		sim.buildSystem(absTol)
+		sim.buildSystem()
 	} else {
-		root.Refuse("only `model: system` takes this key", equations.SystemKeys...)
+		root.Refuse("only `model: system` takes this key; an algorithm has its own within `model`", equations.SystemKeys...)
 		sim.buildNetwork()
 	}
 	if metric := root.Get("stop").Get("metric"); metric.Set() && root.Err() == nil {
@@ -85,6 +92,12 @@ func (s *Scenario) Build() (*Simulation, error) {
 	if sim.pose(); root.Err() != nil {
 		return nil, public(root.Err())
 	}
+	if c := cmp.Or(sim.system, sim.algorithm); c != nil {
+		sim.Solver.AbsTols, sim.Solver.RelTols = c.Tolerances(absTol, sim.Solver.RelTol)
+		for _, e := range c.Source.Get("metrics").Entries() {
+			e.Fail(record.CheckName(e.Key))
+		}
+	}
 	if absTol == 0 && sim.Solver.AbsTols == nil {
 		sim.Solver.AbsTols = make([]float64, len(sim.Problem.Y0)) // here zero means zero
 	}
@@ -96,14 +109,9 @@ func (s *Scenario) Build() (*Simulation, error) {
 	return sim, nil
 }
 
-func (sim *Simulation) buildSystem(absTol float64) {
-	c := equations.ReadSystem(sim.root, absTol, sim.Solver.RelTol)
-	for _, e := range sim.root.Get("metrics").Entries() {
-		e.Fail(record.CheckName(e.Key))
-	}
-	if c != nil {
-		sim.system, sim.Model = c, c.Instance(nil)
-		sim.Solver.AbsTols, sim.Solver.RelTols = c.AbsTols, c.RelTols
+func (sim *Simulation) buildSystem() {
+	if sim.system = equations.ReadSystem(sim.root); sim.system != nil {
+		sim.Model = sim.system.Instance(nil)
 	}
 }
 
@@ -136,6 +144,11 @@ func (sim *Simulation) problem(m models.Model) hybrid.Problem {
 	p.Y0 = slices.Clone(p.Y0)
 	for _, s := range sim.starts {
 		copy(p.Y0[s.offset:], s.values)
+	}
+	if sim.algorithm != nil && sim.starts != nil {
+		sim.algorithm.Restart(p.Y0, p.T0, func(block string) bool {
+			return slices.ContainsFunc(sim.starts, func(s blockStart) bool { return s.name == block })
+		})
 	}
 	if p.Map == nil {
 		p.Breaks = slices.Concat(p.Breaks, sim.timing.breaks)

@@ -16,7 +16,8 @@ var builtinKinds = []kind{
 	{name: "adpdd", params: []string{"gain", "ceiling", "augment", "time_scale", "printed"}, svm: true, shifts: true, refuses: noDigraph("adpdd"), build: newADPDD},
 	{name: "adaptiveflow", params: []string{"sigma", "baseline"}, build: newAdaptiveFlow,
 		refuses: problem.Refusals{Constraints: "adaptiveflow takes no constraints; use the model adpdd or admm"}},
-	{name: "admm", params: []string{"law", "x_step", "z_step", "step", "w", "gamma", "floor", "penalty"}, coupling: true, refuses: noDigraph("admm"), build: newADMM},
+	{name: "admm", params: []string{"law", "x_step", "z_step", "step", "w", "gamma", "floor", "penalty"}, coupling: true, refuses: noDigraph("admm"), build: newADMM,
+		noLinks: "admm takes no links; the model dadmm, a decentralized ADMM written as equations, does"},
 	{name: "system"},
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 )
@@ -22,8 +23,14 @@ type kind struct {
 	lone bool
 	// refuses says why it takes no digraph, or no constraints.
 	refuses problem.Refusals
-	// build makes the model. It is nil for a system, which is the scenario itself.
-	build func(task) (models.Model, error)
+	// noLinks says why it takes no links.
+	noLinks string
+	// build makes a model that is written in Go, and compile one that is written as
+	// equations. Both are nil for a system, which is the scenario itself.
+	build   func(task) (models.Model, error)
+	compile func(root document.Field, p *problem.Problem) *equations.System
+	// text has the equations, if the scenario does not.
+	text string
 }
 
 // A task is what the model of a network is built from.
@@ -38,13 +45,19 @@ func (s *Scenario) kindOf(f document.Field) kind {
 	if k, ok := s.ownKind(f); ok {
 		return k
 	}
+	if f.IsMap() {
+		return algorithmKind(f, "algorithm", false)
+	}
 	var names []string
 	for _, k := range builtinKinds {
 		names = append(names, k.name)
 	}
-	name := f.Choice(names[0], slices.Concat(names, slices.Sorted(maps.Keys(s.own)))...)
+	library := slices.DeleteFunc(equations.Library(), func(name string) bool { return slices.Contains(names, name) })
+	name := f.Choice(names[0], slices.Concat(names, library, slices.Sorted(maps.Keys(s.own)))...)
 	if k := slices.Index(names, name); k >= 0 {
 		return builtinKinds[k]
+	} else if slices.Contains(library, name) {
+		return libraryKind(f, name)
 	}
 	f.Failf("write %s", document.Quote(name)) // the program's own names are exact
 	return builtinKinds[0]
@@ -52,18 +65,25 @@ func (s *Scenario) kindOf(f document.Field) kind {
 
 // Params returns the keys that the scenario's model takes in `params`.
 func (s *Scenario) Params() ([]string, error) {
+	s, err := s.inlined()
+	if err != nil {
+		return nil, err
+	}
 	root := s.doc.Root()
 	root.Get("constants").Define(root.Constants)
 	params := s.kindOf(root.Need("model")).params
 	return slices.Clone(params), public(root.Err())
 }
 
-// otherParams returns the parameters of the built-in models, of the program's own,
+// otherParams returns the parameters of the built-in models, of the library, of the program's own,
 // and of those that the scenario sweeps over.
 func (s *Scenario) otherParams() []string {
 	var params []string
 	for _, k := range builtinKinds {
 		params = append(params, k.params...)
+	}
+	for _, name := range equations.Library() {
+		params = append(params, libraryKind(s.doc.Root(), name).params...)
 	}
 	for _, d := range s.own {
 		params = slices.AppendSeq(params, maps.Keys(d.Params))
@@ -83,6 +103,10 @@ func (s *Scenario) otherParams() []string {
 // passed over with a warning, so that the model can be swapped.
 func (sim *Simulation) checkParams(f document.Field) {
 	known := slices.Clone(sim.kind.params)
+	if !slices.ContainsFunc(f.Entries(), func(e document.Field) bool { return !slices.Contains(known, e.Key) }) {
+		f.Only(known...)
+		return
+	}
 	for _, key := range sim.scenario.otherParams() {
 		if !slices.Contains(known, key) {
 			known = append(known, key)

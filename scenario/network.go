@@ -9,7 +9,7 @@ import (
 )
 
 // networkKeys are those that only the model of a network takes.
-var networkKeys = slices.Concat(problem.Keys, []string{"params", "start", "disturbance"})
+var networkKeys = slices.Concat(problem.Keys, []string{"params", "start", "disturbance", "links"})
 
 func (sim *Simulation) buildNetwork() {
 	root := sim.root
@@ -35,16 +35,21 @@ func (sim *Simulation) buildNetwork() {
 	if root.Get("disturbance").Set() {
 		task.disturbance = d.eval
 	}
-	model, err := sim.kind.build(task)
-	if p != nil {
-		p.Blame(err)
+	if sim.kind.compile != nil {
+		sim.compileAlgorithm(p)
+	} else {
+		var err error
+		if sim.Model, err = sim.kind.build(task); p != nil {
+			p.Blame(err)
+		}
+		root.Get("model").Fail(err)
 	}
-	if root.Get("model").Fail(err); root.Err() != nil {
+	if root.Err() != nil {
 		return
 	}
-	if sim.Model, sim.posed = model, p; p != nil {
+	if sim.posed = p; p != nil {
 		sim.network, sim.svm = new(p.Network), p.SVM
-		if m, ok := model.(interface{ Network() models.Network }); ok {
+		if m, ok := sim.Model.(interface{ Network() models.Network }); ok {
 			*sim.network = m.Network() // that of an SVM has agents only now
 		}
 	}

@@ -120,12 +120,16 @@ func (r *run) describe() error {
 	}
 	r.header = record.Header{
 		Model: r.kind.name, Version: Version(), Scenario: r.text, Seed: r.Seed, Dir: s.Dir(), Inputs: inputs,
-		Extra: r.settings.Extra, Compress: r.settings.Compress,
+		Compress: r.settings.Compress,
 	}
+	r.header.Extra = make(map[string]string)
 	if r.Problem.Map != nil {
-		r.header.Extra = map[string]string{"time": "iteration"}
-		maps.Copy(r.header.Extra, r.settings.Extra)
+		r.header.Extra["time"] = "iteration"
 	}
+	if r.kind.text != "" {
+		r.header.Extra["algorithm"] = r.kind.text
+	}
+	maps.Copy(r.header.Extra, r.settings.Extra)
 	if s.path != "" {
 		r.header.Protect = []string{s.path}
 	}
@@ -137,7 +141,9 @@ func (r *run) describe() error {
 		r.header.Blocks = append(r.header.Blocks, record.Block{Name: b.Name, Shape: b.Shape, Axes: b.Axes})
 	}
 	for _, e := range r.Problem.Events {
-		r.header.Events = append(r.header.Events, e.Name)
+		if e.Family == nil || e.Family.Name == nil { // members are listed as they fire
+			r.header.Events = append(r.header.Events, e.Name)
+		}
 	}
 	if r.network != nil {
 		r.header.Graph = describeGraph(r.network.Graph)
@@ -190,10 +196,11 @@ func (r *run) flow(a *hybrid.Arc) error {
 func (r *run) fire(f *hybrid.Firing) error {
 	switch f.Kind {
 	case hybrid.Iteration:
+		r.hold(false)
 		r.progress(f.After.T)
 		return nil
 	case hybrid.EventFired:
-		r.events++
+		r.events += max(len(f.Members), 1)
 	}
 	if f.After.J != f.Before.J {
 		r.hold(true)
@@ -204,7 +211,15 @@ func (r *run) fire(f *hybrid.Firing) error {
 	if r.writer == nil {
 		return nil
 	}
-	return r.writer.Event(f.Before.T, f.Name)
+	if len(f.Members) == 0 || r.Problem.Events[f.Index].Family.Name == nil {
+		return r.writer.Event(f.Before.T, f.Name)
+	}
+	for _, k := range f.Members {
+		if err := r.writer.Event(f.Before.T, r.Problem.Events[f.Index].Family.Name(k)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *run) summarize(result hybrid.Result, err error) *Summary {

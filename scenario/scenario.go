@@ -98,6 +98,9 @@ func (s *Scenario) files() []document.Field {
 			files = append(files, f)
 		}
 	}
+	if f := root.Get("model"); namesFile(f) {
+		files = append(files, f)
+	}
 	for _, e := range root.Entries() {
 		if e.Key != "sweep" {
 			files = append(files, e.Files()...)

@@ -92,7 +92,7 @@ func ClaimFinding(c claims.Claim, report verify.Report[claims.Case]) (Finding, e
 func (sim *Simulation) subject() *stated.Subject {
 	return &stated.Subject{
 		Root: sim.root, Model: sim.Model, Problem: sim.Problem, Solver: sim.Solver, Warnings: sim.Warnings,
-		System: sim.system, Network: sim.network, SVM: sim.svm, Pose: sim.problem,
+		System: sim.system, Algorithm: sim.algorithm, Network: sim.network, SVM: sim.svm, Pose: sim.problem,
 		Rebuild: func(overrides ...string) (*stated.Subject, error) {
 			s, err := sim.scenario.With(overrides...)
 			if err != nil {

@@ -23,7 +23,7 @@ func newExamplesCommand() *cobra.Command {
 			if len(args) == 0 {
 				return listExamples(cmd, f.json)
 			}
-			s, err := f.load(cmd, "example:" + strings.TrimPrefix(args[0], "example:"))
+			s, err := f.load(cmd, "example:"+strings.TrimPrefix(args[0], "example:"))
 			if err != nil {
 				return err
 			}

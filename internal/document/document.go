@@ -70,8 +70,18 @@ func (d *Document) With(overrides ...string) (*Document, error) {
 
 // WithWord returns the document with a word in place of the value of its field f.
 func (d *Document) WithWord(f Field, word string) *Document {
+	return d.withValue(f, &value{place: f.at, kind: scalar, text: word})
+}
+
+// WithDocument returns the document with another in place of the value of its field
+// f. Errors in that part still name the other's file and lines.
+func (d *Document) WithDocument(f Field, other *Document) *Document {
+	return d.withValue(f, other.root)
+}
+
+func (d *Document) withValue(f Field, v *value) *Document {
 	c := *d
-	if root, err := c.root.with(splitKey(f.Path), &value{place: f.at, kind: scalar, text: word}); err == nil {
+	if root, err := c.root.with(splitKey(f.Path), v); err == nil {
 		c.root, c.overridden = root, true
 	}
 	return &c

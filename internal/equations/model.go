@@ -1,9 +1,14 @@
 package equations
 
 import (
+	"cmp"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/ode"
 )
@@ -12,73 +17,185 @@ import (
 type model struct {
 	*System
 	*flow
+	past     *ode.History // nil without delays
 	measure  ode.Func
-	residual func(t float64, y []float64) float64
+	residual func(t float64, y []float64) float64 // nil until needed
 }
 
 // Instance returns a model with scratch space of its own. The signal sets the
 // inputs at each evaluation; if it is nil they are zero.
 func (c *System) Instance(signal func(u []float64, t float64)) models.Model {
-	f := c.code.newFlow(signal, nil)
-	return &model{System: c, flow: f, measure: f.bind(c.metrics)}
+	m := &model{System: c}
+	if c.lags != nil {
+		m.past = &ode.History{Delays: c.lags}
+	}
+	m.flow = c.code.newFlow(signal, m.recall)
+	if m.measure = m.bind(c.metrics); c.net != nil {
+		return newAlgorithm(m)
+	}
+	return m
 }
 
-func (s *model) Problem(t0, t1 float64) hybrid.Problem {
-	p := s.outline(t0, t1)
-	for _, e := range s.events {
-		p.Events = append(p.Events, s.event(e))
+// History returns the past that the expressions of an instance of a [System] read.
+// It is nil for any other model.
+func History(m models.Model) expr.History {
+	if m, ok := m.(interface {
+		recall(t, lag float64) []float64
+	}); ok {
+		return m.recall
 	}
-	s.pose(&p, func(k int) string { return s.Inputs[k].Name })
+	return nil
+}
+
+func (m *model) recall(t, lag float64) []float64 {
+	k, _ := slices.BinarySearch(m.lags, lag)
+	if y := m.past.Ago(k, t); y != nil {
+		return y
+	}
+	return m.Start
+}
+
+func (m *model) Problem(t0, t1 float64) hybrid.Problem {
+	p := m.outline(t0, t1)
+	if p.Past = m.past; t0 != 0 {
+		m.Restart(p.Y0, t0, nil)
+	}
+	for _, e := range m.events {
+		p.Events = append(p.Events, m.event(e))
+	}
+	if !m.Discrete {
+		m.pose(&p, func(k int) string { return m.Inputs[k].Name })
+		return p
+	}
+	next := m.bind(m.next)
+	p.Map = func(dst []float64, k int, y []float64) error {
+		if next(dst, float64(k), y); m.net != nil && m.net.costs.failure() != nil && vec.FirstNonFinite(dst) >= 0 {
+			return fmt.Errorf("at iteration %d: %w", k, m.net.costs.failure())
+		}
+		return nil
+	}
 	return p
 }
 
-func (s *model) outline(t0, t1 float64) hybrid.Problem {
-	return hybrid.Problem{
-		T0: t0, T1: t1, Y0: slices.Clone(s.Start), Lower: s.Lower, Upper: s.Upper,
-		Name: func(i int) string { return s.Names[i] },
+func (m *model) outline(t0, t1 float64) hybrid.Problem {
+	p := hybrid.Problem{T0: t0, T1: t1, Y0: slices.Clone(m.Start), Name: m.Name}
+	if !m.Discrete { // a map has its bounds in its law
+		p.Lower, p.Upper = m.Lower, m.Upper
 	}
+	return p
 }
 
-// Residual returns |y'|, with held states at rest and a sliding state sliding.
-func (s *model) Residual(t float64, y []float64) float64 {
-	if s.residual == nil {
-		s.residual = s.speed(s.outline(0, 1))
-	}
-	return s.residual(t, y)
-}
-
-func (s *model) event(code eventCode) hybrid.Event {
-	e := code.Event
-	if code.guard != nil {
-		eval, value := s.bind(code.guard.values), make([]float64, 1)
-		e.Enclose = s.enclosure(code.guard)
-		e.Guard = func(t float64, y []float64) float64 {
-			eval(value, t, y)
-			return value[0]
+// Residual returns |y'|, with held states at rest and a sliding state sliding, or
+// the length of a map's step.
+func (m *model) Residual(t float64, y []float64) float64 {
+	if m.residual == nil && m.Discrete {
+		next, after := m.bind(m.next), make([]float64, len(y))
+		m.residual = func(t float64, y []float64) float64 {
+			next(after, t, y)
+			return math.Sqrt(vec.SquaredDistance(after, y))
 		}
+	} else if m.residual == nil {
+		m.residual = m.speed(m.outline(0, 1))
 	}
-	if code.reset != nil {
-		eval, values := s.bind(code.reset), make([]float64, len(code.targets))
-		e.Reset = func(dst []float64, t float64, y []float64) {
-			eval(values, t, y)
-			for k, i := range code.targets {
-				dst[i] = values[k]
-			}
-		}
-	}
-	return e
+	return m.residual(t, y)
 }
 
-func (s *model) Blocks() []models.Block {
-	blocks := make([]models.Block, len(s.Names))
-	for i, name := range s.Names {
-		blocks[i] = models.Block{Name: name, Offset: i}
+func (m *model) Blocks() []models.Block {
+	blocks := make([]models.Block, len(m.System.states))
+	for k, s := range m.System.states {
+		blocks[k] = s.Block
 	}
 	return blocks
 }
 
-func (s *model) Metrics() []string { return slices.Clone(s.metricNames) }
+func (m *model) Metrics() []string { return slices.Clone(m.metricNames) }
 
-func (s *model) Measure(dst []float64, t float64, y []float64) { s.measure(dst, t, y) }
+func (m *model) Measure(dst []float64, t float64, y []float64) { m.measure(dst, t, y) }
 
-func (s *model) Warnings(float64, []float64) []string { return nil }
+func (m *model) Warnings(float64, []float64) []string { return nil }
+
+// algorithm is the model of an algorithm on a network.
+type algorithm struct {
+	*model
+	meter    *models.Meter
+	estimate ode.Func // nil if x is a state
+	x, own   []float64
+}
+
+func newAlgorithm(m *model) *algorithm {
+	a := &algorithm{model: m, meter: models.NewMeter(m.net.Network), own: make([]float64, len(m.metricNames))}
+	if m.net.estimate != nil {
+		a.estimate, a.x = m.bind(m.net.estimate), make([]float64, m.net.x.Size())
+	}
+	return a
+}
+
+// Network returns the problem that the algorithm runs on.
+func (a *algorithm) Network() models.Network { return a.net.Network }
+
+func (a *algorithm) Problem(t0, t1 float64) hybrid.Problem {
+	p := a.model.Problem(t0, t1)
+	p.Explain = func(e *ode.Error) error {
+		if cause := a.net.costs.failure(); cause != nil {
+			return fmt.Errorf("%w; before that, %w", e, cause)
+		}
+		return nil
+	}
+	return p
+}
+
+func (a *algorithm) Blocks() []models.Block {
+	if a.estimate == nil {
+		return a.model.Blocks()
+	}
+	x := a.net.x
+	x.Derive = a.estimate
+	return append([]models.Block{x}, a.model.Blocks()...)
+}
+
+func (a *algorithm) estimates(t float64, y []float64) models.Rows {
+	if a.estimate == nil {
+		return models.Rows{Data: a.net.x.Of(y), Dim: a.net.Dimension}
+	}
+	a.estimate(a.x, t, y)
+	return models.Rows{Data: a.x, Dim: a.net.Dimension}
+}
+
+// Metrics returns the three of [models.Meter], and then the algorithm's own, which
+// may take the place of those.
+func (a *algorithm) Metrics() []string {
+	own := slices.DeleteFunc(slices.Clone(a.metricNames), func(name string) bool { return slices.Contains(sharedMetrics, name) })
+	return slices.Concat(sharedMetrics, own)
+}
+
+func (a *algorithm) Measure(dst []float64, t float64, y []float64) {
+	x := a.estimates(t, y)
+	dst[0], dst[1], dst[2] = a.meter.Objective(x), a.meter.Consensus(x), a.net.residual(a.meter, x, y)
+	a.measure(a.own, t, y)
+	next := len(sharedMetrics)
+	for k, name := range a.metricNames {
+		at := cmp.Or(slices.Index(sharedMetrics, name)+1, next+1) - 1
+		dst[at], next = a.own[k], max(next, at+1)
+	}
+}
+
+// Residual returns the metric of that name.
+func (a *algorithm) Residual(t float64, y []float64) float64 {
+	if k := slices.Index(a.metricNames, "residual"); k >= 0 {
+		a.measure(a.own, t, y)
+		return a.own[k]
+	}
+	return a.net.residual(a.meter, a.estimates(t, y), y)
+}
+
+// Warnings reports an adaptive gain of an edge that has run into its ceiling.
+func (a *algorithm) Warnings(_ float64, y []float64) []string {
+	for _, s := range a.System.states {
+		for i := s.Offset; a.Upper != nil && s.space == a.net.edges && i < s.Offset+s.Size(); i++ {
+			if y[i] >= a.Upper[i] {
+				return []string{fmt.Sprintf("%s has reached its max of %g", a.Name(i), y[i])}
+			}
+		}
+	}
+	return nil
+}

@@ -50,17 +50,18 @@ var formulas = map[string]struct {
 	args  int
 	build func(g *Graph, e []Node) Node
 }{
-	"ln":    {1, func(g *Graph, e []Node) Node { return g.unary(opLog, e[0]) }},
-	"ceil":  {1, func(g *Graph, e []Node) Node { return g.Neg(g.Floor(g.Neg(e[0]))) }},
-	"round": {1, func(g *Graph, e []Node) Node { return g.Round(e[0]) }},
-	"atan2": {2, func(g *Graph, e []Node) Node { return g.binary(opAtan2, e[0], e[1]) }},
-	"mod":   {2, func(g *Graph, e []Node) Node { return g.Mod(e[0], e[1]) }},
-	"sig":   {2, func(g *Graph, e []Node) Node { return g.Sig(e[0], e[1]) }},
-	"clip":  {3, func(g *Graph, e []Node) Node { return g.Min(g.Max(e[0], e[1]), e[2]) }},
-	"shrink": {2, func(g *Graph, e []Node) Node {
-		return g.Sub(e[0], g.Min(g.Max(e[0], g.Neg(e[1])), e[1]))
-	}},
+	"ln":     {1, func(g *Graph, e []Node) Node { return g.unary(opLog, e[0]) }},
+	"ceil":   {1, func(g *Graph, e []Node) Node { return g.Neg(g.Floor(g.Neg(e[0]))) }},
+	"round":  {1, func(g *Graph, e []Node) Node { return g.Round(e[0]) }},
+	"atan2":  {2, func(g *Graph, e []Node) Node { return g.binary(opAtan2, e[0], e[1]) }},
+	"mod":    {2, func(g *Graph, e []Node) Node { return g.Mod(e[0], e[1]) }},
+	"sig":    {2, func(g *Graph, e []Node) Node { return g.Sig(e[0], e[1]) }},
+	"clip":   {3, func(g *Graph, e []Node) Node { return g.Min(g.Max(e[0], e[1]), e[2]) }},
+	"shrink": {2, func(g *Graph, e []Node) Node { return g.Shrink(e[0], e[1]) }},
 }
+
+// Shrink returns the soft threshold of a: it is moved by s toward zero, but not past it.
+func (g *Graph) Shrink(a, s Node) Node { return g.Sub(a, g.Min(g.Max(a, g.Neg(s)), s)) }
 
 // Sig returns sign(a)·|a|^p.
 func (g *Graph) Sig(a, p Node) Node {
@@ -231,6 +232,10 @@ func (c Call) random() (Vector, error) {
 		draws = make(Vector, max(b.outer.nearest(func(s *Scope) bool { return s.Entries > 0 }).Entries, 1))
 	}
 	draws, _ = b.lift(draws.Map(func(Node) Node { return source() }), nil)
+	index := func(s *Scope) Node { return s.nearest(func(s *Scope) bool { return s.Index != Zero }).Index }
+	if inner := index(b.scope); inner != index(b.outer) {
+		draws = draws.Map(func(u Node) Node { return b.Redraw(u, inner) })
+	}
 	return Zip(func(e ...Node) Node {
 		if c.Name == "normal" || c.Name == "randn" {
 			return b.Add(e[0], b.Mul(e[1], b.Normal(e[2])))

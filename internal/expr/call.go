@@ -24,15 +24,16 @@ type Func struct {
 
 // Call returns the Out entries of f, applied to In arguments.
 func (g *Graph) Call(f *Func, args []Node) []Node {
-	return g.Split(g.call(f, g.Join(f.Space, args...)), f.Space, f.Out)
+	return g.Split(g.CallRows(f, g.Join(f.Space, args...)), f.Space, f.Out)
 }
 
-func (g *Graph) call(f *Func, rows Node) Node {
+// CallRows is [Graph.Call] with the arguments joined, and the results too.
+func (g *Graph) CallRows(f *Func, rows Node) Node {
 	k := slices.Index(g.funcs, f)
 	if k < 0 {
 		k, g.funcs = len(g.funcs), append(g.funcs, f)
 	}
-	rows = g.Join(g.Product(f.Space, f.In), rows)
+	rows = g.Join(g.Product(f.Space, f.In), g.Slice(rows, g.Product(f.Space, f.In), 0, 1))
 	return g.intern(node{op: opCall, space: g.Product(f.Space, f.Out), a: rows, value: uint64(k)}, g.traits[rows])
 }
 

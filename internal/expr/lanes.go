@@ -141,6 +141,16 @@ func (l *Link) sort(owners, members int) {
 	l.start = start[:owners+1]
 }
 
+// returns reports whether the members first, first + stride, ... belong to the owners in their order.
+func (l *Link) returns(owners, first, stride int) bool {
+	for k := range owners {
+		if int(l.owner[first+k*stride]) != k {
+			return false
+		}
+	}
+	return true
+}
+
 func (l *Link) of(owner int) []int32 { return l.sorted[l.start[owner]:l.start[owner+1]] }
 
 // Gather gives each member the value that a has at its owner.
@@ -178,9 +188,11 @@ func (g *Graph) Sum(l *Link, a Node) Node {
 // Total returns the sum of a over the lanes of s.
 func (g *Graph) Total(s Space, a Node) Node { return g.Sum(g.whole(s), a) }
 
-// Largest returns the largest value of a in the lanes of s.
+// Largest returns the largest value of a in the lanes of s, or 0 if it has none.
 func (g *Graph) Largest(s Space, a Node) Node {
-	if g.nodes[a].space == Scalar {
+	if g.widths[s] == 0 {
+		return Zero
+	} else if g.nodes[a].space == Scalar {
 		return a
 	}
 	l := g.whole(s)
@@ -203,10 +215,16 @@ func (g *Graph) Slice(a Node, s Space, first, stride int) Node {
 		return a
 	case n.op == opState, n.op == opParam, n.op == opPast:
 		return g.placed(n, g.traits[a], s, int(n.value)+first*int(n.stride), stride*int(n.stride))
+	case g.widths[s] == 0:
+		return Zero
 	case n.op == opSlice:
 		return g.Slice(n.a, s, int(n.value)+first*int(n.stride), stride*int(n.stride))
 	case n.op == opData && s == Scalar:
 		return g.Decimal(g.data[n.value][first])
+	case n.op == opGather && s == Scalar:
+		return g.Slice(n.a, s, int(g.links[n.value].owner[first]), 0)
+	case n.op == opGather && s == g.nodes[n.a].space && g.links[n.value].returns(g.widths[s], first, stride):
+		return n.a
 	case n.op == opJoin:
 		if parts := g.joins[n.value].parts; s == Scalar || stride%len(parts) == 0 {
 			return g.Slice(parts[first%len(parts)], s, first/len(parts), stride/len(parts))

@@ -33,6 +33,8 @@ type Scope struct {
 	Draw, Fresh func() Node
 	// Entries is the size of a random vector, by default 1. In a condition it is 1.
 	Entries int
+	// Index tells apart the random numbers in the lanes of a scope within an expression.
+	Index Node
 	// Lift moves each name and each result of a function into the space of the expression.
 	Lift func(Node) Node
 	// Warn is told of what is probably a slip.

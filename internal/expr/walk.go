@@ -75,7 +75,7 @@ func (g *Graph) rebuild(id Node, operands []Node) Node {
 	case opSlice:
 		return g.Slice(operands[0], n.space, int(n.value), int(n.stride))
 	case opCall:
-		return g.call(g.funcs[n.value], operands[0])
+		return g.CallRows(g.funcs[n.value], operands[0])
 	case opJoin:
 		return g.Join(g.joins[n.value].space, operands...)
 	}
@@ -108,16 +108,16 @@ func (g *Graph) Replace(roots []Node, with map[Node]Node) []Node {
 }
 
 // States returns the components of the state that n depends on, ascending.
-// A column counts as its first lane.
+// A column counts as its first lane, and a past value counts too.
 func (g *Graph) States(n Node) []int {
 	states := []int{}
 	for _, id := range g.below(n) {
-		if g.nodes[id].op == opState {
+		if o := g.nodes[id].op; o == opState || o == opPast {
 			states = append(states, int(g.nodes[id].value))
 		}
 	}
 	slices.Sort(states)
-	return states
+	return slices.Compact(states)
 }
 
 // Quadratic reports whether n is written as a polynomial in the state of degree

@@ -100,6 +100,11 @@ func (p *Problem) Optimum(ctx context.Context, model models.Model) (*Reference, 
 	return p.reference, err
 }
 
+// Solve returns the optimum of a network that no scenario states, as [Problem.Optimum] does.
+func Solve(ctx context.Context, network models.Network) (*Reference, error) {
+	return (&Problem{Network: network}).Optimum(ctx, nil)
+}
+
 // A solver is a model that can solve its own problem centrally.
 type solver interface {
 	Network() models.Network

@@ -25,9 +25,10 @@ type Subject struct {
 	// Warnings are the scenario's. [Searches] adds to them.
 	Warnings []string
 
-	System  *equations.System // nil for a network
-	Network *models.Network   // nil for a system
-	SVM     *adpdd.SVM        // nil for any other task
+	System    *equations.System // nil for a network
+	Algorithm *equations.System // nil unless a network's model is written as equations
+	Network   *models.Network   // nil for a system
+	SVM       *adpdd.SVM        // nil for any other task
 
 	// Pose returns the problem of a model under the scenario's settings.
 	Pose func(models.Model) hybrid.Problem

@@ -1,0 +1,12 @@
+# NIDS, a proximal gradient method whose step does not depend on the network. Its mixing matrix is (I + W)/2.
+# The first iteration is a plain proximal gradient step, as printed.
+source: 'Li, Shi and Yan, "A Decentralized Proximal-Gradient Method with Network Independent Step-Sizes and Separated Convergence Rates"'
+params: {step: 0.01}
+define:
+  descent: x - step*grad_smooth(x)
+  message: x + descent - last
+  moved: if(t > 0, z - x + (message + mix(message))/2, descent)
+states:
+  - {name: x, next: "prox_nonsmooth(moved, step)"}
+  - {name: z, start: x, next: moved}
+  - {name: last, start: x, next: descent}

@@ -249,6 +249,22 @@ func (e *searcher) fire(a, b, limit float64, k int) float64 {
 	return t
 }
 
+// overshot reports whether the accepted step went far out of the region in which F
+// is valid, which it left at (t, y). A state that has grown vastly out there has
+// made the relative tolerance too lax for the part that counts.
+func (e *searcher) overshot(t float64, y []float64) bool {
+	exit := slices.ContainsFunc(e.fired, func(i int) bool { return e.events.Directions[i] == Exit })
+	if part := math.Abs(t - e.t); !exit || 4*part > math.Abs(e.tNew-e.t) || part < 1e-12*math.Abs(e.tNew-e.t)+1e4*minStep(t) {
+		return false
+	}
+	for i, v := range y {
+		if e.errorScale(i, v, e.yNew[i]) > 1000*e.errorScale(i, v, e.y[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 func (e *searcher) notFinite(i int, t float64, y []float64) error {
 	err := e.fail(ErrNotFinite, t, y, -1, "the guard is NaN; keep the arguments of its functions within their domains")
 	err.Name = e.events.name(i)

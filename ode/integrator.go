@@ -204,6 +204,8 @@ func (in *Integrator) startAfresh() error {
 // search cuts the step at its first event, or at limit.
 func (in *Integrator) search(limit float64) (err error) {
 	s, step := &in.stepper, &in.step
+	// A step can be taken again only if nothing of it has been used or remembered.
+	fresh := in.t == s.t && len(in.searcher.corrected) == 0 && !s.fixed && s.delays == nil
 	if step.T1, err = in.searcher.search(in.t, limit); err != nil {
 		return err
 	}
@@ -213,9 +215,28 @@ func (in *Integrator) search(limit float64) (err error) {
 			in.cut = make([]float64, len(s.y))
 		}
 		s.at(in.cut, step.T1)
-		step.Y = in.cut
+		if step.Y = in.cut; fresh && in.searcher.overshot(step.T1, in.cut) {
+			return in.retake(limit)
+		}
 	}
 	return nil
+}
+
+// retake replaces the accepted step by one that ends soon after its event.
+func (in *Integrator) retake(limit float64) error {
+	s, step := &in.stepper, &in.step
+	s.stats.Steps, s.stats.Rejected = s.stats.Steps-1, s.stats.Rejected+1
+	s.h = 1.5 * math.Abs(step.T1-s.t)
+	in.own(s.y)
+	in.searcher.fired = in.searcher.fired[:0]
+	if err := in.startAfresh(); err != nil {
+		return err
+	}
+	if err := s.advance(limit); err != nil {
+		return err
+	}
+	step.Y = s.yNew
+	return in.search(limit)
 }
 
 // maxStalling is the number of such events that counts as chatter.

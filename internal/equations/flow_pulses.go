@@ -16,10 +16,12 @@ import (
 // Enclosures tell for how long that holds.
 
 const (
-	// pace is that number of times. It lets a step take two periods of a sine.
-	pace = 8
-	// A range counts as nothing beside this share of what it has been, or below this size.
-	negligibleShare, negligibleSize = 1e-14, 1e-40
+	// pace is that number of times, which shows a bell curve even to a method that
+	// sees only the ends of its steps. A sine hides nothing in two periods.
+	pace, wavePace = 3, 8
+	// The range of a term, or of an operation, counts as nothing beside this share
+	// of the size that it has had, and below the least size.
+	termShare, operationShare, leastSize = 1e-14, 1e-6, 1e-30
 	// resolution is the shortest reach, as a share of the time.
 	resolution = 0x1p-44
 )
@@ -31,6 +33,7 @@ type timedCode struct {
 	// starts has the first lane of each operation and term, and then that of the slopes.
 	starts []int
 	within [][]int
+	paces  []float64
 	clocks []int
 }
 
@@ -42,6 +45,13 @@ func compileTimed(g *expr.Graph, rates []expr.Node) *timedCode {
 	c := &timedCode{
 		bounds: g.CompileEnclosure(slices.Concat(timed.Sharp, timed.Terms, timed.Slopes)...),
 		starts: []int{0}, within: timed.Within, clocks: timed.Clocks,
+	}
+	for _, n := range timed.Sharp {
+		if g.Wave(n) {
+			c.paces = append(c.paces, wavePace)
+		} else {
+			c.paces = append(c.paces, pace)
+		}
 	}
 	for k, n := range slices.Concat(timed.Sharp, timed.Terms) {
 		c.starts = append(c.starts, c.starts[k]+g.Width(n))
@@ -122,8 +132,8 @@ func (l *lookout) enclose(t, ahead float64, y []float64) {
 	l.frame.Enclose(l.out, interval.Hull(interval.Point(t), interval.Point(t+ahead)), l.y, l.params)
 }
 
-func (l *lookout) negligible(lane int) bool {
-	return l.out[lane].Hi-l.out[lane].Lo <= negligibleShare*l.largest[lane]+negligibleSize
+func (l *lookout) negligible(lane int, share float64) bool {
+	return l.out[lane].Hi-l.out[lane].Lo <= share*l.largest[lane]+leastSize
 }
 
 // tame reports whether a step may go from t by the signed time ahead.
@@ -133,7 +143,7 @@ func (l *lookout) tame(t, ahead float64, y []float64) bool {
 	for k := range l.alive {
 		l.alive[k] = false
 		for lane := terms[k]; lane < terms[k+1] && !l.alive[k]; lane++ {
-			l.alive[k] = !l.negligible(lane)
+			l.alive[k] = !l.negligible(lane, termShare)
 		}
 	}
 	slopes := l.out[terms[len(terms)-1]:]
@@ -142,11 +152,11 @@ func (l *lookout) tame(t, ahead float64, y []float64) bool {
 			continue
 		}
 		for lane := l.starts[k]; lane < l.starts[k+1]; lane++ {
-			if l.absent[lane] || l.negligible(lane) {
+			if l.absent[lane] || l.negligible(lane, operationShare) {
 				continue
 			}
 			swing := l.out[lane].Hi - l.out[lane].Lo
-			if !(math.Abs(ahead)*interval.Abs(slopes[lane]).Hi <= pace*swing && swing <= math.MaxFloat64) {
+			if !(math.Abs(ahead)*interval.Abs(slopes[lane]).Hi <= l.paces[k]*swing && swing <= math.MaxFloat64) {
 				return false
 			}
 		}

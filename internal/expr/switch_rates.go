@@ -114,6 +114,9 @@ func (g *Graph) Timed(rates []Node) Timed {
 	return out
 }
 
+// Wave reports whether n is a sine or a cosine.
+func (g *Graph) Wave(n Node) bool { return g.nodes[n].op == opSin || g.nodes[n].op == opCos }
+
 // add returns the place of a node among the sharp ones, or -1.
 func (t *Timed) add(g *Graph, id Node, clock Velocity) int {
 	switch n := g.nodes[id]; n.op {

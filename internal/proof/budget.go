@@ -1,0 +1,50 @@
+package proof
+
+import (
+	"context"
+	"time"
+)
+
+// Work is counted in interval products, so that where a proof gives up depends on
+// neither the clock nor the cores. One core does about three times this rate; only
+// on a much slower one does the clock end the attempt first.
+const (
+	workPerSecond = 2e7
+	termWork      = 100 // an operation on an exact term
+)
+
+type budget struct {
+	ctx          context.Context
+	deadline     time.Time
+	spent, total int64
+	progress     func(float64)
+}
+
+func newBudget(ctx context.Context, allowed time.Duration, progress func(float64)) *budget {
+	return &budget{ctx: ctx, deadline: time.Now().Add(allowed), total: int64(allowed.Seconds() * workPerSecond), progress: progress}
+}
+
+// share returns the count at which one of so many parts of what is left is spent.
+func (p *prover) share(parts int) int64 {
+	p.spend(0)
+	until := p.spent + max(p.total-p.spent, 0)/int64(parts)
+	p.ring.Limit = p.ring.Work + int((until-p.spent)/termWork)
+	return until
+}
+
+// spend counts work, with that of the ring since the last call.
+func (p *prover) spend(work int) {
+	p.spent += int64(work) + int64(p.ring.Work-p.counted)*termWork
+	p.counted = p.ring.Work
+	if p.progress != nil {
+		p.progress(min(float64(p.spent)/float64(max(p.total, 1)), 1))
+	}
+}
+
+// exhausted reports whether the count has reached until, or the time is up.
+func (p *prover) exhausted(until int64) bool {
+	p.spend(0)
+	return p.spent >= until || p.late()
+}
+
+func (b *budget) late() bool { return b.ctx.Err() != nil || time.Now().After(b.deadline) }

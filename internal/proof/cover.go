@@ -1,0 +1,172 @@
+package proof
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/algebra"
+	"github.com/saddleflow/saddleflow/internal/interval"
+	"github.com/saddleflow/saddleflow/internal/parallel"
+)
+
+// A cover is the branch and bound for one goal. It halves the boxes that no test
+// closes, the largest first, so that what is left at the end is small.
+type cover struct {
+	*attempt
+	// domainOnly asks only that the versions have values.
+	domainOnly bool
+	// values encloses the versions, and then each polynomial of each condition. For the
+	// principal version and each condition, points encloses it, and slopes its gradient
+	// and then itself.
+	values, slopes, points *algebra.Program
+	cuts                   [][]float64 // the coordinates of the centres
+	used                   []bool
+	examiners              []*examiner
+}
+
+// Boxes are examined in batches of a fixed size, whatever the number of cores.
+const batch, grain = 1024, 16
+
+func (a *attempt) cover(centres []centre, principal algebra.Poly) *cover {
+	values, points := slices.Clone(a.versions), []algebra.Poly{principal}
+	for _, condition := range a.where {
+		values, points = append(values, condition.excess...), append(points, condition.excess[0])
+	}
+	var slopes []algebra.Poly
+	for _, p := range points {
+		slopes = append(append(slopes, a.gradient(p)...), p)
+	}
+	c := &cover{
+		attempt: a, values: a.ring.Compile(values...), slopes: a.ring.Compile(slopes...), points: a.ring.Compile(points...),
+		cuts: make([][]float64, len(a.box)), used: a.uses(a.versions...), examiners: make([]*examiner, batch/grain),
+	}
+	for _, point := range centres {
+		for i, at := range point {
+			c.cuts[i] = append(c.cuts[i], middle(a.ring.Enclose(at, nil)))
+		}
+	}
+	return c
+}
+
+func (c *cover) run() outcome {
+	queue, findings := []algebra.Box{c.box}, make([]finding, batch)
+	var stuck []algebra.Box
+	closed, trials := 0, 0
+	for first := true; len(queue) > 0 && (first || !c.exhausted(c.until)); first = false {
+		boxes := queue[:min(len(queue), batch)]
+		queue = queue[len(boxes):]
+		parallel.For(len(boxes), grain, func(lo, hi int) {
+			if c.examiners[lo/grain] == nil {
+				c.examiners[lo/grain] = c.newExaminer()
+			}
+			for k := lo; k < hi; k++ {
+				findings[k] = c.examiners[lo/grain].examine(boxes[k])
+			}
+		})
+		work := 0
+		for k, box := range boxes {
+			f := findings[k]
+			// Trials of points must not use up the budget, where a goal is tight on a surface.
+			if work += f.work; f.suspect != nil && trials < 50+closed/200 {
+				trials++
+				if o, ok := c.try(f.suspect); ok {
+					return o
+				}
+			}
+			if f.closed {
+				closed++
+			} else if lower, upper, ok := c.halve(box, f.split); ok {
+				queue = append(queue, lower, upper)
+			} else {
+				stuck = append(stuck, box)
+			}
+		}
+		c.spend(work)
+	}
+	switch {
+	case len(queue)+len(stuck) > 0:
+		return outcome{text: c.leftText(queue, stuck)}
+	case closed == 1:
+		return outcome{proved: true, text: "by interval arithmetic on the whole box"}
+	}
+	return outcome{proved: true, text: fmt.Sprintf("by interval branch and bound on %d boxes", closed)}
+}
+
+// try looks at a point where the goal seems to fail, and tells whether that ends the work.
+func (c *cover) try(point []float64) (outcome, bool) {
+	if !c.domainOnly {
+		w := c.refute(point)
+		return outcome{witness: w}, w != nil
+	}
+	return outcome{text: "at " + c.pointText(point)}, true
+}
+
+func (c *cover) halve(box algebra.Box, i int) (lower, upper algebra.Box, ok bool) {
+	if i < 0 {
+		return nil, nil, false
+	}
+	side := box[i]
+	inside := func(x float64) bool { return side.Lo < x && x < side.Hi }
+	cut := middle(side)
+	switch k := slices.IndexFunc(c.cuts[i], inside); {
+	case k >= 0:
+		cut = c.cuts[i][k]
+	case inside(0):
+		cut = 0
+	case math.IsInf(side.Hi, 1):
+		cut = 2*side.Lo + 1
+	case math.IsInf(side.Lo, -1):
+		cut = 2*side.Hi - 1
+	}
+	lower, upper = slices.Clone(box), slices.Clone(box)
+	lower[i].Hi, upper[i].Lo = cut, cut
+	return lower, upper, inside(cut)
+}
+
+// extent returns the width of side i, as a fraction of the whole.
+func (c *cover) extent(box algebra.Box, i int) float64 {
+	side, whole := box[i], c.box[i]
+	switch {
+	case whole.Lo == whole.Hi:
+		return 1
+	case math.IsInf(whole.Hi-whole.Lo, 0):
+		return (math.Atan(side.Hi) - math.Atan(side.Lo)) / (math.Atan(whole.Hi) - math.Atan(whole.Lo))
+	}
+	return (side.Hi - side.Lo) / (whole.Hi - whole.Lo)
+}
+
+// leftText says where the open boxes lie, and why they were left.
+func (c *cover) leftText(queue, stuck []algebra.Box) string {
+	left := slices.Concat(queue, stuck)
+	hull, volume := slices.Clone(left[0]), 0.0
+	for _, box := range left {
+		part := 1.0
+		for i := range box {
+			hull[i], part = interval.Hull(hull[i], box[i]), part*c.extent(box, i)
+		}
+		volume += part
+	}
+	if !c.timed {
+		hull = hull[:len(hull)-1]
+	}
+	for i, side := range hull {
+		hull[i] = interval.Interval{Lo: -roundUp(-side.Lo), Hi: roundUp(side.Hi)}
+	}
+	why := "it is too tight there for intervals"
+	if len(queue) > 0 && c.spent < c.until {
+		why = "the clock ran out"
+	} else if len(queue) > 0 {
+		why = "the budget is spent"
+	}
+	return fmt.Sprintf("on %.2g%% of the box, within %s (%s)", 100*volume, c.boxText(hull, "%.4g"), why)
+}
+
+// roundUp rounds to four digits, so that a printed box still holds what it stands for.
+func roundUp(x float64) float64 {
+	if x == 0 || math.IsInf(x, 0) {
+		return x
+	}
+	unit := math.Pow10(int(math.Floor(math.Log10(math.Abs(x)))) - 3)
+	return math.Ceil(x/unit-1e-9) * unit
+}

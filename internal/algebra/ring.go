@@ -115,7 +115,7 @@ func (r *Ring) Mul(p, q Poly) Poly {
 // reduce rewrites a monomial in which two atoms have a simpler product.
 func (r *Ring) reduce(m Monomial) (Poly, bool) {
 	for i, a := range m {
-		if f := r.atoms[a].function; f != Sqrt && f != Exp && f != Inverse {
+		if f := r.atoms[a].function; f != Sqrt && f != side && f != Exp && f != Inverse {
 			continue
 		}
 		for j, b := range m {
@@ -137,6 +137,8 @@ func (r *Ring) pair(a, b Atom) (Poly, bool) {
 		return x.arg, true
 	case x.function == Exp && y.function == Exp:
 		return r.Apply(Exp, Sum(x.arg, y.arg)), true
+	case x.function == side && len(x.arg) == 1 && slices.Equal(x.arg[0].Monomial, Monomial{b}):
+		return r.Apply(Abs, b.Poly()).Scale(big.NewRat(int64(x.arg[0].Coefficient.Sign()), 1)), true
 	case x.function == Inverse && len(x.arg) == 1:
 		return Fraction(1, 1), slices.Equal(x.arg[0].Monomial, Monomial{b})
 	}

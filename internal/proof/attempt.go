@@ -21,10 +21,11 @@ type attempt struct {
 	*prover
 	goal
 	until int64
-	// Where any one of the versions meets the goal, so does the margin. The first few
-	// have its very sign.
+	// Where any one of the versions meets the goal, so does the margin.
 	versions []algebra.Poly
-	tried    map[string]bool
+	// steps says for each how it was got from the margin, if it is not equal to it.
+	steps []string
+	tried map[string]bool
 	// forms are those that failed on the whole box, but hold near some point.
 	forms []*form
 	// directions are where the margin seems to fall, from a point at which it is zero.
@@ -41,13 +42,13 @@ func (p *prover) attempt(g goal, parts int) outcome {
 	// Half of the share is kept for the boxes.
 	algebraUntil := p.spent + (a.until-p.spent)/2
 	if f := a.tryForms(nil, algebraUntil); f != nil {
-		return outcome{proved: true, text: f.argument()}
+		return outcome{proved: true, text: f.argument() + f.step}
 	}
 	centres := a.centres()
 	for _, point := range centres {
 		for _, chart := range a.charts(point) {
 			if f := a.tryForms(&chart, algebraUntil); f != nil {
-				return outcome{proved: true, text: f.argument()}
+				return outcome{proved: true, text: f.argument() + f.step}
 			}
 		}
 	}
@@ -58,27 +59,24 @@ func (p *prover) attempt(g goal, parts int) outcome {
 	if principal == nil {
 		principal = a.steadiest()
 	}
-	o := a.cover(centres, principal).run()
-	if o.proved && len(a.forms) > 0 {
-		o.text += ", with an enclosed quadratic form where it is tight"
-	}
-	return o
+	return a.cover(centres, principal).run()
 }
 
 // listVersions sets the versions. It returns the last if that has lost a factor,
 // and with it some of the points at which the goal is tight.
 func (a *attempt) listVersions() (reduced algebra.Poly) {
 	ring := a.ring
-	add := func(p algebra.Poly) {
+	add := func(p algebra.Poly, step string) {
 		if !slices.ContainsFunc(a.versions, func(q algebra.Poly) bool { return len(algebra.Sub(p, q)) == 0 }) {
-			a.versions = append(a.versions, p)
+			a.versions, a.steps = append(a.versions, p), append(a.steps, step)
 		}
 	}
 	plain := ring.Pythagoras(a.margin[0])
 	rest := ring.ClearDenominators(plain, func(p algebra.Poly) int { return ring.Sign(p, a.box) })
-	for _, p := range append(slices.Clone(a.margin), plain, rest) {
-		add(p)
+	for _, p := range append(slices.Clone(a.margin), plain) {
+		add(p, "")
 	}
+	add(rest, ", once its denominators are cleared")
 	for _, divisor := range a.positiveInRegion() {
 		if q, ok := ring.Quotient(rest, divisor); ok && ring.Varies(divisor) {
 			rest, reduced = q, q
@@ -99,7 +97,7 @@ func (a *attempt) listVersions() (reduced algebra.Poly) {
 			}
 		}
 	}
-	add(ring.Mul(squares, rest))
+	add(ring.Mul(squares, rest), ", once factors of known sign are taken out")
 	return reduced
 }
 
@@ -129,11 +127,12 @@ func (a *attempt) tryForms(chart *algebra.Chart, until int64) *form {
 		orders = 1
 	}
 	for order := range orders {
-		for _, version := range a.versions {
+		for k, version := range a.versions {
 			if a.exhausted(until) {
 				return nil
 			}
 			for _, f := range a.formsOf(version, chart, order, anchor) {
+				f.step = a.steps[k]
 				c := f.newChecker()
 				whole := c.holds(a.box)
 				if near := !whole && room > 0 && c.holds(anchor); near {

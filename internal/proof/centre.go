@@ -126,7 +126,7 @@ func (a *attempt) charts(point centre) []algebra.Chart {
 	expanded := a.ring.Expand(a.margin[0], chart, 3)
 	a.margin = append(slices.Clip(a.margin), expanded) // it loses no digits near the centre
 	hessian := a.hessian(split(expanded, chart.Letters), chart)
-	// A letter is the offset of its variable, or minus that.
+	// The offset of a variable is a multiple of its letter.
 	offsets := make([]algebra.Poly, len(indices))
 	for k, i := range indices {
 		offsets[k] = algebra.Sub(chart.Variables[i], point[i])
@@ -157,7 +157,7 @@ func (a *attempt) charts(point centre) []algebra.Chart {
 	turned := algebra.Chart{Point: point, Variables: make(centre), Letters: slices.Clone(chart.Letters)}
 	old := make([]algebra.Poly, len(indices))
 	inVariables := func(k int) algebra.Poly {
-		return algebra.Sub(a.ring.Variable(indices[k]), point[indices[k]]).Scale(offsets[k][0].Coefficient)
+		return algebra.Sub(a.ring.Variable(indices[k]), point[indices[k]]).Scale(new(big.Rat).Inv(offsets[k][0].Coefficient))
 	}
 	for k, i := range slices.Backward(indices) {
 		row, others := inVariables(k), algebra.Poly(nil)

@@ -20,7 +20,7 @@ import (
 )
 
 // Claim says that V' ≤ Supply, at all times from Start on, wherever the states and
-// inputs are in their ranges and the conditions hold. For a map, V' is the change
+// inputs are in their ranges and its conditions hold. For a map, V' is the change
 // in one iteration.
 type Claim struct {
 	// Graph is exact. Its states are States, and its parameters are Inputs.
@@ -34,13 +34,13 @@ type Claim struct {
 	Instant bool
 
 	V, Supply expr.Node
-	Where     []Condition
-	// WhereText is how Where was written.
-	WhereText string
 	// At, unless it is nil, is claimed to be an equilibrium at which V is 0, while
 	// V > 0 elsewhere, and also V' < 0 if Strict.
 	At     []expr.Node
 	Strict bool
+
+	where     []condition
+	whereText []string
 }
 
 // Variable is a state or an input, with the constants that bound it.
@@ -50,12 +50,6 @@ type Variable struct {
 	// Unranged marks a state that has a start and no range. It will move, so a proof
 	// must hold for all its values, while a counterexample must keep that start.
 	Unranged bool
-}
-
-// Condition holds where Excess is at most zero or, if Open, below zero.
-type Condition struct {
-	Excess expr.Node
-	Open   bool
 }
 
 // DefaultBudget is the time allowed for one claim.
@@ -152,8 +146,8 @@ func (p *prover) refuted(w *witness) Result {
 
 func (p *prover) regionText() string {
 	text := []string{p.boxText(p.box[:len(p.box)-1], "%.15g")}
-	if p.claim.WhereText != "" {
-		text = append(text, "where "+p.claim.WhereText)
+	if p.claim.whereText != nil {
+		text = append(text, "where "+strings.Join(p.claim.whereText, " and "))
 	}
 	if p.timed && !p.claim.Instant {
 		text = append(text, fmt.Sprintf("for all t ≥ %.15g", p.box[len(p.box)-1].Lo))

@@ -30,8 +30,8 @@ const batch, grain = 1024, 16
 
 func (a *attempt) cover(centres []centre, principal algebra.Poly) *cover {
 	values, points := slices.Clone(a.versions), []algebra.Poly{principal}
-	for _, condition := range a.where {
-		values, points = append(values, condition.excess...), append(points, condition.excess[0])
+	for _, given := range a.where {
+		values, points = append(values, given.excess...), append(points, given.excess[0])
 	}
 	var slopes []algebra.Poly
 	for _, p := range points {
@@ -52,7 +52,7 @@ func (a *attempt) cover(centres []centre, principal algebra.Poly) *cover {
 func (c *cover) run() outcome {
 	queue, findings := []algebra.Box{c.box}, make([]finding, batch)
 	var stuck []algebra.Box
-	closed, trials := 0, 0
+	closed, trials, byForm := 0, 0, false
 	for first := true; len(queue) > 0 && (first || !c.exhausted(c.until)); first = false {
 		boxes := queue[:min(len(queue), batch)]
 		queue = queue[len(boxes):]
@@ -75,7 +75,7 @@ func (c *cover) run() outcome {
 				}
 			}
 			if f.closed {
-				closed++
+				closed, byForm = closed+1, byForm || f.byForm
 			} else if lower, upper, ok := c.halve(box, f.split); ok {
 				queue = append(queue, lower, upper)
 			} else {
@@ -87,6 +87,8 @@ func (c *cover) run() outcome {
 	switch {
 	case len(queue)+len(stuck) > 0:
 		return outcome{text: c.leftText(queue, stuck)}
+	case byForm:
+		return outcome{proved: true, text: fmt.Sprintf("by interval branch and bound on %d boxes, with a quadratic form where it is tight", closed)}
 	case closed == 1:
 		return outcome{proved: true, text: "by interval arithmetic on the whole box"}
 	}
@@ -159,7 +161,7 @@ func (c *cover) leftText(queue, stuck []algebra.Box) string {
 	} else if len(queue) > 0 {
 		why = "the budget is spent"
 	}
-	return fmt.Sprintf("on %.2g%% of the box, within %s (%s)", 100*volume, c.boxText(hull, "%.4g"), why)
+	return fmt.Sprintf("on %.3g%% of the box, within %s (%s)", 100*volume, c.boxText(hull, "%.4g"), why)
 }
 
 // roundUp rounds to four digits, so that a printed box still holds what it stands for.

@@ -22,6 +22,7 @@ type examiner struct {
 // A finding is what became of a box.
 type finding struct {
 	closed  bool
+	byForm  bool
 	split   int       // the side to halve, or -1 if none is worth it
 	suspect []float64 // a point at which the goal seems to fail, or nil
 	work    int
@@ -60,6 +61,7 @@ func (e *examiner) examine(box algebra.Box) finding {
 		c.work = 0
 		holds := c.holds(box)
 		if f.work += c.work; holds {
+			f.byForm = true
 			return f
 		}
 	}
@@ -114,13 +116,13 @@ func (e *examiner) choosePoint(box algebra.Box, slopes []interval.Interval) {
 // edge of the region it is much flatter.
 func (e *examiner) closedByMeanValue(box algebra.Box, slopes, there []interval.Interval) bool {
 	n := len(box)
-	// combined bounds a·(the margin) + b·(function k).
-	combined := func(a, b float64, k int) interval.Interval {
+	// combined bounds function k or, given a multiple, the margin plus that multiple of it.
+	combined := func(k int, multiple float64) interval.Interval {
 		mix := func(margin, other interval.Interval) interval.Interval {
-			if a == 0 {
+			if multiple == 0 {
 				return other
 			}
-			return interval.Add(margin, interval.Mul(interval.Point(b), other))
+			return interval.Add(margin, interval.Mul(interval.Point(multiple), other))
 		}
 		if other := slopes[k*(n+1):]; mix(slopes[n], other[n]).Defined() {
 			sum := mix(there[0], there[k])
@@ -131,11 +133,11 @@ func (e *examiner) closedByMeanValue(box algebra.Box, slopes, there []interval.I
 		}
 		return interval.Undefined()
 	}
-	if !e.domainOnly && e.meets(combined(0, 1, 0)) {
+	if !e.domainOnly && e.meets(combined(0, 0)) {
 		return true
 	}
 	for _, k := range e.crossing {
-		if e.where[k].fails(combined(0, 1, k+1)) {
+		if e.where[k].fails(combined(k+1, 0)) {
 			return true
 		}
 		var along, length float64
@@ -143,7 +145,7 @@ func (e *examiner) closedByMeanValue(box algebra.Box, slopes, there []interval.I
 			normal := middle(slopes[(k+1)*(n+1)+i]) * span(side)
 			along, length = along+normal*middle(slopes[i])*span(side), length+normal*normal
 		}
-		if multiple := -along / length; !e.domainOnly && multiple > 0 && multiple < 1e100 && e.meets(combined(1, multiple, k+1)) {
+		if multiple := -along / length; !e.domainOnly && multiple > 0 && multiple < 1e100 && e.meets(combined(k+1, multiple)) {
 			return true
 		}
 	}

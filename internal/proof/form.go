@@ -24,7 +24,8 @@ type form struct {
 	parts        []part
 	// program encloses the wₖ, each μₕ and vₕ, and the letters.
 	program *algebra.Program
-	exact   bool // no weight varies
+	exact   bool   // no weight varies
+	step    string // how the polynomial was got from the margin
 
 	// The rest is for a strict goal.
 	strict  bool

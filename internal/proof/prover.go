@@ -75,8 +75,8 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 	for i := range values {
 		values[i] = p.ring.Variable(i)
 	}
-	var v, margin function
-	p.where = make([]constraint, len(c.Where))
+	var v, margin, paired function
+	p.where = make([]constraint, len(c.where))
 	for _, grouped := range [...]bool{false, true} {
 		r := p.reader(grouped, values)
 		rates := make([]algebra.Poly, len(c.Rates))
@@ -85,8 +85,12 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 		}
 		v = append(v, r.read(c.V))
 		margin = append(margin, algebra.Sub(r.read(c.Supply), r.change(r.read(c.V), rates)))
-		for k, condition := range c.Where {
-			p.where[k] = constraint{append(p.where[k].excess, r.read(condition.Excess)), condition.Open}
+		for k, given := range c.where {
+			p.where[k] = constraint{append(p.where[k].excess, r.read(given.excess)), given.open}
+		}
+		if !grouped && !c.Map {
+			// With each ∂V/∂x and each rate as one letter, a gradient flow shows its squares.
+			paired = function{algebra.Sub(r.read(c.Supply), p.reader(true, values).change(r.read(c.V), rates))}
 		}
 		if !grouped {
 			p.readMotion(rates)
@@ -100,7 +104,7 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 	if slices.ContainsFunc(p.box, func(side interval.Interval) bool { return !side.Defined() }) {
 		return nil, errors.New("a range has no exact value")
 	}
-	p.setGoals(v, margin)
+	p.setGoals(v, append(margin, paired...))
 	p.fix()
 	p.narrow()
 	p.limitTime()
@@ -247,7 +251,7 @@ func (p *prover) affine(poly algebra.Poly) (slopes map[int]*big.Rat, rest algebr
 
 // uses tells for each variable whether it occurs in the polynomials.
 func (p *prover) uses(polys ...algebra.Poly) []bool {
-	used := make([]bool, len(p.variables))
+	used := make([]bool, len(p.claim.States)+len(p.claim.Inputs)+1)
 	for _, a := range p.ring.Below(polys...) {
 		if i, ok := p.ring.Index(a); ok {
 			used[i] = true

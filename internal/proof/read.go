@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/algebra"
 	"github.com/saddleflow/saddleflow/internal/expr"
@@ -147,18 +148,18 @@ func (r reader) partial(p algebra.Poly) algebra.Poly {
 	return p
 }
 
-// change returns V', given V and the rates as this reader has read them.
+// change returns V' from V and the rates, as this or another reader has read them.
 func (r reader) change(v algebra.Poly, rates []algebra.Poly) algebra.Poly {
 	clock := len(r.values) - 1
+	if slices.Contains(r.uses(v)[len(rates):clock], true) {
+		r.uncovered = errors.New("V depends on an input, which may jump")
+	}
 	if r.claim.Map {
 		next := append(rates[:len(rates):len(rates)], r.values[len(rates):]...)
 		next[clock] = algebra.Sum(next[clock], algebra.Fraction(1, 1))
 		return algebra.Sub(r.reader(r.grouped, next).read(r.claim.V), v)
 	}
 	for _, a := range r.ring.Below(v) {
-		if i, ok := r.ring.Index(a); ok && len(rates) <= i && i < clock {
-			r.uncovered = errors.New("V depends on an input, which has no derivative")
-		}
 		r.domain = append(r.domain, r.ring.Slope(a))
 	}
 	terms := r.ring.Derivative(v, clock)

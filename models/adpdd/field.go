@@ -10,8 +10,9 @@ import (
 // The numbers of agents and of edges that one processor takes at a time. Smaller
 // networks stay on the calling goroutine.
 const (
-	agentGrain = 2048
-	edgeGrain  = 8192
+	agentGrain  = 2048
+	scalarGrain = 12288 // for agents that take a few nanoseconds each
+	edgeGrain   = 24576
 )
 
 // field evaluates (15)-(17) in two passes over memory: one over the agents, and
@@ -22,14 +23,24 @@ type field struct {
 	state, rate, input View
 	sensed             models.Rows // x, as the constraints see it
 
-	gradients     *gradient.Field
-	disturbance   []float64
-	scratch       []float64 // a gradient for each chunk of agents
-	agents, edges func(lo, hi int)
+	gradients            *gradient.Field
+	disturbance          []float64
+	scratch              []float64    // a gradient for each chunk of agents
+	scalars              *vec.Network // the tuned loops of dimension 1, or nil
+	grain                int          // of the agents
+	pairs, agents, edges func(lo, hi int)
 }
 
 func (f *field) init(m *Model) {
 	*f = field{Model: m, gradients: gradient.New(m.network), agents: f.agentRates, edges: f.weightRates}
+	f.grain = agentGrain
+	if g := m.network.Graph; m.network.Dimension == 1 {
+		f.scalars = vec.NewNetwork(g.Nodes(), g.Edges(), g.Neighbors)
+		f.pairs = func(lo, hi int) { f.scalars.SetState(f.state.X.Data, f.state.Alpha.Data, lo, hi) }
+		if m.first == nil && f.gradients.Batched() {
+			f.grain = scalarGrain
+		}
+	}
 	if m.first != nil {
 		f.scratch = make([]float64, (len(m.network.Agents)/agentGrain+1)*f.stride())
 	}
@@ -56,11 +67,18 @@ func (f *field) rates(dst []float64, t float64, y []float64) {
 		f.sensed = f.state.X
 	}
 
-	parallel.For(len(f.network.Agents), agentGrain, f.agents)
+	agents := len(f.network.Agents)
+	if f.scalars != nil {
+		parallel.For(agents, edgeGrain, f.pairs)
+	}
+	parallel.For(agents, f.grain, f.agents)
 	if f.disturbance != nil {
 		clear(f.disturbance)
 		f.params.Disturbance(f.disturbance, t)
 		vec.Axpy(dst, 1, f.disturbance)
+		if f.scalars != nil {
+			f.scalars.SetMotion(f.state.X.Data, f.rate.X.Data, 0, agents)
+		}
 	}
 	switch {
 	case f.adapts():
@@ -83,8 +101,8 @@ func (f *field) agentRates(lo, hi int) {
 	if f.first != nil {
 		f.constrain(lo, hi)
 	}
-	if f.network.Dimension == 1 {
-		f.coupleScalars(lo, hi)
+	if f.scalars != nil {
+		f.scalars.Couple(f.rate.X.Data, f.rate.Alpha.Data, f.state.Weights, lo, hi)
 	} else {
 		f.couple(lo, hi)
 	}
@@ -152,24 +170,6 @@ func (f *field) couple(lo, hi int) {
 	}
 }
 
-// coupleScalars is couple for dimension 1.
-func (f *field) coupleScalars(lo, hi int) {
-	graph, x, a := f.network.Graph, f.state.X.Data, f.state.Weights
-	alpha, dx, dalpha := f.state.Alpha.Data[:len(x)], f.rate.X.Data[:len(x)], f.rate.Alpha.Data[:len(x)]
-	for i := lo; i < hi; i++ {
-		neighbors, edges := graph.Neighbors(i)
-		edges = edges[:len(neighbors)]
-		xi, alphai := x[i], alpha[i]
-		var lx, lalpha float64
-		for n, q := range neighbors {
-			weight := a[edges[n]]
-			lx += weight * (xi - x[q])
-			lalpha += weight * (alphai - alpha[q])
-		}
-		dx[i], dalpha[i] = -dx[i]-lx-lalpha, lx
-	}
-}
-
 // augmented returns what stands for θ where the constraint has the given value.
 func (m *Model) augmented(theta, value float64) float64 {
 	if m.params.Augment == 0 {
@@ -182,12 +182,8 @@ func (m *Model) augmented(theta, value float64) float64 {
 func (f *field) weightRates(lo, hi int) {
 	graph, dim, gain := f.network.Graph, f.network.Dimension, f.params.TimeScale*f.params.Gain
 	x, dx, da := f.state.X.Data, f.rate.X.Data[:len(f.state.X.Data)], f.rate.Weights
-	if dim == 1 {
-		for n := lo; n < hi; n++ {
-			edge := graph.Edge(n)
-			e, de := x[edge.From]-x[edge.To], dx[edge.From]-dx[edge.To]
-			da[n] = gain * (e*e + de*de)
-		}
+	if f.scalars != nil {
+		f.scalars.Strain(da, gain, lo, hi)
 		return
 	}
 	for n := lo; n < hi; n++ {

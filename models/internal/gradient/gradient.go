@@ -67,6 +67,9 @@ func (f *Field) addKinks(i int, kinks []cost.Kink) {
 	f.first[i+1] = len(f.kinks)
 }
 
+// Batched reports whether the costs are evaluated many at a time.
+func (f *Field) Batched() bool { return f.batched }
+
 // Eval sets the rows lo ≤ i < hi of dst to the gradients at those of x. It may be
 // called for several ranges at once.
 func (f *Field) Eval(dst, x models.Rows, lo, hi int) {

@@ -114,9 +114,13 @@ func Cos(a Interval) Interval {
 }
 
 // reduced is about for a sine or cosine. Near their zeros the error of reducing
-// x by multiples of π counts, which is allowed 2^-90 |x|.
+// x by multiples of π counts, which is allowed 2^-90 |x|. For large x, package math
+// reduces in another way, whose error is relative to 1.
 func reduced(x, y float64) Interval {
 	slack := math.Abs(x) * 0x1p-90
+	if math.Abs(x) >= 0x1p28 {
+		slack = Allowance
+	}
 	return Add(about(y), Interval{-slack, slack})
 }
 

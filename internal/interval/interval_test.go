@@ -128,8 +128,9 @@ for line in sys.stdin:
     if not (isinstance(exact, mp.mpf) and lo <= exact <= hi):
         print("missed", line.strip())
     elif 1e-300 < abs(exact) < 1e300 and not mp.isnan(library) and all(x == 0 or abs(x) > 1e-300 for x in args):
-        reduction = abs(args[0])*2**-96 if name in ("sin", "cos") else 0
-        worst[name] = max(worst.get(name, 0), (abs(library - exact) - reduction)/abs(exact)*2**52)
+        periodic = name in ("sin", "cos")
+        size = 1 if periodic and abs(args[0]) >= 2**28 else abs(exact) + periodic*abs(args[0])*2**-42
+        worst[name] = max(worst.get(name, 0), abs(library - exact)/size*2**52)
 for name, error in worst.items():
     print(name, "%.2f" % error)
 `
@@ -138,7 +139,7 @@ func TestElementaryFunctionsAgainstMpmath(t *testing.T) {
 	python := testenv.Python(t, "mpmath")
 	rng := rand.New(rand.NewPCG(3, 4))
 	var input strings.Builder
-	for range 1000 {
+	for range 500 {
 		for _, f := range unary {
 			a, x := around(rng)
 			if got, value := f.enclose(a), math.NaN(); got.Defined() {

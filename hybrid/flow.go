@@ -82,6 +82,7 @@ func newFlowRun(r *run) (*flowRun, error) {
 	}
 	if len(directions) > 0 {
 		problem.Events = ode.Events{Guards: f.guards, Directions: directions, Name: f.guardName, Doubt: f.doubter(len(directions))}
+		problem.Events.Monotone = len(directions) == f.box.invariants() && f.box.twoWay == 0
 		if len(directions) == f.box.invariants() && len(p.Y0) > smallSystem {
 			// The guards of a box are the state and its rate, which the steps mostly resolve.
 			problem.Events.Spacing = math.Inf(1)

@@ -204,6 +204,10 @@ func (in *Integrator) startAfresh() error {
 // search cuts the step at its first event, or at limit.
 func (in *Integrator) search(limit float64) (err error) {
 	s, step := &in.stepper, &in.step
+	if in.searcher.passes(limit) {
+		step.T1, step.Fired = s.tNew, in.searcher.fired
+		return nil
+	}
 	// A step can be taken again only if nothing of it has been used or remembered.
 	fresh := in.t == s.t && len(in.searcher.corrected) == 0 && !s.fixed && s.delays == nil
 	if step.T1, err = in.searcher.search(in.t, limit); err != nil {

@@ -78,6 +78,9 @@ type Events struct {
 	// while the solution is in the box. The search looks closer until there are
 	// none, so it finds spikes of any width.
 	Doubt func(dst []int, box *Box) []int
+	// Monotone promises that no [Exit] guard crosses zero and comes back. If there are
+	// no others, a step is searched only if one has crossed by its end.
+	Monotone bool
 	// Name names guard i in errors. Nil gives "guard i".
 	Name func(i int) string
 }

@@ -39,15 +39,18 @@ func (b *bench) nonStiff() (err error) {
 	return err
 }
 
+// deSolve is where Debian's r-cran-desolve has its compiled solvers.
+const deSolve = "/usr/lib/R/site-library/deSolve/libs/deSolve.so"
+
 func (b *bench) stiff() (err error) {
-	cvode, err := b.startCompiled("cvode", "-lsundials_cvode")
+	fortran, err := b.startCompiled("desolve", deSolve, "-Wl,-rpath,"+filepath.Dir(deSolve))
 	if err != nil {
 		return err
 	}
-	defer cvode.close(&err)
+	defer fortran.close(&err)
 	mean, err := b.compete(contest{
 		stiff: true, ours: []ode.Method{ode.Auto, ode.Radau, ode.Rosenbrock, ode.BDF},
-		peer: cvode, library: "CVODE", theirs: []string{"bdf"}, bound: 0.25,
+		peer: fortran, library: "deSolve", theirs: []string{"RADAU5", "LSODA"}, bound: 0.25,
 	})
 	if err == nil {
 		row("stiff, geometric mean", fmt.Sprintf("%.2f× CVODE", mean), "≤ 0.25×", mean <= 0.25)
@@ -65,6 +68,9 @@ func (b *bench) compete(k contest) (float64, error) {
 	cases = slices.DeleteFunc(cases, func(c ivp.Case) bool { return c.Stiff != k.stiff })
 	product, autoWorst, autoAt := 1.0, 0.0, ""
 	for _, c := range cases {
+		if c.Problem.Jacobian = nil; c.Name == "bruss" {
+			c.Problem.Sparsity = ode.Band(len(c.Problem.Y0), 2, 2)
+		}
 		curves := b.curves(k, &c)
 		if err := trace(curves, 4); err != nil {
 			return 0, fmt.Errorf("%s: %w", c.Name, err)

@@ -29,7 +29,7 @@ type request struct {
 func (b *bench) startCompiled(name string, libraries ...string) (*peer, error) {
 	binary := filepath.Join(b.scratch, name)
 	if _, err := os.Stat(binary); err != nil {
-		args := append([]string{"-O2", "-o", binary, filepath.Join("bench", "peers", name+".cpp")}, libraries...)
+		args := append([]string{"-O3", "-o", binary, filepath.Join("bench", "peers", name+".cpp")}, libraries...)
 		if out, err := exec.CommandContext(b.ctx, "g++", args...).CombinedOutput(); err != nil {
 			return nil, fmt.Errorf("compiling %s: %w\n%s", name, err, out)
 		}

@@ -22,10 +22,13 @@ const (
 type auto struct {
 	*core
 	explicit *explicit
-	implicit *radau // made when first needed
-	stiff    bool   // which of them steps
-	undamped bool   // DOP853 takes over from RK45 at the next attempt
-	pending  bool   // the other takes over at the next attempt
+	usual    *explicit // the explicit method of the start
+	damping  *explicit // DOP853 in its place, made when first needed
+	implicit *radau    // made when first needed
+	stiff    bool      // which of them steps
+	undamped bool      // DOP853 takes over from RK45 at the next attempt
+	ringing  bool      // an oscillation has limited the steps of DOP853
+	pending  bool      // the other takes over at the next attempt
 
 	steps    int // accepted since the last change
 	votes    int // recent steps that spoke for a change
@@ -35,9 +38,10 @@ type auto struct {
 	usedReach float64
 	entry     Stats
 
-	radius   float64 // of the spectrum of the Jacobian
-	radiusAt int     // the count of Jacobians when it was estimated
-	power    [2][]float64
+	lastPrice float64
+	radius    float64 // of the spectrum of the Jacobian
+	radiusAt  int     // the count of Jacobians when it was estimated
+	power     [2][]float64
 }
 
 func newAuto(c *core) *auto {
@@ -45,7 +49,8 @@ func newAuto(c *core) *auto {
 	if c.tol.Rel <= highOrderTol && len(c.y) < hugeSystem {
 		t = &dop853
 	}
-	return &auto{core: c, explicit: newExplicit(c, t), patience: 3}
+	usual := newExplicit(c, t)
+	return &auto{core: c, explicit: usual, usual: usual, patience: 3}
 }
 
 func (m *auto) restart() {
@@ -81,7 +86,11 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 		m.change()
 	}
 	if m.undamped {
-		m.explicit, m.undamped = newExplicit(m.core, &dop853), false
+		if m.damping == nil {
+			m.damping = newExplicit(m.core, &dop853)
+		}
+		m.explicit, m.undamped = m.damping, false
+		m.explicit.restart()
 	}
 	if m.stiff {
 		accepted, factor := m.implicit.attempt(h, tEnd)
@@ -99,10 +108,10 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 		m.undamped = m.oscillation(h, tEnd) > 1
 	}
 	if !accepted {
-		if m.fatal != nil || !m.inThinLayer(h) || !m.canGoImplicit() {
+		if m.fatal != nil || !m.canGoImplicit() || !m.inThinLayer(h) && !m.startsStiff(h, tEnd) {
 			return false, factor
 		}
-		m.pending, m.usedReach = true, m.explicit.tableau.reach
+		m.pending, m.undamped, m.usedReach = true, false, m.explicit.tableau.reach
 		return m.attempt(h, tEnd)
 	}
 	if m.steps++; m.votes > 0 || m.steps&7 == 0 {
@@ -119,9 +128,32 @@ func (m *auto) change() {
 	if m.implicit == nil {
 		m.implicit = newRadau(m.core, newLinearization(m.core, nil))
 	}
+	if m.stiff && !m.ringing {
+		m.explicit = m.usual
+	}
 	m.stats.MethodSwitches++
 	m.stiff, m.pending, m.steps, m.votes, m.entry = !m.stiff, false, 0, 0, m.stats
 	m.restart()
+}
+
+// startsStiff reports whether a trial step, rejected early in the run, was far
+// beyond stability. That spares the search for a stable step, and the climb back.
+func (m *auto) startsStiff(h, tEnd float64) bool {
+	if m.stats.Steps >= 8 || m.stats.MethodSwitches > 0 {
+		return false
+	}
+	if m.explicit.tableau == &dop853 {
+		m.eval(m.fNew, tEnd, m.yNew) // its rejected steps leave that out
+	}
+	dominant, _ := m.explicit.rates()
+	beyond := dominant / m.explicit.tableau.reach
+	return beyond > 30 && finite(beyond) && m.manyLeft(h/beyond)
+}
+
+// manyLeft reports whether so many explicit steps h are left that the first
+// Jacobian and its analysis pay. They cost more steps the larger the system.
+func (m *auto) manyLeft(h float64) bool {
+	return math.Abs((m.problem.T1-m.t)/h) > 20+4*math.Sqrt(float64(len(m.y)))
 }
 
 // watchExplicit votes after an explicit step of length h.
@@ -131,18 +163,18 @@ func (m *auto) watchExplicit(h, tEnd float64) {
 	// At tight tolerances a fast mode limits the step well inside the stability
 	// region. It shows as a rate far above the solution's own.
 	stiff := dominant > m.explicit.tableau.limited || dominant > 0.1*reach && dominant > 30*solution
-	if !stiff && m.explicit.tableau == &dop853 {
+	if m.explicit.tableau == &dop853 {
 		// The rates of an oscillation depend on its phase.
-		dominant = m.oscillation(h, tEnd)
-		stiff = dominant > dop853Edge
+		turn := m.oscillation(h, tEnd)
+		if turn > dop853Edge {
+			stiff, dominant, m.ringing = true, turn, true
+		}
 	}
 	if !stiff {
 		m.votes = max(m.votes-1, 0)
 		return
 	}
-	// The first Jacobian and its analysis cost more steps the larger the system.
-	left := math.Abs(m.problem.T1-m.t) / h
-	if m.votes++; m.votes >= m.patience && left > 20+4*math.Sqrt(float64(len(m.y))) && m.canGoImplicit() {
+	if m.votes++; m.votes >= m.patience && m.manyLeft(h) && m.canGoImplicit() {
 		m.pending, m.usedReach = true, min(dominant, reach)
 	}
 }
@@ -181,18 +213,25 @@ func (m *auto) oscillation(h, tEnd float64) float64 {
 // watchImplicit votes after an implicit step of length h, and returns the factor
 // for the next step.
 func (m *auto) watchImplicit(h, factor float64) float64 {
+	// Far from a change, stale estimates will do.
+	if m.steps&7 != 1 && h*m.radius > 100*m.usedReach*m.lastPrice {
+		m.votes = 0
+		return m.hurry(factor)
+	}
 	if m.radiusAt != m.stats.Jacobians {
 		m.estimateRadius()
 	}
 	gain, price := h*m.radius/m.usedReach, m.price()
+	m.lastPrice = price
 	if gain*factor > price || h < 1e4*minStep(m.t) {
 		m.votes = 0
-		return factor
+		return m.hurry(factor)
 	}
 	if factor > 1.5 {
 		return factor
 	}
-	if m.votes++; m.votes < 6 {
+	// Radau needs a while to damp what the explicit steps have left of an oscillation.
+	if m.votes++; m.votes < 6 || m.ringing && m.steps < 60 {
 		return factor
 	}
 	// After an excursion that never paid, wait until the next costs little beside the wait.
@@ -205,9 +244,18 @@ func (m *auto) watchImplicit(h, factor float64) float64 {
 	return min(factor, 1/gain)
 }
 
+// hurry lets the first implicit steps grow faster than usual. Stability may have
+// held them many orders of magnitude below what accuracy allows.
+func (m *auto) hurry(factor float64) float64 {
+	if m.steps <= 3 && m.stats.MethodSwitches == 1 && factor > 7 {
+		return 8 * factor
+	}
+	return factor
+}
+
 // price estimates how many explicit steps cost as much as an implicit one.
 func (m *auto) price() float64 {
-	factor, solve := m.linear.Cost()
+	factor, solve := m.implicit.factorCost, m.implicit.solveCost
 	eval := 10 + 6*float64(len(m.y))
 	// The few steps added to the count discount the cost of getting started.
 	steps := float64(m.steps + 3)

@@ -17,12 +17,13 @@ type differencer struct {
 	rows    [][]int // of each column
 	colors  [][]int // the columns of each color
 	entries int
+	given   bool // the pattern is known, or too small to be worth finding
 	y, f    []float64
 }
 
 // newDifferencer takes the columns of each row, or nil for a dense matrix.
 func newDifferencer(n int, sparsity [][]int) *differencer {
-	d := &differencer{}
+	d := &differencer{given: sparsity != nil || n < 6}
 	allocate(n, &d.y, &d.f)
 	if sparsity == nil {
 		d.rows, d.colors = Band(n, n, n), Band(n, 0, 0)
@@ -94,7 +95,10 @@ func (d *differencer) assemble(l *linearization, h float64) {
 			inv := 1 / (d.y[j] - l.y[j])
 			d.y[j] = l.y[j]
 			for _, i := range d.rows[j] {
-				l.jac.Add(i, j, (d.f[i]-l.fy[i])*inv)
+				// Leaving out the zeros lets the linear solver find a sparsity that was not given.
+				if change := d.f[i] - l.fy[i]; change != 0 || d.given {
+					l.jac.Add(i, j, change*inv)
+				}
 			}
 		}
 	}

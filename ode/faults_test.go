@@ -37,7 +37,7 @@ func TestAutoFindsStiffnessWithoutDamping(t *testing.T) {
 			}, &ode.Settings{RelTol: tol, AbsTol: tol})
 			sin, cos := math.Sincos(5)
 			assert.InDelta(t, 3*sin*sin*cos, res.Y[1], 10*tol, "%g, %g", omega, tol)
-			assert.Less(t, res.Stats.Steps, 700, "%g, %g", omega, tol)
+			assert.Less(t, res.Stats.Steps, 500, "%g, %g", omega, tol)
 		}
 	}
 }

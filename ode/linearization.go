@@ -23,6 +23,9 @@ type linearization struct {
 	w     []float64 // the error weights of the trial step
 	spare []float64
 
+	factorCost, solveCost float64 // as the solver estimates them
+
+	weighed bool    // w is that of the step just accepted, and serves the next trial
 	wanted  bool    // J is to be evaluated before the next trial
 	current bool    // J is that of the start of the trial step
 	shift   float64 // of the factors, or 0 when there are none
@@ -60,10 +63,10 @@ func (p *Problem) massMatrix() (*linsolve.Matrix, error) {
 }
 
 // forget drops the values of J. Its pattern and the analysis of it stay.
-func (l *linearization) forget() { l.wanted, l.current = true, false }
+func (l *linearization) forget() { l.wanted, l.current, l.weighed = true, false, false }
 
 // moved notes that a step was accepted, and whether Newton was slow in it.
-func (l *linearization) moved(slow bool) { l.wanted, l.current = slow, false }
+func (l *linearization) moved(slow bool) { l.wanted, l.current, l.weighed = slow, false, !l.fixed }
 
 // retry asks for a new J after Newton has failed, and reports whether that can help.
 func (l *linearization) retry() bool {
@@ -74,8 +77,10 @@ func (l *linearization) retry() bool {
 // prepare readies the solver for shift·M − J, and for pair·M − J unless pair is
 // zero. Factors whose shift is within the relative distance slack are kept.
 func (l *linearization) prepare(h, shift float64, pair complex128, slack float64) bool {
-	vec.Weights(l.w, l.y, l.y, &l.tol)
-	if l.wanted && !l.evaluate(h) {
+	if !l.weighed {
+		vec.Weights(l.w, l.y, l.y, &l.tol)
+	}
+	if l.weighed = false; l.wanted && !l.evaluate(h) {
 		return false
 	}
 	if math.Abs(shift-l.shift) <= slack*math.Abs(l.shift) {
@@ -90,6 +95,7 @@ func (l *linearization) prepare(h, shift float64, pair complex128, slack float64
 		return false
 	}
 	l.shift = shift
+	l.factorCost, l.solveCost = l.linear.Cost()
 	if l.mass != nil {
 		l.algebra.measureNoise()
 	}
@@ -161,16 +167,24 @@ func (l *linearization) timesMass(x []float64) []float64 {
 // dear reports whether a factorization costs as much as many solves, which
 // makes it worth some Newton iterations, or a shorter step, to keep one.
 func (l *linearization) dear() bool {
-	factor, solve := l.linear.Cost()
-	return factor > 8*solve
+	return l.factorCost > 8*l.solveCost
 }
 
-// steady rounds a factor down to 1 where keeping the factors is the better buy.
+// steady rounds a factor to 1 where keeping the factors is the better buy.
 func (l *linearization) steady(factor float64) float64 {
-	if !l.wanted && factor >= 1 && (factor < 1.2 || factor < 2 && l.dear()) {
+	if !l.wanted && factor >= 0.92 && (factor < 1.3 || factor < 2 && l.dear()) {
 		return 1
 	}
 	return factor
+}
+
+// filter sets f to (shift·M − J)⁻¹ (f + sign·M·slope) and returns its squared norm.
+func (l *linearization) filter(f []float64, sign float64, slope []float64) float64 {
+	vec.Axpy(f, sign, l.timesMass(slope))
+	if !l.solve(f) {
+		return math.NaN()
+	}
+	return l.meanSquare(f, l.w)
 }
 
 // denseError returns the squared error norm of an interpolant that has the
@@ -182,11 +196,7 @@ func (l *linearization) steady(factor float64) float64 {
 // as accurate as the steps.
 func (l *linearization) denseError(r []float64, h, t float64, y, slope []float64) float64 {
 	l.eval(r, t, y)
-	vec.Axpy(r, -1, l.timesMass(slope))
-	if !l.solve(r) {
-		return math.NaN()
-	}
-	errSq := l.meanSquare(r, l.w)
+	errSq := l.filter(r, -1, slope)
 	if finite(errSq) && l.mass == nil && l.inThinLayer(h) {
 		return 0
 	}

@@ -8,7 +8,7 @@ import (
 const (
 	rk45Vectors     = 15
 	dop853Vectors   = 32
-	implicitVectors = 24
+	implicitVectors = 26
 	guardVectors    = 16
 )
 

@@ -75,7 +75,7 @@ func (n *newton) judge(norm float64) progress {
 
 // slow reports whether a new Jacobian is likely to pay for itself.
 func (n *newton) slow(l *linearization) bool {
-	if n.iter <= 2 || n.rate < 1e-3 {
+	if n.iter <= 2 || n.rate < 1e-2 {
 		return false
 	}
 	return n.rate > 0.1 || !l.dear()

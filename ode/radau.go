@@ -44,13 +44,15 @@ type radau struct {
 
 	z     [3][]float64 // the stages, less y
 	v     [3][]float64 // T⁻¹ z
-	r     [3][]float64 // F at the stages, then the Newton corrections
-	stage []float64
+	stage [3][]float64 // y + z
+	r     [3][]float64 // F at the stages; then r[0] is the real Newton correction
+	pair  []complex128 // and this the complex one
 
-	past   [3][]float64 // z of the last accepted step
-	pastH  float64      // its length, or 0 when there is none
-	olderH float64      // the same for the step before it
-	coef   [maxTerms]float64
+	past          [3][]float64 // z of the last accepted step
+	pastH, olderH float64      // its length and that of the one before; 0 for none
+
+	ahead [3][maxTerms]float64 // the weights of past in the guess
+	ratio float64              // of the step to the last one, for which they hold
 }
 
 func newRadau(c *core, lin *linearization) *radau {
@@ -59,9 +61,13 @@ func newRadau(c *core, lin *linearization) *radau {
 		// The step is far more accurate than its estimate, and Newton must not spoil that.
 		newton:  newNewton(c, min(0.03, math.Sqrt(c.tol.Rel)), 7),
 		control: newController(4, 0, 8),
+		pair:    make([]complex128, len(c.y)),
 	}
-	allocate(len(c.y), &m.z[0], &m.z[1], &m.z[2], &m.v[0], &m.v[1], &m.v[2], &m.r[0], &m.r[1], &m.r[2],
-		&m.past[0], &m.past[1], &m.past[2], &m.stage)
+	var all [15][]float64
+	vectors(all[:], len(c.y))
+	for k, p := range [...]*[3][]float64{&m.z, &m.v, &m.stage, &m.r, &m.past} {
+		copy(p[:], all[3*k:])
+	}
 	return m
 }
 
@@ -75,15 +81,14 @@ func (m *radau) restart() {
 func (m *radau) retract() { m.z, m.past, m.pastH = m.past, m.z, m.olderH }
 
 func (m *radau) attempt(h, tEnd float64) (bool, float64) {
-	pair := complex(real(radauPair)/h, imag(radauPair)/h)
-	for !m.prepare(h, radauReal/h, pair, 1e-3) || !m.collocate(h, tEnd) {
+	inv := 1 / h
+	pair := complex(real(radauPair)*inv, imag(radauPair)*inv)
+	for !m.prepare(h, radauReal*inv, pair, 1e-3) || !m.collocate(h, tEnd) {
 		if m.fatal != nil || !m.retry() {
 			return m.control.reject(shrinkNewton)
 		}
 	}
-	for i, y := range m.y {
-		m.yNew[i] = y + m.z[2][i]
-	}
+	copy(m.yNew, m.stage[2])
 	factor := 1.0
 	if !m.fixed {
 		var accepted bool
@@ -104,19 +109,33 @@ func (m *radau) attempt(h, tEnd float64) (bool, float64) {
 
 // guess extrapolates the last step's polynomial to the stages of this one.
 func (m *radau) guess(h float64) {
-	if m.pastH == 0 || h/m.pastH > 10 {
+	ratio := h / m.pastH
+	if m.pastH == 0 || ratio > 10 {
 		for s := range m.z {
-			clear(m.z[s])
 			clear(m.v[s])
+			copy(m.stage[s], m.y)
 		}
 		return
 	}
-	for s, c := range [...]float64{radauC0, radauC1, 1} {
-		radauBasis(&m.coef, 1+c*h/m.pastH)
-		m.coef[2]--
-		vec.Combine(m.z[s], nil, 1, m.coef[:3], m.past[:])
+	if w := &m.ahead; ratio != m.ratio {
+		for s, node := range [...]float64{radauC0, radauC1, 1} {
+			radauBasis(&w[s], 1+node*ratio)
+			w[s][2]--
+		}
+		m.ratio = ratio
 	}
-	transform(&m.v, &radauTInv, &m.z)
+	n, w, ti := len(m.y), &m.ahead, &radauTInv
+	p0, p1, p2 := m.past[0][:n], m.past[1][:n], m.past[2][:n]
+	v0, v1, v2 := m.v[0][:n], m.v[1][:n], m.v[2][:n]
+	s0, s1, s2 := m.stage[0][:n], m.stage[1][:n], m.stage[2][:n]
+	for i, y := range m.y {
+		p, q, u := p0[i], p1[i], p2[i]
+		a, b, c := w[0][0]*p+w[0][1]*q+w[0][2]*u, w[1][0]*p+w[1][1]*q+w[1][2]*u, w[2][0]*p+w[2][1]*q+w[2][2]*u
+		s0[i], s1[i], s2[i] = y+a, y+b, y+c
+		v0[i] = ti[0][0]*a + ti[0][1]*b + ti[0][2]*c
+		v1[i] = ti[1][0]*a + ti[1][1]*b + ti[1][2]*c
+		v2[i] = ti[2][0]*a + ti[2][1]*b + ti[2][2]*c
+	}
 }
 
 // collocate solves for the stages.
@@ -126,17 +145,13 @@ func (m *radau) collocate(h, tEnd float64) bool {
 	if m.mass != nil {
 		m.newton.noise = min(2*m.algebra.noise, 1)
 	}
-	times := [...]float64{m.t + radauC0*h, m.t + radauC1*h, tEnd}
+	t0, t1, inv := m.t+radauC0*h, m.t+radauC1*h, 1/h
 	for {
-		for s, t := range times {
-			z, stage := m.z[s][:len(m.y)], m.stage[:len(m.y)]
-			for i, y := range m.y {
-				stage[i] = y + z[i]
-			}
-			m.eval(m.r[s], t, stage)
-		}
-		m.residual(h)
-		if !m.solve(m.r[0]) || m.linear.SolveComplex(m.r[1], m.r[2]) != nil {
+		m.eval(m.r[0], t0, m.stage[0])
+		m.eval(m.r[1], t1, m.stage[1])
+		m.eval(m.r[2], tEnd, m.stage[2])
+		m.residual(inv)
+		if m.linear.SolveBoth(m.r[0], m.pair) != nil {
 			return false
 		}
 		if p := m.newton.judge(m.update()); p != iterating {
@@ -145,8 +160,8 @@ func (m *radau) collocate(h, tEnd float64) bool {
 	}
 }
 
-// residual turns F at the stages into the transformed Newton residuals.
-func (m *radau) residual(h float64) {
+// residual turns F at the stages of a step 1/inv into the transformed Newton residuals.
+func (m *radau) residual(inv float64) {
 	v := &m.v
 	if m.mass != nil {
 		// The stages are rebuilt from v after the solve.
@@ -156,83 +171,72 @@ func (m *radau) residual(h float64) {
 		v = &m.z
 	}
 	n, ti := len(m.y), &radauTInv
-	r0, r1, r2 := m.r[0][:n], m.r[1][:n], m.r[2][:n]
+	r0, r1, r2, pair := m.r[0][:n], m.r[1][:n], m.r[2][:n], m.pair[:n]
 	v0, v1, v2 := v[0][:n], v[1][:n], v[2][:n]
-	inv := 1 / h
 	mu, re, im := radauReal*inv, real(radauPair)*inv, imag(radauPair)*inv
 	for i := range r0 {
 		a, b, c := r0[i], r1[i], r2[i]
-		r0[i] = ti[0][0]*a + ti[0][1]*b + ti[0][2]*c - mu*v0[i]
-		r1[i] = ti[1][0]*a + ti[1][1]*b + ti[1][2]*c - (re*v1[i] - im*v2[i])
-		r2[i] = ti[2][0]*a + ti[2][1]*b + ti[2][2]*c - (re*v2[i] + im*v1[i])
+		r0[i] = ti[0][0]*a + ti[0][1]*b + (ti[0][2]*c - mu*v0[i])
+		pair[i] = complex(
+			ti[1][0]*a+ti[1][1]*b+(ti[1][2]*c-(re*v1[i]-im*v2[i])),
+			ti[2][0]*a+ti[2][1]*b+(ti[2][2]*c-(re*v2[i]+im*v1[i])))
 	}
 }
 
 // update applies the Newton corrections and returns their norm.
 func (m *radau) update() float64 {
-	n := len(m.y)
-	r0, r1, r2 := m.r[0][:n], m.r[1][:n], m.r[2][:n]
+	n, t := len(m.y), &radauT
+	y, w, r, pair := m.y, m.w[:n], m.r[0][:n], m.pair[:n]
 	v0, v1, v2 := m.v[0][:n], m.v[1][:n], m.v[2][:n]
+	z0, z1, z2 := m.z[0][:n], m.z[1][:n], m.z[2][:n]
+	s0, s1, s2 := m.stage[0][:n], m.stage[1][:n], m.stage[2][:n]
 	var sum float64
-	for i, w := range m.w[:n] {
-		a, b, c := r0[i], r1[i], r2[i]
-		v0[i] += a
-		v1[i] += b
-		v2[i] += c
-		a, b, c = a*w, b*w, c*w
-		sum += a*a + b*b + c*c
+	for i := range y {
+		a, b, c := r[i], real(pair[i]), imag(pair[i])
+		p, q, u := a*w[i], b*w[i], c*w[i]
+		sum += p*p + q*q + u*u
+		a, b, c = a+v0[i], b+v1[i], c+v2[i]
+		v0[i], v1[i], v2[i] = a, b, c
+		p, q, u = t[0][0]*a+t[0][1]*b+t[0][2]*c, t[1][0]*a+t[1][1]*b+t[1][2]*c, a+b
+		z0[i], z1[i], z2[i] = p, q, u
+		s0[i], s1[i], s2[i] = y[i]+p, y[i]+q, y[i]+u
 	}
-	transform(&m.z, &radauT, &m.v)
-	return math.Sqrt(sum * m.invN / 3)
+	return math.Sqrt(sum * m.invN * (1. / 3))
 }
 
-// transform sets dst = t·src.
-func transform(dst *[3][]float64, t *[3][3]float64, src *[3][]float64) {
-	n := len(dst[0])
-	d0, d1, d2 := dst[0], dst[1][:n], dst[2][:n]
-	s0, s1, s2 := src[0][:n], src[1][:n], src[2][:n]
-	for i := range d0 {
-		a, b, c := s0[i], s1[i], s2[i]
-		d0[i] = t[0][0]*a + t[0][1]*b + t[0][2]*c
-		d1[i] = t[1][0]*a + t[1][1]*b + t[1][2]*c
-		d2[i] = t[2][0]*a + t[2][1]*b + t[2][2]*c
-	}
-}
+// The weights of the stages in the interpolant, and in its derivative, at radauProbe.
+var radauAtProbe, radauSlopeAtProbe = func() (value, slope [maxTerms]float64) {
+	radauBasis(&value, radauProbe)
+	radauSlopes(&slope, radauProbe)
+	return value, slope
+}()
 
 // estimate returns the squared error norm of the step, or of its interpolant if
 // that is larger.
 func (m *radau) estimate(h float64) float64 {
 	vec.Weights(m.w, m.y, m.yNew, &m.tol)
-	e, slope := m.r[0], m.r[1]
-	vec.Combine(slope, nil, 1/h, radauE[:], m.z[:])
-	copy(e, m.fy)
-	errSq := m.filter(e, slope)
+	n, inv, at, rise := len(m.y), 1/h, &radauAtProbe, &radauSlopeAtProbe
+	e, slope, probe, probeSlope := m.r[0][:n], m.r[1][:n], m.stage[0][:n], m.r[2][:n]
+	z0, z1, z2, fy := m.z[0][:n], m.z[1][:n], m.z[2][:n], m.fy[:n]
+	for i, y := range m.y {
+		a, b, c := z0[i], z1[i], z2[i]
+		e[i], slope[i] = fy[i], inv*(radauE[0]*a+radauE[1]*b+radauE[2]*c)
+		probe[i], probeSlope[i] = y+(at[0]*a+at[1]*b+at[2]*c), inv*(rise[0]*a+rise[1]*b+rise[2]*c)
+	}
+	errSq := m.filter(e, 1, slope)
 	if errSq > 1 && (m.pastH == 0 || m.control.rejected) {
 		// A stiff component that starts off its slow manifold inflates the
 		// estimate, whatever the step. Filtering twice removes that.
 		for i, y := range m.y {
-			m.stage[i] = y + e[i]
+			m.stage[1][i] = y + e[i]
 		}
-		m.eval(e, m.tField, m.stage)
-		errSq = m.filter(e, slope)
+		m.eval(e, m.tField, m.stage[1])
+		errSq = m.filter(e, 1, slope)
 	}
 	if !(errSq <= 1) {
 		return errSq
 	}
-	radauBasis(&m.coef, radauProbe)
-	vec.Combine(m.stage, m.y, 1, m.coef[:3], m.z[:])
-	radauSlopes(&m.coef, radauProbe)
-	vec.Combine(slope, nil, 1/h, m.coef[:3], m.z[:])
-	return max(errSq, m.denseError(e, h, m.t+radauProbe*h, m.stage, slope))
-}
-
-// filter sets f to (shift·M − J)⁻¹ (f + M·slope) and returns its squared norm.
-func (m *radau) filter(f, slope []float64) float64 {
-	vec.Axpy(f, 1, m.timesMass(slope))
-	if !m.solve(f) {
-		return math.NaN()
-	}
-	return m.meanSquare(f, m.w)
+	return max(errSq, m.denseError(e, h, m.t+radauProbe*h, probe, probeSlope))
 }
 
 func (m *radau) interpolate(p *interpolant) {

@@ -23,22 +23,22 @@ func TestWorkCounters(t *testing.T) {
 			ode.DOP853: {1249, 92, 0, 0},
 		},
 		"hires": {
-			ode.Auto:          {1640, 142, 60, 75},
-			ode.ImplicitEuler: {48969, 12470, 151, 575},
-			ode.Radau:         {1960, 193, 77, 112},
+			ode.Auto:          {1655, 144, 60, 71},
+			ode.ImplicitEuler: {49633, 12660, 157, 215},
+			ode.Radau:         {1960, 196, 75, 100},
 			ode.Rosenbrock:    {2278, 226, 226, 228},
-			ode.BDF:           {1019, 361, 38, 88},
+			ode.BDF:           {1063, 363, 38, 80},
 		},
 		"vdpol": {
 			ode.Auto:       {4105, 308, 126, 143},
-			ode.Radau:      {7777, 846, 194, 596},
+			ode.Radau:      {7870, 831, 189, 350},
 			ode.Rosenbrock: {6706, 664, 664, 672},
-			ode.BDF:        {3966, 1365, 112, 306},
+			ode.BDF:        {3966, 1331, 111, 281},
 		},
 		"bruss": {
-			ode.Auto:  {1045, 109, 18, 51},
-			ode.Radau: {823, 97, 18, 49},
-			ode.BDF:   {549, 189, 4, 34},
+			ode.Auto:  {903, 98, 15, 37},
+			ode.Radau: {864, 98, 17, 39},
+			ode.BDF:   {553, 192, 4, 30},
 		},
 	}
 	for _, c := range cases(t) {

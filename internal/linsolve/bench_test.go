@@ -41,7 +41,7 @@ func benchmarkSolver(b *testing.B, jac *Matrix) {
 	s.SetWeights(slices.Repeat([]float64{1}, n))
 	factorCost, solveCost := s.Cost()
 	rhs := randomVector(rand.New(rand.NewPCG(1, 1)), n)
-	re, im := make([]float64, n), make([]float64, n)
+	re := make([]float64, n)
 	run := func(name string, estimate float64, f func() error) {
 		b.Run(s.Kind().String()+"/"+name, func(b *testing.B) {
 			before := s.Iterations()
@@ -65,5 +65,11 @@ func benchmarkSolver(b *testing.B, jac *Matrix) {
 	run("factor", factorCost, func() error { jac.edits++; return s.Factor(shift) })
 	run("factorComplex", 0, func() error { return s.FactorComplex(shift * radau) })
 	run("solve", solveCost, func() error { copy(re, rhs); return s.Solve(re) })
-	run("solveComplex", 0, func() error { copy(re, rhs); copy(im, rhs); return s.SolveComplex(re, im) })
+	z := make([]complex128, len(rhs))
+	run("solveComplex", 0, func() error {
+		for i, v := range rhs {
+			z[i] = complex(v, v)
+		}
+		return s.SolveComplex(z)
+	})
 }

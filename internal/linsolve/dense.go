@@ -14,7 +14,16 @@ func (d *denseLU[T]) init(p pencil) {
 }
 
 func (d *denseLU[T]) factor(shift T) error {
-	assemble(d.a, d.pencil, shift, 0, len(d.swaps), 1)
+	if a, full := d.a, d.jac.val; len(full) == len(a) && d.mass == nil {
+		for k, v := range full {
+			a[k] = fromReal[T](-v)
+		}
+		for k := 0; k < len(a); k += len(d.swaps) + 1 {
+			a[k] += shift
+		}
+	} else {
+		assemble(a, d.pencil, shift, 0, len(d.swaps), 1)
+	}
 	return factorDense(d.a, d.swaps)
 }
 
@@ -27,6 +36,9 @@ func (d *denseLU[T]) solve(x []T) error {
 // reciprocals of the pivots on the diagonal. Step k swaps rows k and swaps[k].
 func factorDense[T scalar](a []T, swaps []int32) error {
 	n := len(swaps)
+	if n == 2 {
+		return factorTwo((*[4]T)(a), (*[2]int32)(swaps))
+	}
 	for k := range swaps {
 		p, largest := k, magnitude(a[k*n+k])
 		for i := k + 1; i < n; i++ {
@@ -56,6 +68,21 @@ func factorDense[T scalar](a []T, swaps []int32) error {
 			}
 		}
 	}
+	return nil
+}
+
+func factorTwo[T scalar](a *[4]T, swaps *[2]int32) error {
+	p, u, l, d := a[0], a[1], a[2], a[3]
+	if *swaps = [2]int32{0, 1}; magnitude(l) > magnitude(p) {
+		p, u, l, d, swaps[0] = l, d, p, u, 1
+	}
+	first, ok := invert(p)
+	l *= first
+	second, too := invert(d - l*u)
+	if !ok || !too {
+		return ErrSingular
+	}
+	*a = [4]T{first, u, l, second}
 	return nil
 }
 

@@ -64,7 +64,6 @@ type Solver struct {
 
 	real    slot[float64]
 	complex slot[complex128]
-	packed  []complex128
 }
 
 // NewSolver returns a solver that reads the current values of jac and mass at
@@ -83,22 +82,8 @@ func (s *Solver) FactorComplex(shift complex128) error { return factor(s, &s.com
 // Factor its only errors are ErrNotConverged and ErrStopped.
 func (s *Solver) Solve(x []float64) error { return solve(s, &s.real, x[:s.dim()]) }
 
-// SolveComplex is like Solve for the vector re + i·im.
-func (s *Solver) SolveComplex(re, im []float64) error {
-	if s.packed == nil {
-		s.packed = make([]complex128, s.dim())
-	}
-	z := s.packed
-	re, im = re[:len(z)], im[:len(z)]
-	for i := range z {
-		z[i] = complex(re[i], im[i])
-	}
-	err := solve(s, &s.complex, z)
-	for i, v := range z {
-		re[i], im[i] = real(v), imag(v)
-	}
-	return err
-}
+// SolveComplex is like Solve, with the factors of FactorComplex.
+func (s *Solver) SolveComplex(x []complex128) error { return solve(s, &s.complex, x[:s.dim()]) }
 
 // SetWeights gives the integrator's error weights, which are kept by
 // reference. With them a Krylov solve takes its solution for a change of
@@ -127,6 +112,9 @@ func (s *Solver) Cost() (factor, solve float64) {
 }
 
 func (s *Solver) analyse() error {
+	if j := s.jac; s.mass == nil && len(j.log) == 0 && j.err == nil && s.version() == s.analysed {
+		return s.plan.refusal
+	}
 	if s.mass != nil && s.mass.dim() != s.dim() {
 		return fmt.Errorf("the mass matrix has %d rows and the Jacobian %d", s.mass.dim(), s.dim())
 	}
@@ -211,8 +199,7 @@ func newMethod[T scalar](s *Solver, small *denseLU[T]) method[T] {
 	case p.tree != nil:
 		return newFrontalLU[T](s.pencil, p.tree)
 	case p.tape != nil:
-		small.init(s.pencil)
-		return &tapeLU[T]{tape: p.tape, dense: small}
+		return &tapeLU[T]{tape: p.tape, pencil: s.pencil, a: make([]T, p.tape.stored), dense: small}
 	case s.dim() > smallDense:
 		return newBlockedLU[T](s.pencil)
 	}

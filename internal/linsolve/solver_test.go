@@ -1,6 +1,7 @@
 package linsolve
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -51,18 +52,19 @@ func try(t require.TestingT, s *Solver, shift complex128) (backward, forward flo
 		}
 	}
 	b, size := s.product(shift, want)
-	re, im := make([]float64, n), make([]float64, n)
+	re, got, largest := make([]float64, n), slices.Clone(b), 0.0
 	for i, v := range b {
-		re[i], im[i] = real(v), imag(v)
+		re[i] = real(v)
 	}
 	if imag(shift) == 0 {
 		require.NoError(t, s.Solve(re))
+		for i, v := range re {
+			got[i] = complex(v, 0)
+		}
 	} else {
-		require.NoError(t, s.SolveComplex(re, im))
+		require.NoError(t, s.SolveComplex(got))
 	}
-	got, largest := make([]complex128, n), 0.0
 	for i := range got {
-		got[i] = complex(re[i], im[i])
 		forward, largest = max(forward, cmplx.Abs(got[i]-want[i])), max(largest, cmplx.Abs(got[i]))
 	}
 	again, _ := s.product(shift, got)
@@ -78,6 +80,16 @@ func tryBoth(t require.TestingT, s *Solver, shift float64) (backward, forward fl
 	require.NoError(t, s.FactorComplex(complex(shift, 0)*radau))
 	b1, f1 := try(t, s, complex(shift, 0))
 	b2, f2 := try(t, s, complex(shift, 0)*radau)
+
+	if s.Kind() != Krylov {
+		x, z := make([]float64, s.dim()), make([]complex128, s.dim())
+		for i := range x {
+			x[i], z[i] = float64(i%7), complex(1, float64(i%5))
+		}
+		wantX, wantZ := slices.Clone(x), slices.Clone(z)
+		require.NoError(t, errors.Join(s.SolveBoth(x, z), s.Solve(wantX), s.SolveComplex(wantZ)))
+		require.True(t, slices.Equal(wantX, x) && slices.Equal(wantZ, z), "two solves in one loop")
+	}
 	return max(b1, b2), max(f1, f2)
 }
 
@@ -228,7 +240,7 @@ func TestAutoChoosesAndDoesNotAllocate(t *testing.T) {
 			require.Equal(t, kind, s.Kind(), "order %d", jac.Dim())
 			factor, solve := s.Cost()
 			require.Positive(t, min(factor, solve))
-			re, im := make([]float64, jac.Dim()), make([]float64, jac.Dim())
+			re, z := make([]float64, jac.Dim()), make([]complex128, jac.Dim())
 			var entries []triplet
 			jac.Each(func(i, j int, v float64) { entries = append(entries, triplet{i, j, v}) })
 			var failed bool
@@ -238,9 +250,9 @@ func TestAutoChoosesAndDoesNotAllocate(t *testing.T) {
 					jac.Add(e.i, e.j, e.v)
 				}
 				for i := range re {
-					re[i], im[i] = float64(i%7), 1
+					re[i], z[i] = float64(i%7), 1i
 				}
-				failed = failed || s.Factor(5) != nil || s.FactorComplex(5*radau) != nil || s.Solve(re) != nil || s.SolveComplex(re, im) != nil
+				failed = failed || s.Factor(5) != nil || s.FactorComplex(5*radau) != nil || s.SolveBoth(re, z) != nil
 			})
 			require.False(t, failed)
 			require.Zero(t, allocations, "%v, order %d", kind, jac.Dim())

@@ -14,8 +14,10 @@ const (
 
 // A tape lists the operations of the LU of a small sparse matrix, with pivots
 // on the diagonal in Markowitz's order. Replaying it takes no index arithmetic
-// and few branches. Its positions are those of a dense row-major array.
+// and few branches. The factors lie packed in an array a, the diagonal first.
 type tape struct {
+	stored            int      // the length of a
+	places            []uint16 // in a, of the pencil's entries
 	steps             []tapeStep
 	updates           []tapeOp // a[dst] −= a[entry]·a[src]
 	forward, backward []tapeOp // x[dst] −= a[entry]·x[src]
@@ -67,22 +69,38 @@ func newTape(p pencil) *tape {
 	}
 	ops := make([]tapeOp, below+right+updates)
 	t.forward, t.backward, t.updates = ops[:0:below], ops[below:below:below+right], ops[below+right:][:0]
-	t.record(rows[:n], cols[:n])
+	t.record(p, rows[:n], cols[:n])
 	return t
 }
 
 // record lists the operations, given the filled pattern.
-func (t *tape) record(rows, cols []uint64) {
+func (t *tape) record(p pencil, rows, cols []uint64) {
 	n := len(rows)
+	var starts [maxTape]int
+	t.stored = n
+	for i, row := range rows {
+		starts[i] = t.stored
+		t.stored += bits.OnesCount64(row &^ (1 << i))
+	}
+	at := func(i, j int) int {
+		if i == j {
+			return i
+		}
+		return starts[i] + bits.OnesCount64(rows[i]&^(1<<i)&(1<<j-1))
+	}
+	t.places = make([]uint16, 0, p.size())
+	for i, j := range p.entries {
+		t.places = append(t.places, uint16(at(int(i), int(j))))
+	}
 	op := func(dst, entry, src int) tapeOp { return tapeOp{uint16(dst), uint16(entry), uint16(src)} }
 	var done uint64
 	for _, s := range t.steps {
 		k := int(s.pivot)
 		done |= 1 << k
 		for i := range members(cols[k] &^ done) {
-			t.forward = append(t.forward, op(i, i*n+k, k))
+			t.forward = append(t.forward, op(i, at(i, k), k))
 			for j := range members(rows[k] &^ done) {
-				t.updates = append(t.updates, op(i*n+j, i*n+k, k*n+j))
+				t.updates = append(t.updates, op(at(i, j), at(i, k), at(k, j)))
 			}
 		}
 	}
@@ -90,7 +108,7 @@ func (t *tape) record(rows, cols []uint64) {
 		k := int(t.steps[s].pivot)
 		done &^= 1 << k
 		for i := range members(cols[k] & done) {
-			t.backward = append(t.backward, op(i, i*n+k, k))
+			t.backward = append(t.backward, op(i, at(i, k), k))
 		}
 	}
 }
@@ -98,27 +116,41 @@ func (t *tape) record(rows, cols []uint64) {
 // tapeLU replays a tape, and pivots densely where the diagonal proves too weak.
 type tapeLU[T scalar] struct {
 	*tape
+	pencil
+	a       []T
 	dense   *denseLU[T]
 	pivoted bool
 }
 
 func (t *tapeLU[T]) factor(shift T) error {
-	assemble(t.dense.a, t.dense.pencil, shift, 0, len(t.steps), 1)
+	a, values := t.a, t.jac.val
+	clear(a)
+	for k, at := range t.places[:len(values)] {
+		a[at] = fromReal[T](-values[k])
+	}
+	for k, at := range t.places[len(values):] {
+		if t.mass == nil {
+			a[at] += shift
+		} else {
+			a[at] += times(t.mass.val[k], shift)
+		}
+	}
 	if t.pivoted = !t.replay(); t.pivoted {
+		t.dense.init(t.pencil)
 		return t.dense.factor(shift)
 	}
 	return nil
 }
 
 func (t *tapeLU[T]) replay() bool {
-	a, diagonal := t.dense.a, len(t.steps)+1
+	a := t.a
 	var last tapeStep
 	for _, s := range t.steps {
-		inverse, ok := invert(a[int(s.pivot)*diagonal])
+		inverse, ok := invert(a[s.pivot])
 		if !ok {
 			return false
 		}
-		a[int(s.pivot)*diagonal] = inverse
+		a[s.pivot] = inverse
 		for _, op := range t.forward[last.forward:s.forward] {
 			l := a[op.entry] * inverse
 			if magnitude(l) > maxMultiplier {
@@ -133,7 +165,7 @@ func (t *tapeLU[T]) replay() bool {
 	}
 	// With U scaled to a unit diagonal, both sweeps of a solve are flat loops.
 	for _, op := range t.backward {
-		a[op.entry] *= a[int(op.dst)*diagonal]
+		a[op.entry] *= a[op.dst]
 	}
 	return true
 }
@@ -142,12 +174,12 @@ func (t *tapeLU[T]) solve(x []T) error {
 	if t.pivoted {
 		return t.dense.solve(x)
 	}
-	a := t.dense.a
+	a := t.a
 	for _, op := range t.forward {
 		x[op.dst] -= a[op.entry] * x[op.src]
 	}
-	for i := range x {
-		x[i] *= a[i*(len(x)+1)]
+	for i, inverse := range a[:len(x)] {
+		x[i] *= inverse
 	}
 	for _, op := range t.backward {
 		x[op.dst] -= a[op.entry] * x[op.src]

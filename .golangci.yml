@@ -70,6 +70,7 @@ linters:
             - github.com/saddleflow/saddleflow/laplacian
             - github.com/saddleflow/saddleflow/models$
             - github.com/saddleflow/saddleflow/models/cost
+            - github.com/saddleflow/saddleflow/models/internal
           deny: *upward
         record:
           files: ["${base-path}/record/**", "!$test"]

@@ -25,7 +25,7 @@ func signalDuringSbatch(t *testing.T, slurm testenv.StandIn, signal syscall.Sign
 	cmd.Stderr, cmd.SysProcAttr = &stderr, &syscall.SysProcAttr{Setpgid: true}
 	require.NoError(t, cmd.Start())
 	require.Eventually(t, func() bool { return slurm.Calls("sbatch") != nil }, time.Minute, 10*time.Millisecond)
-	assert.NoError(t, syscall.Kill(-cmd.Process.Pid, signal))
+	require.NoError(t, syscall.Kill(-cmd.Process.Pid, signal))
 	slurm.Write("signalled", "")
 	require.Error(t, cmd.Wait())
 	assert.Equal(t, exitFailed, cmd.ProcessState.ExitCode())

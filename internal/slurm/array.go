@@ -39,7 +39,7 @@ type Array struct {
 // ErrNotSubmitted is the cause of a failure that came before any task was queued.
 var ErrNotSubmitted = errors.New("nothing was submitted")
 
-// ErrDetach, as the cause with which a context ends, leaves the jobs in the queue.
+// ErrDetach is the cause with which to end a context and leave the jobs in the queue.
 var ErrDetach = fmt.Errorf("%w", context.Canceled)
 
 const (

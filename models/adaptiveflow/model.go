@@ -131,7 +131,8 @@ func checkMemory(agents, dim int, baseline bool) error {
 	if err := memory.CheckState(agents*(2*dim+1), stateCopies); err != nil || baseline {
 		return err
 	}
-	return memory.Check(memory.Floats(agents, agents), fmt.Sprintf("the matrix W of %d agents", agents), "use the baseline, which needs no W, or another model")
+	// The diagonals of its powers come on top.
+	return memory.Check(1.25*memory.Floats(agents, agents), fmt.Sprintf("the matrix W of %d agents", agents), "use the baseline, which needs no W, or another model")
 }
 
 func (p *Params) validate(network models.Network) error {

@@ -123,12 +123,12 @@ func (f Field) NumberIn(scope *expr.Scope, otherwise float64) float64 {
 	if !f.Set() {
 		return otherwise
 	}
-	if source := f.Source(); decimal.MatchString(source) {
+	if source := f.Source(); decimal.MatchString(source) && !f.Graph.Exact() {
 		if v, err := strconv.ParseFloat(source, 64); err == nil {
 			return v
 		}
 	}
-	v, constant := f.Graph.Value(f.Expression(scope))
+	v, constant := f.Graph.Remember(f.Expression(scope))
 	if !constant || math.IsNaN(v) {
 		f.Failf("%s is not a number", Quote(f.Source()))
 	}

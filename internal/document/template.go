@@ -23,6 +23,13 @@ func Tabulate(g *expr.Graph, nodes []expr.Node, n int) []float64 {
 	for i := range n {
 		frame.Params[0] = float64(i + 1)
 		frame.Eval(table[i*len(nodes):], 0, nil)
+		if g.Exact() {
+			for k, node := range g.Replace(nodes, map[expr.Node]expr.Node{g.Param(0): g.Const(float64(i + 1))}) {
+				if v, constant := g.Remember(node); constant {
+					table[i*len(nodes)+k] = v
+				}
+			}
+		}
 	}
 	return table
 }

@@ -163,7 +163,7 @@ func (n *network) measured(name string) (expr.Vector, error) {
 	v := make(expr.Vector, n.Dimension)
 	for k, value := range optimum.X {
 		if optimum.Stated {
-			v[k] = g.Decimal(value)
+			v[k] = g.Recall(value)
 		} else {
 			v[k] = g.Approximate(fmt.Sprint("optimum", k+1), value)
 		}

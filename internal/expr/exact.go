@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 )
 
@@ -13,6 +14,8 @@ type exactness struct {
 	fractions map[Node]*big.Rat
 	named     map[string]Node // the leaves, by their fraction or name
 	names     map[Node]string // of the leaves that are no fractions
+	// remembered gives the constants that have left the graph as numbers.
+	remembered map[float64][]Node
 }
 
 // NewExactGraph returns a graph for proofs. A decimal in it is that exact
@@ -22,7 +25,7 @@ func NewExactGraph() *Graph {
 	g := NewGraph()
 	g.exact = &exactness{
 		rounded: make(map[Node]float64), fractions: make(map[Node]*big.Rat),
-		named: make(map[string]Node), names: make(map[Node]string),
+		named: make(map[string]Node), names: make(map[Node]string), remembered: make(map[float64][]Node),
 	}
 	return g
 }
@@ -37,6 +40,32 @@ func (g *Graph) Decimal(v float64) Node {
 		return g.Const(v)
 	}
 	return g.literal(strconv.FormatFloat(v, 'g', -1, 64), v)
+}
+
+// Remember returns the value of a constant. An exact graph notes that the number
+// stands for that constant, so that [Graph.Recall] can undo the rounding.
+func (g *Graph) Remember(n Node) (v float64, constant bool) {
+	if v, constant = g.Value(n); constant && g.exact != nil && !slices.Contains(g.exact.remembered[v], n) {
+		g.exact.remembered[v] = append(g.exact.remembered[v], n)
+	}
+	return v, constant
+}
+
+// Recall returns the constant v, which was read or computed outside the graph. An
+// exact graph takes it for the constant that it remembers, or for a decimal of up
+// to 12 digits. If it is neither, or could be two of those, it is approximate.
+func (g *Graph) Recall(v float64) Node {
+	if g.exact == nil || math.IsInf(v, 0) {
+		return g.Const(v)
+	}
+	candidates := slices.Clone(g.exact.remembered[v])
+	if short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 11, 64), 64); short == v {
+		candidates = append(candidates, g.Decimal(v))
+	}
+	if candidates = slices.Compact(candidates); len(candidates) == 1 {
+		return candidates[0]
+	}
+	return g.Approximate("the number "+strconv.FormatFloat(v, 'g', -1, 64), v)
 }
 
 // literal returns the number that is written so, and rounds to v.
@@ -93,6 +122,9 @@ func (g *Graph) fractionOf(n Node) *big.Rat {
 func (g *Graph) foldExactly(n node, operands []Node, v float64) Node {
 	if math.IsInf(v, 0) && n.op == opNeg || n.op == opUniform || n.op == opGauss {
 		return g.Const(v) // a draw is whatever number was drawn
+	}
+	if x, ok := g.constant(n.a); ok && n.op == opTable && x == math.Trunc(x) && slices.Contains(g.tables[n.value].x, x) {
+		return g.Recall(v) // an item of a list
 	}
 	a, b := g.fractionOf(operands[0]), g.fractionOf(operands[len(operands)-1])
 	if a != nil && b != nil {

@@ -94,7 +94,7 @@ func (g *Graph) Data(s Space, values []float64) Node {
 		return Zero
 	}
 	if !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] }) {
-		return g.Decimal(values[0])
+		return g.Recall(values[0])
 	}
 	g.data = append(g.data, values)
 	return g.intern(node{op: opData, space: s, value: uint64(len(g.data) - 1)}, 0)
@@ -220,7 +220,7 @@ func (g *Graph) Slice(a Node, s Space, first, stride int) Node {
 	case n.op == opSlice:
 		return g.Slice(n.a, s, int(n.value)+first*int(n.stride), stride*int(n.stride))
 	case n.op == opData && s == Scalar:
-		return g.Decimal(g.data[n.value][first])
+		return g.Recall(g.data[n.value][first])
 	case n.op == opGather && s == Scalar:
 		return g.Slice(n.a, s, int(g.links[n.value].owner[first]), 0)
 	case n.op == opGather && s == g.nodes[n.a].space && g.links[n.value].returns(g.widths[s], first, stride):

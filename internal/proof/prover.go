@@ -125,7 +125,7 @@ func (p *prover) readRanges(r reader, wide bool) {
 		v := variable{name: given.Name, low: r.read(given.Low), high: r.read(given.High)}
 		v.fixed = len(algebra.Sub(v.low, v.high)) == 0
 		side := interval.Interval{Lo: p.ring.Enclose(v.low, nil).Lo, Hi: p.ring.Enclose(v.high, nil).Hi}
-		if wide && given.Unranged && len(p.motion[i]) > 0 {
+		if wide && given.Unranged {
 			v.fixed, side = false, interval.Entire()
 		} else if i == len(r.values)-1 && !p.claim.Instant {
 			v.fixed, side.Hi = false, math.Inf(1)

@@ -87,7 +87,7 @@ func (r reader) operation(op string, a, b algebra.Poly) (algebra.Poly, bool) {
 		return algebra.Sum(a, b), true
 	case "sub":
 		return algebra.Sub(a, b), true
-	case "mul", "square":
+	case "mul", "mulzero", "square":
 		return r.mul(a, b), true
 	case "div":
 		return r.mul(a, r.partial(ring.Apply(algebra.Inverse, b))), true

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
@@ -29,8 +28,6 @@ type verifyBlock struct {
 	values  map[string]float64
 	signals map[string]verify.Signal
 	starts  []startRange
-
-	spare sync.Pool // of subjects, for borrow
 }
 
 // startRange is where one component of the state may start.
@@ -50,7 +47,7 @@ type ownCase struct {
 }
 
 func readVerifyBlock(sim *Subject) *verifyBlock {
-	f := sim.Root.Get("verify").Only("starts", "where", "claims", "signals", "values", "published", "pinned")
+	f := sim.Root.Get("verify").Only("starts", "where", "claims", "signals", "values", "published", "pinned", "networks", "params", "assume")
 	v := &verifyBlock{
 		Field: f, sim: sim, pinned: f.Get("pinned").Boolean(false),
 		values: make(map[string]float64), signals: make(map[string]verify.Signal),
@@ -91,10 +88,8 @@ func (v *verifyBlock) inputNames() []string {
 	return names
 }
 
-// readStart reads the range of a state, a block or an element of one. A later
-// entry replaces an earlier one.
-func (v *verifyBlock) readStart(f document.Field) {
-	var r verify.Range
+// readRange reads a range, or a number that is both its ends.
+func readRange(f document.Field) (r verify.Range) {
 	if f.IsList() || !f.Set() {
 		r.Min, r.Max = f.Interval()
 	} else {
@@ -104,6 +99,13 @@ func (v *verifyBlock) readStart(f document.Field) {
 	if math.IsInf(r.Max-r.Min, 0) {
 		f.Failf("the range is too wide")
 	}
+	return r
+}
+
+// readStart reads the range of a state, a block or an element of one. A later
+// entry replaces an earlier one.
+func (v *verifyBlock) readStart(f document.Field) {
+	r := readRange(f)
 	if v.Err() != nil {
 		return
 	}
@@ -265,6 +267,21 @@ func (v *verifyBlock) stated() ownCase {
 	return c
 }
 
+// complete returns a case in which the starts that an algorithm derives from others,
+// as in y = grad(x), follow those.
+func (v *verifyBlock) complete(c ownCase) ownCase {
+	if v.sim.Algorithm != nil && len(v.starts) > 0 {
+		c.start = slices.Clone(c.start)
+		v.sim.Algorithm.Restart(c.start, v.sim.Problem.T0, v.given)
+	}
+	return c
+}
+
+// given reports whether the scenario or the search sets the start of a block.
+func (v *verifyBlock) given(block string) bool {
+	return v.sim.Root.Get("start").Get(block).Set() || slices.ContainsFunc(v.starts, func(s startRange) bool { return s.name == block })
+}
+
 // model returns the model of sim with the signals of a case.
 func (v *verifyBlock) model(sim *Subject, c ownCase) models.Model {
 	if sim.System != nil {
@@ -276,7 +293,7 @@ func (v *verifyBlock) model(sim *Subject, c ownCase) models.Model {
 // problem returns the problem of a case, for a model that has its signals.
 func (v *verifyBlock) problem(sim *Subject, model models.Model, c ownCase) hybrid.Problem {
 	p := sim.Pose(model)
-	p.Y0, p.T1, p.Breaks = c.start, c.end, append(c.signals.Breaks(), p.Breaks...)
+	p.Y0, p.T1, p.Breaks = v.complete(c).start, c.end, append(c.signals.Breaks(), p.Breaks...)
 	p.Converged = nil // a claim is about the whole span, and an input may yet come
 	return p
 }

@@ -54,18 +54,20 @@ func caseText(c claims.Claim, k claims.Case) ([]byte, error) {
 	default:
 		return nil, errors.New("the report has no case")
 	}
-	w.graph(k.Network.Graph)
+	w.line("graph: %s", graphYAML(k.Network.Graph))
 	if k.SVM != nil {
 		w.svm(k.SVM, k.Network.Dimension-1)
-	} else if err := w.agents(k.Network); err != nil {
+	} else if agents, err := agentsYAML(k.Network, ""); err != nil {
 		return nil, err
+	} else {
+		w.line("dimension: %d\nagents:\n  - %s", k.Network.Dimension, strings.Join(agents, "\n  - "))
 	}
 	w.line("time: {end: %s}", exact(k.T1))
 	w.line("verify:\n  %s", strings.Join(pinEntries(c, k), "\n  "))
 	return []byte(w.String()), nil
 }
 
-func (w *caseWriter) graph(g *laplacian.Graph) {
+func graphYAML(g *laplacian.Graph) string {
 	edges := make([][]float64, g.Edges())
 	for n := range edges {
 		e := g.Edge(n)
@@ -77,17 +79,17 @@ func (w *caseWriter) graph(g *laplacian.Graph) {
 	if g.Directed() {
 		directed = " directed: true,"
 	}
-	w.line("graph: {nodes: %d,%s edges: %s}", g.Nodes(), directed, flowList(edges, exactList))
+	return fmt.Sprintf("{nodes: %d,%s edges: %s}", g.Nodes(), directed, flowList(edges, exactList))
 }
 
-func (w *caseWriter) agents(n models.Network) error {
-	w.line("dimension: %d\nagents:", n.Dimension)
+// agentsYAML returns each agent as a mapping, which ends with any further entries.
+func agentsYAML(n models.Network, further string) (agents []string, err error) {
 	for i, a := range n.Agents {
 		var formulas []string
 		for _, f := range slices.Insert(slices.Clone(a.Constraints), 0, a.Cost) {
 			s, ok := f.(fmt.Stringer)
 			if !ok {
-				return fmt.Errorf("a function of agent %d has no formula to write", i+1)
+				return nil, fmt.Errorf("a function of agent %d has no formula to write", i+1)
 			}
 			formulas = append(formulas, s.String())
 		}
@@ -101,9 +103,9 @@ func (w *caseWriter) agents(n models.Network) error {
 		if slices.ContainsFunc(a.Start, func(x float64) bool { return x != 0 }) {
 			entry += ", start: " + exactList(a.Start)
 		}
-		w.line("  - {%s}", entry)
+		agents = append(agents, "{"+entry+further+"}")
 	}
-	return nil
+	return agents, nil
 }
 
 func (w *caseWriter) adpdd(p *adpdd.Params, svm *adpdd.SVM) {

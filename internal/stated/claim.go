@@ -6,11 +6,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
-	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/verify"
 )
 
@@ -32,6 +32,8 @@ type ownClaim struct {
 	region, startRegion []expr.Node
 	bounds, startBounds []condition
 	decrease            *decrease // nil unless the claim is lyapunov or stable
+
+	spare sync.Pool // of the same claim on scenarios that were built anew
 
 	pointwise   bool // it speaks of points, not of whole runs
 	statedStart bool // the starts are not searched
@@ -58,15 +60,19 @@ var claimKinds = []struct {
 	{"converges", (*ownClaim).readConverges},
 }
 
+func claimName(f document.Field) string { return cmp.Or(f.Get("name").Word(""), "claim-"+f.Key) }
+
 func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	var kinds []string
 	for _, kind := range claimKinds {
 		kinds = append(kinds, kind.key)
 	}
-	f.Only(append([]string{"name", "derivative", "where"}, kinds...)...)
-	c := &ownClaim{block: v, source: f, name: cmp.Or(f.Get("name").Word(""), "claim-"+f.Key)}
+	f.Only(append([]string{"name", "derivative", "where"}, slices.Concat(kinds, theoremKeys)...)...)
+	c := &ownClaim{block: v, source: f, name: claimName(f)}
 	if v.sim.System != nil {
 		c.scope = v.sim.System.Scope
+	} else if v.sim.Algorithm != nil {
+		c.scope = &expr.Scope{Parent: v.sim.Algorithm.Scope, Missing: c.elementOfAlgorithm}
 	} else if f.IsMap() {
 		c.nameNetwork()
 	}
@@ -137,6 +143,28 @@ func (c *ownClaim) nameElement(name string, add func(string, quantity)) {
 	if hint := text.Hint(name, model.Metrics()); hint != "" && len(name) > 5 {
 		f.Failf("there is no metric %s%s", document.Quote(name), hint)
 	}
+}
+
+// elementOfAlgorithm gives a name such as x_2_1 its meaning, and leaves the others to
+// the algorithm.
+func (c *ownClaim) elementOfAlgorithm(name string) (expr.Vector, error) {
+	for _, b := range c.block.sim.Model.Blocks() {
+		if k, ok := element(b, name); ok && b.Derive == nil && name != b.Name {
+			return expr.Vector{c.source.Graph.State(b.Offset + k)}, nil
+		}
+	}
+	return c.block.sim.Algorithm.Scope.Missing(name)
+}
+
+// number reads a constant, which may use an algorithm's parameters.
+func (c *ownClaim) number(f document.Field, otherwise float64, positive bool) float64 {
+	v := f.NumberIn(c.scope, otherwise)
+	if math.IsInf(v, 0) {
+		f.Failf("a finite number is needed")
+	} else if positive && v <= 0 {
+		f.Failf("a positive number is needed, not %g", v)
+	}
+	return v
 }
 
 // variables returns the number of parameters that vary along a run.
@@ -224,7 +252,7 @@ func (c *ownClaim) readL2Gain(f document.Field) {
 
 func (c *ownClaim) readExponential(f document.Field) {
 	f.Only("size", "rate", "overshoot")
-	size, rate, overshoot := c.read(f.Need("size")), f.Need("rate").Finite(0), f.Get("overshoot").Positive(1)
+	size, rate, overshoot := c.read(f.Need("size")), c.number(f.Need("rate"), 0, false), c.number(f.Get("overshoot"), 1, true)
 	c.statement = f.Get("size").Source() + " decays at the rate " + f.Get("rate").Source()
 	c.checkers = func(p *evaluator) []verify.Checker {
 		return []verify.Checker{verify.Exponential{Size: p.scalar(size), Rate: rate, Overshoot: overshoot}}
@@ -239,51 +267,9 @@ func (c *ownClaim) readGrows(f document.Field) {
 
 func (c *ownClaim) readConverges(f document.Field) {
 	f.Only("distance", "within")
-	distance, within := c.read(f.Need("distance")), f.Get("within").Positive(1e-6)
+	distance, within := c.read(f.Need("distance")), c.number(f.Get("within"), 1e-6, true)
 	c.statement, c.vanishing = f.Get("distance").Source()+" tends to 0", true
 	c.checkers = func(p *evaluator) []verify.Checker {
 		return []verify.Checker{verify.Converges{Distance: p.scalar(distance), Within: within}}
-	}
-}
-
-// An evaluator evaluates the formulas of a claim during one trial.
-type evaluator struct {
-	claim   *ownClaim
-	model   models.Model
-	signals verify.Signals
-	scratch []float64
-}
-
-func (p *evaluator) vector(f claimFormula) func(t float64, y []float64) []float64 {
-	frame, values := f.program.NewFrame(), make([]float64, f.outputs)
-	frame.Params = make([]float64, p.claim.variables()+2)
-	return func(t float64, y []float64) []float64 {
-		if f.varies {
-			p.signals.At(frame.Params, t)
-			p.measure(frame.Params, t, y)
-		}
-		frame.Eval(values, t, y)
-		return values
-	}
-}
-
-func (p *evaluator) scalar(f claimFormula) verify.Scalar {
-	values := p.vector(f)
-	return func(t float64, y []float64) float64 { return values(t, y)[0] }
-}
-
-// measure sets dst to the quantities of the claim.
-func (p *evaluator) measure(dst []float64, t float64, y []float64) {
-	for i, q := range p.claim.quantities {
-		if i == 0 || q.block != p.claim.quantities[i-1].block {
-			size, compute := len(p.model.Metrics()), p.model.Measure
-			if q.block >= 0 {
-				b := p.model.Blocks()[q.block]
-				size, compute = b.Size(), b.Derive
-			}
-			p.scratch = slices.Grow(p.scratch[:0], size)[:size]
-			compute(p.scratch, t, y)
-		}
-		dst[i] = p.scratch[q.index]
 	}
 }

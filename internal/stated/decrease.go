@@ -27,24 +27,44 @@ func (c *ownClaim) isStable() bool { return c.decrease != nil && c.decrease.stab
 
 // readFunction reads V, and returns the maker of its checker.
 func (c *ownClaim) readFunction(f document.Field) func(*evaluator) verify.Lyapunov {
-	g, node, n := f.Graph, c.expression(f), len(c.block.sim.Problem.Y0)
+	g, node := f.Graph, c.expression(f)
 	value := c.compile(node)
 	c.decrease = &decrease{v: node, supply: expr.Zero, value: value}
 	if value.varies && len(c.block.inputs()) > 0 {
 		f.Failf("a Lyapunov function cannot use an input, which may jump; its derivative can")
 	}
-	gradient := c.compile(append(g.Gradient(node, n), g.Rate(node, g.Along(nil)))...)
-	return func(p *evaluator) verify.Lyapunov {
-		l := verify.Lyapunov{V: p.scalar(value)}
-		if !value.varies { // a metric has no gradient
-			partials := p.vector(gradient)
-			l.Gradient = func(dst []float64, t float64, y []float64) float64 {
-				all := partials(t, y)
-				copy(dst, all)
-				return all[n]
+	// A metric has no gradient, and a map needs one only to tell if V is zero.
+	if value.varies || !g.ExactGradient(node) || c.block.sim.Problem.Map != nil && !c.source.Get("stable").Set() {
+		return func(p *evaluator) verify.Lyapunov { return verify.Lyapunov{V: p.scalar(value)} }
+	}
+	gradient := c.compileGradient(node)
+	return func(p *evaluator) verify.Lyapunov { return verify.Lyapunov{V: p.scalar(value), Gradient: gradient(p)} }
+}
+
+type gradientFunc = func(dst []float64, t float64, y []float64) (partial float64)
+
+func (c *ownClaim) compileGradient(v expr.Node) func(*evaluator) gradientFunc {
+	g, n := c.source.Graph, len(c.block.sim.Problem.Y0)
+	inTime := g.Rate(v, g.Along(nil))
+	if c.block.sim.Algorithm == nil {
+		all := c.compile(append(g.Gradient(v, n), inTime)...)
+		return func(p *evaluator) gradientFunc {
+			partials := p.vector(all)
+			return func(dst []float64, t float64, y []float64) float64 {
+				values := partials(t, y)
+				copy(dst, values)
+				return values[n]
 			}
 		}
-		return l
+	}
+	jacobian, drift := g.CompileJacobian(v), c.compile(inTime)
+	return func(p *evaluator) gradientFunc {
+		frame, partial := jacobian.NewFrame(), p.scalar(drift)
+		return func(dst []float64, t float64, y []float64) float64 {
+			clear(dst)
+			frame.Entries(t, y, func(_, i int, entry float64) { dst[i] = entry })
+			return partial(t, y)
+		}
 	}
 }
 
@@ -118,14 +138,26 @@ func (c *ownClaim) near() *verify.Neighborhood {
 	}
 	stated := v.stated()
 	e := &evaluator{claim: c, model: v.model(v.sim, stated), signals: stated.signals}
-	return verify.Near(v.problem(v.sim, e.model, stated), v.box(), d.at, e.scalar(d.value))
+	p := v.problem(v.sim, e.model, stated)
+	if p.Past != nil { // the field has no past outside a run, so it cannot be linearized
+		p.F = nil
+	}
+	return verify.Near(p, v.box(), d.at, e.scalar(d.value))
 }
 
-// warnIndefinite warns of a lyapunov claim that may hold, and yet say nothing of stability.
-func (c *ownClaim) warnIndefinite() {
+// stableNear is near for a stable claim, which cannot do without it, and else nil.
+func (c *ownClaim) stableNear() *verify.Neighborhood {
+	if !c.isStable() {
+		return nil
+	}
+	return c.near()
+}
+
+// indefinite warns of a lyapunov claim that may hold, and yet say nothing of stability.
+func (c *ownClaim) indefinite() (warnings []string) {
 	d := c.decrease
 	if d == nil || d.stable || c.block.pinned {
-		return
+		return nil
 	}
 	var fault string
 	blind, seen := c.blindSpots()
@@ -137,10 +169,9 @@ func (c *ownClaim) warnIndefinite() {
 	case blind != nil:
 		fault = "does not depend on " + strings.Join(blind, ", ")
 	default:
-		return
+		return nil
 	}
-	c.block.sim.Warnings = append(c.block.sim.Warnings, "the function of "+c.name+" "+fault+
-		", so its decrease does not show stability; the claim `stable` checks that too")
+	return []string{"the function of " + c.name + " " + fault + ", so its decrease does not show stability; the claim `stable` checks that too"}
 }
 
 // blindSpots lists the states of which V reads nothing, and tells whether it reads any.

@@ -98,7 +98,7 @@ func (v *verifyBlock) statedCase() claims.Case {
 		k.ADMM.Disturbance = nil
 	}
 	for _, e := range v.Get("values").Entries() {
-		if names := k.ValueNames(); !slices.Contains(names, e.Key) {
+		if names := append(k.ValueNames(), curvatureNames[:]...); !slices.Contains(names, e.Key) {
 			e.Failf("no published claim has a value %s%s", document.Quote(e.Key), text.Hint(e.Key, names))
 		}
 	}

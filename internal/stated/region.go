@@ -22,19 +22,24 @@ const strictGap = 1e-12
 
 var strictRelation = regexp.MustCompile(`([<>])([^=])`)
 
+// gapOf returns by how much a condition must be true.
+func gapOf(source string) float64 {
+	if strictRelation.MatchString(source) {
+		return strictGap
+	}
+	return 0
+}
+
 // inequalities reads one condition, and returns expressions that are at most zero
 // on its closure.
 func inequalities(f document.Field, scope *expr.Scope) (nodes []expr.Node, gap float64) {
 	source := f.Source()
 	closed := strictRelation.ReplaceAllString(source, "$1=$2")
-	if closed == source {
-		return f.Inequality(scope), 0
+	gap = gapOf(source)
+	if nodes, err := f.Graph.ParseInequality(closed, scope); err == nil {
+		return nodes, gap
 	}
-	nodes, err := f.Graph.ParseInequality(closed, scope)
-	if err != nil {
-		f.Failf("in %s: %w", document.Quote(source), err)
-	}
-	return nodes, strictGap
+	return []expr.Node{f.Graph.Neg(f.Condition(scope).Margin)}, gap // it has or, not or a fault
 }
 
 // readRegion reads a condition, or a list of them that must all be true.
@@ -70,27 +75,31 @@ func (p *evaluator) excess(lists ...[]condition) verify.Scalar {
 	}
 }
 
-// admits returns the excess of a case's start over the conditions, or nil if there
-// are none. The equilibrium of a stable claim is always admitted.
-func (c *ownClaim) admits(lists ...[]condition) func(ownCase) float64 {
-	conditions := slices.Concat(lists...)
-	if len(conditions) == 0 {
+// admits returns startExcess for any goroutine, or nil if it has no conditions.
+func (c *ownClaim) admits(inRegion bool) func(ownCase) float64 {
+	if c.startBounds == nil && (c.bounds == nil || !inRegion) {
 		return nil
 	}
-	v := c.block
 	return func(drawn ownCase) float64 {
-		if c.isStable() && slices.Equal(drawn.start, c.decrease.at) {
-			return 0
+		own, release, err := c.borrow()
+		if err != nil {
+			return 0 // the check reports it
 		}
-		e := &evaluator{claim: c, signals: drawn.signals}
-		if len(c.quantities) > 0 {
-			sim, release, err := v.borrow()
-			if err != nil {
-				return 0 // the check reports it
-			}
-			defer release()
-			e.model = sim.Model
-		}
-		return e.excess(conditions)(v.sim.Problem.T0, drawn.start)
+		defer release()
+		return own.startExcess(drawn, inRegion)
 	}
+}
+
+// startExcess is at most zero if a case starts where the block says, and if asked in
+// the claim's region. The equilibrium of a stable claim is always admitted.
+func (c *ownClaim) startExcess(drawn ownCase, inRegion bool) float64 {
+	conditions := c.startBounds
+	if inRegion {
+		conditions = slices.Concat(conditions, c.bounds)
+	}
+	if conditions == nil || c.isStable() && slices.Equal(drawn.start, c.decrease.at) {
+		return 0
+	}
+	e := &evaluator{claim: c, model: c.block.sim.Model, signals: drawn.signals}
+	return e.excess(conditions)(c.block.sim.Problem.T0, c.block.complete(drawn).start)
 }

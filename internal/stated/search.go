@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/verify"
@@ -22,13 +24,13 @@ func (c *ownClaim) search(ctx context.Context, settings verify.Settings) (Findin
 	if v.pinned {
 		return c.confirm(ctx, v.stated())
 	}
-	check, inside := c.checker(near), c.admits(c.startBounds, c.bounds)
+	check, inside := c.checker(near), c.admits(true)
 	passes := []verify.Claim[ownCase]{{Draw: c.drawer(nil), Check: check, Excess: inside}}
 	if near != nil {
 		passes = append(passes, verify.Claim[ownCase]{Draw: c.drawer(near), Check: check, Excess: inside})
 	}
 	if c.bounds != nil && c.pointwise && !c.isStable() {
-		passes = append(passes, verify.Claim[ownCase]{Draw: passes[0].Draw, Check: check, Excess: c.admits(c.startBounds)})
+		passes = append(passes, verify.Claim[ownCase]{Draw: passes[0].Draw, Check: check, Excess: c.admits(false)})
 	}
 	probes := 100
 	if v.sim.System == nil {
@@ -76,11 +78,7 @@ func searchAll[C any](ctx context.Context, passes []verify.Claim[C], settings ve
 
 // confirm checks one case.
 func (c *ownClaim) confirm(ctx context.Context, only ownCase) (Finding, error) {
-	var near *verify.Neighborhood
-	if c.isStable() {
-		near = c.near()
-	}
-	claim := verify.Claim[ownCase]{Check: c.checker(near), Excess: c.admits(c.startBounds)}
+	claim := verify.Claim[ownCase]{Check: c.checker(c.stableNear()), Excess: c.admits(false)}
 	return c.finding(verify.Search(ctx, claim.On(only), nil))
 }
 
@@ -123,14 +121,7 @@ func (c *ownClaim) drawer(near *verify.Neighborhood) func(*verify.Source) ownCas
 			}
 		}
 		signals := inputs.Draw(s)
-		if !c.vanishing {
-			if span := s.Horizon(p.T1 - p.T0); span < p.T1-p.T0 && p.T0+span > p.T0 {
-				drawn.end = p.T0 + span
-			}
-		}
-		if p.Map != nil {
-			drawn.end = math.Ceil(drawn.end)
-		}
+		drawn.end = c.drawEnd(s)
 		for k, signal := range signals {
 			signal.Switches = slices.DeleteFunc(signal.Switches, func(w verify.Switch) bool { return w.T >= drawn.end })
 			drawn.signals[free[k]] = signal
@@ -139,39 +130,78 @@ func (c *ownClaim) drawer(near *verify.Neighborhood) func(*verify.Source) ownCas
 	}
 }
 
+// drawEnd returns the end of a run, which a counterexample may bring forward.
+func (c *ownClaim) drawEnd(s *verify.Source) float64 {
+	p := &c.block.sim.Problem
+	end := p.T1
+	if !c.vanishing {
+		if span := s.Horizon(p.T1 - p.T0); span < p.T1-p.T0 && p.T0+span > p.T0 {
+			end = p.T0 + span
+		}
+	}
+	if p.Map != nil {
+		return math.Ceil(end)
+	}
+	return end
+}
+
 func (c *ownClaim) checker(near *verify.Neighborhood) func(*verify.Trial, ownCase) error {
-	v, solver := c.block, c.block.solver()
 	return func(t *verify.Trial, drawn ownCase) error {
-		sim, release, err := v.borrow()
+		own, release, err := c.borrow()
 		if err != nil {
 			return err
 		}
 		defer release()
-		e := &evaluator{claim: c, model: v.model(sim, drawn), signals: drawn.signals}
-		p, checkers := v.problem(sim, e.model, drawn), c.checkers(e)
-		for k := 0; c.bounds != nil && k < len(checkers); k++ {
-			checkers[k] = verify.Where{Excess: e.excess(c.bounds), Checker: checkers[k]}
-		}
-		if c.vanishing && p.Map != nil {
-			p.Check = nil // a run that the guard against divergence ends would prove nothing
-		}
-		t.Solver, t.Near = solver, near
-		_, err = t.Run(p, checkers...)
-		return err
+		return own.check(t, drawn, near)
 	}
 }
 
-// borrow returns the scenario for one goroutine's use, since a network's model
-// serves one run at a time.
-func (v *verifyBlock) borrow() (sim *Subject, release func(), err error) {
-	if v.sim.System != nil {
-		return v.sim, func() {}, nil
+func (c *ownClaim) check(t *verify.Trial, drawn ownCase, near *verify.Neighborhood) error {
+	v := c.block
+	model := v.model(v.sim, drawn)
+	e := &evaluator{claim: c, model: model, signals: drawn.signals, history: equations.History(model)}
+	p, checkers := v.problem(v.sim, model, drawn), c.checkers(e)
+	for k := 0; c.bounds != nil && k < len(checkers); k++ {
+		checkers[k] = verify.Where{Excess: e.excess(c.bounds), Checker: checkers[k]}
 	}
-	sim, ok := v.spare.Get().(*Subject)
+	if c.vanishing && p.Map != nil {
+		p.Check = nil // a run that the guard against divergence ends would prove nothing
+	}
+	t.Solver, t.Near = v.solver(), near
+	_, err := t.Run(p, checkers...)
+	return err
+}
+
+// borrow returns the claim for one goroutine's use, since a network's model serves
+// one run at a time.
+func (c *ownClaim) borrow() (own *ownClaim, release func(), err error) {
+	if c.block.sim.System != nil {
+		return c, func() {}, nil
+	}
+	own, ok := c.spare.Get().(*ownClaim)
 	if !ok {
-		sim, err = v.sim.Rebuild()
+		own, err = soleClaim(c.block.sim.Rebuild(alone(c.source)...))
 	}
-	return sim, func() { v.spare.Put(sim) }, err
+	return own, func() { c.spare.Put(own) }, err
+}
+
+// alone returns the overrides that leave a scenario one claim to check.
+func alone(claim document.Field) []string {
+	return []string{"verify.claims=[" + claim.Inline() + "]", "verify.claims.1.name=" + strconv.Quote(claimName(claim))}
+}
+
+// soleClaim reads the first claim of a scenario that has been built, or passes on
+// the error of building it.
+func soleClaim(sim *Subject, err error) (*ownClaim, error) {
+	if err != nil {
+		return nil, err
+	}
+	v := readVerifyBlock(sim)
+	f := v.Get("claims").List()[0]
+	v.declareCurvatures(f)
+	c := v.claim(f)
+	v.Fail(v.Graph.Err())
+	return c, v.Err()
 }
 
 // solver returns the settings of the scenario, without those that are too loose
@@ -194,9 +224,11 @@ func (v *verifyBlock) solver() ode.Settings {
 // pin returns the scenario cut down to this claim and one case.
 func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 	v, sim := c.block, c.block.sim
-	overrides := []string{
-		"sweep=", "verify.claims=[" + c.source.Inline() + "]", "verify.claims.1.name=" + strconv.Quote(c.name),
-		"verify.pinned=true",
+	overrides := append(alone(c.source), "sweep=", "verify.pinned=true")
+	for _, key := range [...]string{"networks", "params"} {
+		if v.Get(key).Set() {
+			overrides = append(overrides, "verify."+key+"=")
+		}
 	}
 	if !c.isStable() { // its box is part of that claim
 		overrides = append(overrides, "verify.starts=")
@@ -205,7 +237,7 @@ func (c *ownClaim) pin(drawn ownCase) ([]byte, error) {
 		overrides = append(overrides, "verify.published=[]")
 	}
 	for _, b := range sim.Model.Blocks() {
-		if b.Derive != nil || slices.Equal(b.Of(drawn.start), b.Of(sim.Problem.Y0)) {
+		if b.Derive != nil || slices.Equal(b.Of(drawn.start), b.Of(sim.Problem.Y0)) && (sim.Algorithm == nil || !v.given(b.Name)) {
 			continue
 		}
 		if start := b.Of(drawn.start); sim.System != nil {

@@ -49,51 +49,78 @@ type Finding struct {
 // Search checks one claim. It has its own defaults for zero settings.
 type Search struct {
 	ID  string
-	Run func(context.Context, verify.Settings) (Finding, error)
+	Run searchFunc
 }
+
+type searchFunc = func(context.Context, verify.Settings) (Finding, error)
 
 // Searches reads the verify block, and lists the claims to check.
 func Searches(sim *Subject) ([]Search, error) {
 	v := readVerifyBlock(sim)
-	var searches []Search
-	for _, f := range v.Get("claims").List() {
-		c := v.claim(f)
-		if slices.ContainsFunc(searches, func(other Search) bool { return other.ID == c.name }) {
-			f.Failf("two claims are named %q", c.name)
-		}
-		if v.Fail(v.Graph.Err()); v.Err() == nil {
-			c.warnIndefinite()
-		}
-		searches = append(searches, Search{c.name, c.search})
-	}
 	if sim.Problem.T1 <= sim.Problem.T0 {
 		sim.Root.Get("time").Failf("claims are checked forward in time, so the end must come after the start")
 	}
-	if v.Fail(v.Graph.Err()); v.Err() != nil {
+	searches := v.searches(v.Get("claims").List(), true)
+	if v.Err() != nil {
 		return nil, v.Err()
 	}
+	published, err := v.choosePublished(searches)
+	if err != nil {
+		return nil, err
+	}
+	if searches = append(searches, published...); len(searches) == 0 {
+		v.Failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
+	}
+	return searches, v.Err()
+}
 
-	if v.published == nil || len(v.published) > 0 {
+// searches reads claims that are written as expressions. Those of the scenario's
+// own also get warnings.
+func (v *verifyBlock) searches(claims []document.Field, own bool) (searches []Search) {
+	for _, f := range claims {
+		name := claimName(f)
+		if slices.ContainsFunc(searches, func(other Search) bool { return other.ID == name }) {
+			f.Failf("two claims are named %q", name)
+		}
+		if v.Err() != nil {
+			return nil
+		}
+		c, run := v.prepare(f)
+		if v.Fail(v.Graph.Err()); v.Err() == nil && own {
+			v.sim.Warnings = append(v.sim.Warnings, c.indefinite()...)
+		}
+		searches = append(searches, Search{name, run})
+	}
+	return searches
+}
+
+// choosePublished lists the claims that come with the model, but for those that the
+// block leaves out or has its own of.
+func (v *verifyBlock) choosePublished(own []Search) ([]Search, error) {
+	if v.published != nil && len(v.published) == 0 {
+		return nil, nil
+	}
+	var ids []string
+	var chosen []Search
+	wanted := func(id string) bool {
+		ids = append(ids, id)
+		return (v.published == nil || slices.Contains(v.published, id)) && !slices.ContainsFunc(own, func(s Search) bool { return s.ID == id })
+	}
+	if a := v.sim.Algorithm; a != nil {
+		chosen = v.searches(slices.DeleteFunc(a.Source.Get("claims").List(), func(f document.Field) bool { return !wanted(claimName(f)) }), false)
+	} else if !v.quantified() {
 		published, err := v.publishedClaims()
 		if err != nil {
 			return nil, err
 		}
-		var ids []string
-		for _, p := range published {
-			if ids = append(ids, p.ID); v.published == nil || slices.Contains(v.published, p.ID) {
-				searches = append(searches, p)
-			}
-		}
-		for _, id := range v.published {
-			if !slices.Contains(ids, id) {
-				v.Get("published").Failf("%s is not a published claim that applies here%s", document.Quote(id), text.Hint(id, ids))
-			}
+		chosen = slices.DeleteFunc(published, func(s Search) bool { return !wanted(s.ID) })
+	}
+	for _, id := range v.published {
+		if !slices.Contains(ids, id) {
+			v.Get("published").Failf("%s is not a published claim that applies here%s", document.Quote(id), text.Hint(id, ids))
 		}
 	}
-	if len(searches) == 0 {
-		v.Failf("there is nothing to verify: state a claim, as in verify: {claims: [{name: energy, lyapunov: x^2}]}")
-	}
-	return searches, v.Err()
+	return chosen, v.Err()
 }
 
 // Pinned returns the model and the problem with the starts and the signals that

@@ -107,25 +107,34 @@ func RandomRegular(n, degree int, seed uint64) (*Graph, error) {
 			}
 			edges.addComplement(n, taken)
 		}
-		edges.sort()
+		edges.sort(n)
 		if g, err := New(n, edges); err != nil || g.CheckConnected() == nil {
 			return g, err
 		}
 	}
 }
 
-// sort orders undirected edges by their lower node. A model that goes through the
+// sort orders undirected edges of one weight by their lower node. A model that goes through the
 // nodes then finds half of their weights in sequence, and not all over memory.
-func (l edgeList) sort() {
-	for k, e := range l {
-		l[k].From, l[k].To = min(e.From, e.To), max(e.From, e.To)
+func (l edgeList) sort(nodes int) {
+	next, higher := make([]int32, nodes+1), make([]int32, len(l))
+	for _, e := range l {
+		next[min(e.From, e.To)+1]++
 	}
-	slices.SortFunc(l, func(a, b Edge) int {
-		if a.From != b.From {
-			return a.From - b.From
+	for i := range nodes {
+		next[i+1] += next[i]
+	}
+	for _, e := range l {
+		i := min(e.From, e.To)
+		higher[next[i]] = int32(max(e.From, e.To))
+		next[i]++
+	}
+	k := int32(0)
+	for i, end := range next[:nodes] {
+		for slices.Sort(higher[k:end]); k < end; k++ {
+			l[k].From, l[k].To = i, int(higher[k])
 		}
-		return a.To - b.To
-	})
+	}
 }
 
 func (l *edgeList) addCycle(order []int) {

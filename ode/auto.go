@@ -11,7 +11,7 @@ const (
 	// highOrderTol is the relative tolerance from which DOP853 is cheaper than RK45.
 	highOrderTol = 1e-5
 	// hugeSystem is the size from which memory counts for more than order.
-	hugeSystem = 200_000
+	hugeSystem = 1_000_000
 	// maxAutoDense is the most components for which Auto differences a dense Jacobian.
 	maxAutoDense = 2000
 )

@@ -17,7 +17,7 @@ const (
 func checkMemory(p *Problem, m Method) error {
 	vectors := implicitVectors
 	switch {
-	case m == DOP853:
+	case m == DOP853, m == Auto && p.Mass == nil && len(p.Y0) < hugeSystem:
 		vectors = dop853Vectors
 	case m == RK45, m == Auto && p.Mass == nil:
 		vectors = rk45Vectors

@@ -131,7 +131,7 @@ func TestVerifyRefusals(t *testing.T) {
 		{drivenLag, "verify.claims=[{stable: {lyapunov: x^2}}]", "has none for x"},
 		{drivenLag, "verify={starts: {x: [1, 2]}, claims: [{stable: {lyapunov: x^2}}]}", "outside its range"},
 		{drivenLag, "verify.claims=[{stable: {lyapunov: x^2, at: {y: 0}}}]", `no state "y"`},
-		{drivenLag, "verify.where=x^2", "an inequality is needed"},
+		{drivenLag, "verify.where=x^2", "a condition is needed"},
 		{drivenLag, "verify.claims.small.where=y < 1", `"y"`},
 		{drivenLag, "time.end=-1", "forward in time"},
 		{ring, "verify.claims=[{l2_gain: {output: x_1_1, below: 1}}]", "a system with inputs"},

@@ -287,7 +287,7 @@ func (th *theorem) check(t *verify.Trial, k variant) error {
 
 func (th *theorem) search(ctx context.Context, settings verify.Settings) (Finding, error) {
 	settings.Trials = cmp.Or(settings.Trials, 400)
-	if settings.Probes = 2 * settings.Trials; th.assumed == nil && th.block.Get("assume").Set() {
+	if settings.Probes = settings.Trials; th.assumed == nil && th.block.Get("assume").Set() {
 		settings.Probes = -1
 	}
 	search := func(family *generate.Family) (verify.Report[variant], error) {

@@ -64,6 +64,10 @@ func (b *builder) plotFinals(s *sweep) error {
 			return err
 		}
 	}
+	s, err := s.withoutRepeats(key.Name)
+	if err != nil {
+		return err
+	}
 	names := s.defaultMeasures()
 	if len(b.settings.Series) > 0 {
 		names = splitList(strings.Join(b.settings.Series, ","))

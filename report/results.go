@@ -165,6 +165,9 @@ func (r *Results) Best(by string, keys ...string) error {
 	if s == nil {
 		return errors.New("the best runs can be chosen only in a sweep")
 	}
+	if len(keys) == 0 {
+		return errors.New("the best runs need a key to be chosen by")
+	}
 	choice, err := tuning.Best(tuning.Request{Columns: s.Summary, Rows: s.rows, Keys: s.Header.Keys, Tuned: keys, Pooled: tuning.Seeds(s.Header.Keys), By: by})
 	if err != nil {
 		return err

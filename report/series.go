@@ -145,6 +145,12 @@ func isError(name string) bool {
 	return slices.Contains([]string{"error", "residual", "consensus", "primal", "dual", "paper_residual"}, strings.TrimPrefix(name, "metrics/"))
 }
 
+var memory = regexp.MustCompile(`^(links_\w+|(delayed|firings)(_\d+)?)$`)
+
+// isMemory reports whether a block is one that links, delays or draws have added
+// to the written states. Figures show those only if asked.
+func isMemory(name string) bool { return memory.MatchString(name) }
+
 var ownError = regexp.MustCompile(`(?i)(^|[_/])(err|error|residual|gap)($|_)`)
 
 // isOwnError reports whether a user's name is that of an error, such as tracking_error.

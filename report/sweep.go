@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -105,13 +106,19 @@ func (s *sweep) describe(row int, keys []*record.Column) string {
 
 // split groups rows by their values of some keys, in the order of the grid.
 func split(rows []int, keys ...*record.Column) [][]int {
-	var groups [][]int
-	index := make(map[string]int)
-	for _, row := range rows {
-		id := ""
+	return splitBy(rows, func(row int) (id string) {
 		for _, key := range keys {
 			id += cell(key, row) + "\x00"
 		}
+		return id
+	})
+}
+
+func splitBy(rows []int, name func(row int) string) [][]int {
+	var groups [][]int
+	index := make(map[string]int)
+	for _, row := range rows {
+		id := name(row)
 		if _, ok := index[id]; !ok {
 			index[id], groups = len(groups), append(groups, nil)
 		}
@@ -135,6 +142,25 @@ func (s *sweep) varied(except *record.Column) []*record.Column {
 	})
 }
 
+// withoutRepeats returns the sweep without the runs that differ only in a parameter
+// which their model does not take. It keeps all values of the given key.
+func (s *sweep) withoutRepeats(key string) (*sweep, error) {
+	if s.best != nil || !slices.Contains(s.Header.Keys, "model") {
+		return s, nil
+	}
+	pooled := tuning.Seeds(s.Header.Keys)
+	if key != "model" {
+		pooled = append(pooled, key)
+	}
+	choice, err := tuning.Best(tuning.Request{Columns: s.Summary, Rows: s.rows, Keys: s.Header.Keys, Pooled: pooled})
+	if err != nil {
+		return nil, err
+	}
+	c := *s
+	c.rows, c.best = choice.Rows, choice
+	return &c, nil
+}
+
 // untuned leaves out the keys whose best values follow from the others.
 func (s *sweep) untuned(keys []*record.Column) []*record.Column {
 	return slices.DeleteFunc(keys, func(key *record.Column) bool { return slices.Contains(s.tuned, key.Name) })
@@ -149,7 +175,7 @@ type group struct {
 // groups divides a sweep by some keys, and names the parts in the legend.
 func (b *builder) groups(s *sweep, keys []*record.Column, look func(int) style) []group {
 	const most = 12
-	all := split(s.rows, keys...)
+	all := splitBy(s.rows, func(row int) string { return s.describe(row, keys) })
 	if len(all) > most {
 		b.note("%d of %d settings are shown.", most, len(all))
 	}
@@ -157,7 +183,7 @@ func (b *builder) groups(s *sweep, keys []*record.Column, look func(int) style) 
 	for i, rows := range spread(all, most) {
 		groups = append(groups, group{rows, look(i)})
 		if len(keys) > 0 {
-			b.legend = append(b.legend, entry{literal(s.describe(rows[0], keys)), look(i)})
+			b.legend = append(b.legend, entry{cmp.Or(literal(s.describe(rows[0], keys)), "other models"), look(i)})
 		}
 	}
 	return groups
@@ -167,7 +193,7 @@ func (b *builder) plotSweep(s *sweep) error {
 	if s.filters != nil {
 		b.note("Only runs with %s.", literal(strings.Join(s.filters, ", ")))
 	}
-	if s.best != nil {
+	if s.tuned != nil {
 		b.note("%s", literal(s.best.Rule))
 		for _, warning := range s.best.Warnings {
 			b.note("Warning: %s.", literal(warning))
@@ -180,6 +206,10 @@ func (b *builder) plotSweep(s *sweep) error {
 		return fmt.Errorf("a key goes with the kind %s, not %s", Final, kind)
 	case kind == Phase || kind == Graph || kind == Events:
 		return fmt.Errorf("%w: a figure of the kind %s shows single runs; pick some from the sweep", errInapplicable, kind)
+	}
+	s, err := s.withoutRepeats("")
+	if err != nil {
+		return err
 	}
 	return b.plotBands(s)
 }

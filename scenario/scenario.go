@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
@@ -128,6 +130,17 @@ func (s *Scenario) Portable() *Scenario {
 	c := *s
 	for _, f := range s.files() {
 		c.doc = c.doc.WithWord(f, filepath.ToSlash(f.File()))
+	}
+	if swept := s.doc.Root().Get("sweep").Get("model").Items(); slices.ContainsFunc(swept, namesFile) {
+		values := make([]string, len(swept))
+		for k, f := range swept {
+			if values[k] = f.Inline(); namesFile(f) {
+				values[k] = strconv.Quote(filepath.ToSlash(f.File()))
+			}
+		}
+		if doc, err := c.doc.With("sweep.model=[" + strings.Join(values, ", ") + "]"); err == nil {
+			c.doc = doc
+		}
 	}
 	return &c
 }

@@ -2,6 +2,7 @@ package sweep_test
 
 import (
 	"errors"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/admm"
 	"github.com/saddleflow/saddleflow/record"
@@ -76,4 +78,40 @@ func TestAFaultOfEveryPointIsRefusedWithoutTryingAll(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 	assert.Less(t, built, 200)
+}
+
+func TestASweptAlgorithmIsAnInput(t *testing.T) {
+	dir := t.TempDir()
+	write := func(next string) {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, "mine.yml"), []byte("params: {pace: 0.1}\nstates: [{name: x, next: "+next+"}]"), 0o600))
+	}
+	write("mix(x) - pace*grad(x)")
+	s, err := scenario.Parse("s", []byte(pair+"params: {pace: 0.2, step: 0.2}\nsweep: {model: [mine.yml, dgd, {states: [{name: x, rate: 0}]}]}"), dir)
+	require.NoError(t, err)
+	elsewhere, err := scenario.Parse("s", []byte(s.Portable().Text()), t.TempDir())
+	require.NoError(t, err)
+	for k, s := range []*scenario.Scenario{s, elsewhere} {
+		r, err := sweep.Run(t.Context(), s, filepath.Join(dir, strconv.Itoa(k)+".h5"), nil)
+		require.NoError(t, err)
+		assert.Equal(t, []string{"dgd", "model 3"}, r.Column("model").Text[1:])
+		assert.InDelta(t, r.Column("error").Values[1], r.Column("error").Values[0], 1e-12, "it is dgd by another name")
+	}
+	write("mix(x)")
+	_, err = sweep.Run(t.Context(), s, filepath.Join(dir, "0.h5"), nil)
+	assert.ErrorIs(t, err, sweep.ErrChanged)
+}
+
+func TestTheLassoExampleHasThePublishedData(t *testing.T) {
+	var optima [][]scenario.Number
+	for _, overrides := range [][]string{nil, {"data.rows=", "data.columns=", "data.file=" + testenv.Path("testdata", "data", "diabetes.csv")}} {
+		s, err := scenario.Load("example:lasso-comparison", append(overrides, "model=nids", "constants.rho=100")...)
+		require.NoError(t, err)
+		sim, err := s.Build()
+		require.NoError(t, err)
+		summary, err := sim.Run(t.Context(), nil)
+		require.NoError(t, err)
+		assert.Equal(t, record.Converged, summary.Status)
+		optima = append(optima, summary.Optimum)
+	}
+	assert.Equal(t, optima[0], optima[1])
 }

@@ -178,11 +178,15 @@ func constant(text string) (float64, bool) {
 // inputs returns the files that any of the runs reads.
 func (g *grid) inputs() []record.Input {
 	sections := []string{"graph", "data", "tables", "model"}
+	for _, a := range g.axes {
+		if section, _, _ := strings.Cut(a.Key, "."); namesFiles(a) && !slices.Contains(sections, section) {
+			sections = append(sections, section)
+		}
+	}
 	var inputs []record.Input
 	for _, own := range sections {
 		files := grid{base: g.base, axes: slices.DeleteFunc(slices.Clone(g.axes), func(a scenario.Axis) bool {
-			names := a.Key == own || strings.HasSuffix(a.Key, ".file") || own == "tables" && strings.Count(a.Key, ".") == 1
-			return !names || !within(a.Key, own)
+			return !namesFiles(a) || !within(a.Key, own)
 		})}
 		var others []string
 		for _, other := range sections {
@@ -216,4 +220,9 @@ func (g *grid) inputs() []record.Input {
 	}
 	slices.SortFunc(inputs, func(a, b record.Input) int { return strings.Compare(a.Path, b.Path) })
 	return slices.Compact(inputs)
+}
+
+// namesFiles reports whether the values of an axis may bring files of their own.
+func namesFiles(a scenario.Axis) bool {
+	return a.Key == "model" || strings.HasSuffix(a.Key, ".file") || slices.ContainsFunc(a.Values, func(v string) bool { return strings.Contains(v, "file:") })
 }

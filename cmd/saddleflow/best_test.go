@@ -32,6 +32,9 @@ sweep: {model: [admm, adpdd], params.step: [0.01, 0.1, 100]}
 	mustSucceed(t, "plot", "s.h5", "-o", "s.svg")
 	assert.Contains(t, textOfFile(t, "s.svg"), ">admm, step = 0.1<")
 	assert.Equal(t, 1, strings.Count(textOfFile(t, "s.svg"), "step = "))
+	mustSucceed(t, "plot", "s.h5", "--best=", "-o", "s.svg")
+	assert.Equal(t, 1, strings.Count(textOfFile(t, "s.svg"), ">adpdd"), "its three runs are the same")
+	assert.Equal(t, 3, strings.Count(textOfFile(t, "s.svg"), ">admm, step = "))
 	_, _, status = execute(t, "sweep", "s.h5", "--best=")
 	assert.Equal(t, exitFailed, status, "among all the runs, one has failed")
 

@@ -40,7 +40,7 @@ one's best with --best. A run that fails is then only a poor value.`,
 		Example: `  saddleflow sweep example:admm-table --over graph,seed
   saddleflow sweep example:adpdd --set 'sweep.params.gain=[0, 0.1, 1]' -o gains.h5
   saddleflow sweep gains.h5 --format latex --columns error,steps
-  saddleflow sweep example:lasso-comparison --best params.step,params.penalty
+  saddleflow sweep example:lasso-comparison --best constants.rho
   saddleflow sweep big.yaml -o big.h5 --slurm --partition cpu --time 30`,
 		Args: exactArgs(1, "one scenario: a file or example:NAME"),
 		RunE: f.run,

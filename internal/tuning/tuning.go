@@ -82,7 +82,8 @@ type tuner struct {
 	values     map[string][]string // of each key; numbers ascend
 }
 
-// Best makes the choice.
+// Best makes the choice. With no key to tune, it only drops the runs that repeat
+// others since a key is idle.
 func Best(r Request) (*Choice, error) {
 	t := &tuner{Request: r, choice: Choice{idle: make(map[int][]string)}, candidates: make(map[string]*candidate), values: make(map[string][]string)}
 	if err := t.prepare(); err != nil {
@@ -117,7 +118,7 @@ func (t *tuner) prepare() error {
 	if err := Check(t.Keys, t.Tuned, t.Pooled); err != nil {
 		return err
 	}
-	if err := t.chooseMeasures(); err != nil {
+	if err := t.chooseMeasures(); err != nil && len(t.Tuned) > 0 {
 		return err
 	}
 	for _, key := range t.Keys {
@@ -223,6 +224,9 @@ func (t *tuner) keep(best *candidate, all []*candidate, others []string) {
 	}
 	for _, row := range best.rows {
 		t.choice.Rows, t.choice.idle[row] = append(t.choice.Rows, row), idle
+	}
+	if len(t.Tuned) == 0 {
+		return
 	}
 	for _, warning := range t.doubts(best, all, idle) {
 		t.choice.Warnings = append(t.choice.Warnings, strings.TrimPrefix(strings.Join(label, ", ")+": "+warning, ": "))

@@ -132,11 +132,13 @@ func (r *reader) readText(data []byte) (*Graph, error) {
 	return r.buildDeclared(d)
 }
 
+var errNoEdges = errors.New("the file has no edges")
+
 const convert = "save it as an edge list, an adjacency matrix, GraphML or GML"
 
 func (r *reader) readRecords(records []table.Record) (g *Graph, err error) {
 	if len(records) == 0 {
-		return nil, errors.New("the file has no edges")
+		return nil, errNoEdges
 	}
 	dropMargin(records)
 	for len(records) > 1 && isTitle(records[0], records[1]) {
@@ -220,7 +222,7 @@ func (s *sourced) build(nodes int, directed bool, labels []string) (*Graph, erro
 	if bad, ok := errors.AsType[*EdgeError](err); ok {
 		hint := ""
 		if w := s.edges[bad.Index].Weight; w > 0 && !directed {
-			hint = "; set directed: true if the two directions differ"
+			hint = "; set directed: true if the two directions differ, or weighted: false"
 		}
 		return nil, fmt.Errorf("line %d: %w%s", s.lines[bad.Index], err, hint)
 	}

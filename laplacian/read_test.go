@@ -50,6 +50,7 @@ var spellings = map[string]string{
 	"names above":   "a b c\n0 1 0\n1 0 2.5\n0 2.5 0\n",
 	"symmetric":     mtx + "coordinate real symmetric\n%\n3 3 2\n2 1 1\n3 2 2.5\n",
 	"general":       mtx + "coordinate real general\n3 3 4\n2 1 1\n1 2 1\n3 2 2.5\n2 3 2.5\n",
+	"remark":        "# contacts per day\n1 2 1\n2 3 2.5\n",
 	"margin":        ",,a,b,1\n,,b,c,2.5\n",
 	"matrix margin": ",0,1,0\n,1,0,2.5\n,0,2.5,0\n",
 	"Nan":           "Ann Nan\nNan Bob 2.5\n",
@@ -126,6 +127,7 @@ func TestReadFaults(t *testing.T) {
 		"graph [ node [ id 1 ] node [ id 1 ] ]":              "declared before",
 		"graph [ node [ id 1 ] edge [ source 1 target 2 ] ]": `the end "2"`,
 		"graph [ node [ id 1 ] edge [ source 1 target 1 weight NAN ] ]": "weight: the value is missing",
+		"source,target\n":          "has no edges",
 		"# nothing\n":              "no edges",
 		mtx + "array complex\n1 1": "line 1",
 		mtx + "coordinate pattern symmetric\n3 3 2\n2 1\n":            "declares 2 entries, but 1 follow",
@@ -147,6 +149,8 @@ func TestReadWarnings(t *testing.T) {
 		settled       *ReadSettings // gives the same graph without the warning
 	}{
 		{"# SRC DST UNIXTS\n# more\n1 2 15\n2 3 16\n1 2 17\n", `"UNIXTS", is taken for a time`, path, &ReadSettings{Unweighted: true}},
+		{"# t i j\n20 1 2\n40 2 3\n", `column 1, "t", is taken for a time`, path, &ReadSettings{Unweighted: true}},
+		{"# caller callee timestamp\n1 2 15\n2 3 16\n", "taken for a time", path, &ReadSettings{Unweighted: true}},
 		{"i,j,date\n1,2,15\n2,3,16\n", "taken for a time", path, &ReadSettings{Unweighted: true}},
 		{"from,to,timestamp\n1,2,15\n2,3,16\n", "taken for a time", path, &ReadSettings{Unweighted: true}},
 		{"# from to rating\n1 2 1\n2 3 1\n", "taken for the weight", path, &ReadSettings{Unweighted: true}},

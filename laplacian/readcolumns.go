@@ -22,6 +22,7 @@ var (
 	receiverName = regexp.MustCompile(`^((target|to|dst|tgt|receiver|destination)(node)?(id)?|node2|endnodes2)$`)
 	weightName   = regexp.MustCompile(`^(weights?|w|value)$`)
 	timeName     = regexp.MustCompile(`^(t|ts|(unix|epoch)?(ts|time|timestamp)|unix|epoch|date|datetime|day|year)s?(\(.*\))?$`)
+	nodeName     = regexp.MustCompile(`^(.|.*(node|vertex|user|agent|\d).*|.*id|tail|head)$`)
 	nameSpacing  = strings.NewReplacer(" ", "", "_", "")
 )
 
@@ -111,13 +112,25 @@ func (r *reader) commentHeader(width int) (table.Record, bool) {
 			if width < 3 || len(names) != width || slices.ContainsFunc(names, table.IsNumber) {
 				continue
 			}
-			// Any remark can have as many words, so one of them must be a usual name.
-			if _, ok := namedColumns(names); ok || findName(names[2:], timeName) >= 0 || findName(names[2:], weightName) >= 0 {
+			if _, ok := namedColumns(names); ok || timeFirst(names) || namesThird(names) {
 				return table.Record{Line: c.Line, Fields: names}, true
 			}
 		}
 	}
 	return table.Record{}, false
+}
+
+// namesThird tells "u v time" from a remark of as many words, such as "contacts per day".
+func namesThird(names []string) bool {
+	if findName(names[:1], nodeName) < 0 || findName(names[1:2], nodeName) < 0 {
+		return findName(names[2:3], timeName) >= 0 && len(names[2]) > len("times") // unixts, timestamp
+	}
+	return findName(names[2:], timeName) >= 0 || findName(names[2:], weightName) >= 0
+}
+
+// timeFirst reports whether the names are like "t i j", as lists of contacts have them.
+func timeFirst(names []string) bool {
+	return findName(names, timeName) == 0 && findName(names[1:2], nodeName) == 0 && findName(names[2:3], nodeName) == 0 && findName(names[2:3], weightName) < 0
 }
 
 // columnsUnder reads a header whose first two columns are the nodes, unless it names others.
@@ -127,6 +140,8 @@ func (r *reader) columnsUnder(header table.Record) edgeColumns {
 	switch {
 	case len(names) < 3 || table.IsNumber(names[2]):
 		return positional
+	case !ok && timeFirst(names):
+		cols.from, cols.to = 1, 2
 	case !ok:
 		cols.from, cols.to = 0, 1
 	}

@@ -24,6 +24,9 @@ func (r *reader) edgeLayout(records []table.Record) (cols edgeColumns, body []ta
 			cols.weight = -1
 		}
 	}
+	if r.Unweighted && !cols.named {
+		cols.width = math.MaxInt // whatever follows the nodes
+	}
 	// Without a header, a third field that is empty throughout is only a trailing delimiter.
 	if r.Unweighted || !cols.named && !slices.ContainsFunc(body, func(r table.Record) bool { return len(r.Filled()) > 2 }) {
 		cols.weight = -1
@@ -32,6 +35,9 @@ func (r *reader) edgeLayout(records []table.Record) (cols edgeColumns, body []ta
 }
 
 func (r *reader) parseEdges(records []table.Record) (*Graph, error) {
+	if _, header := namedColumns(records[0].Fields); header && len(records) == 1 && r.Header == nil {
+		return nil, errNoEdges
+	}
 	cols, records, err := r.edgeLayout(records)
 	if err != nil {
 		return nil, err

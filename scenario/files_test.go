@@ -26,13 +26,14 @@ func beside(t *testing.T, files map[string]string, source string) *scenario.Scen
 func TestFaultThatNoFileCanMendComesFirst(t *testing.T) {
 	s := beside(t, map[string]string{
 		"bad.txt": "1 2 -1\n", "one-way.gml": "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
-		"matrix.txt": "0 1 0\n0 0 1\n0 0 0\n",
+		"split.txt": "hub a\nHub b\n", "matrix.txt": "0 1 0\n0 0 1\n0 0 0\n",
 	}, "{model: adpdd, graph: {file: bad.txt}, agents: {cost: x1^2}, time: {end: 1}}")
 	for _, c := range []struct {
 		overrides []string
 		want      string
 	}{
 		{nil, "invalid weight"},
+		{[]string{"graph.file=split.txt"}, `in the file, line 2: "Hub" and the earlier "hub"`},
 		{[]string{"graph.directed=true"}, "graph: adpdd needs an undirected graph"},
 		{[]string{"graph.file=matrix.txt"}, "graph: adpdd needs an undirected graph"},
 		{[]string{"graph.file=one-way.gml", "model=admm"}, "graph: admm needs an undirected graph"},
@@ -83,7 +84,7 @@ func TestListsFromFiles(t *testing.T) {
 }
 
 func TestAgentsOwnData(t *testing.T) {
-	s := beside(t, map[string]string{"own.csv": "a,c1_1,c2_1\n1,3,0\n2,0,6\n3,1,2\n", "x0.txt": "1 2\n3 4\n5 6\n"},
+	s := beside(t, map[string]string{"own.csv": "site,a,c1_1,c2_1,not used\nn,1,3,0,1\ne,2,0,6,\nw,3,1,2,1\n", "x0.txt": "1 2\n3 4\n5 6\n"},
 		`{model: admm, graph: {kind: ring, nodes: 3}, dimension: 2, time: {end: 1},
 		agents: {define: {file: own.csv}, cost: a*((x1 - c1_1)^2 + (x2 - c2_1)^2), start: {file: x0.txt}}}`)
 	for _, overrides := range [][]string{nil, {

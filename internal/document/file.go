@@ -121,22 +121,18 @@ func (f Field) storedItems() []*value {
 	return items
 }
 
-// Columns returns the names and the numbers of the columns of the file for which f
-// stands, or none after a failure. It is flat if it is a list of numbers, not of rows.
-func (f Field) Columns() (names []string, columns [][]float64, flat bool) {
+// Columns returns the numbers of the file for which f stands, or none after a
+// failure. It is flat if it is a list of numbers, not of rows.
+func (f Field) Columns() (columns [][]float64, flat bool) {
 	s := f.stored()
-	if s.Table == nil {
-		return nil, nil, false
-	}
-	all := s.Names()
 	for _, c := range s.columns {
 		column, err := s.Floats(c)
 		if f.Fail(err); err != nil {
-			return nil, nil, false
+			return nil, false
 		}
-		names, columns = append(names, all[c]), append(columns, column)
+		columns = append(columns, column)
 	}
-	return names, columns, s.flat
+	return columns, s.flat
 }
 
 // storedRows is the quick way to a file of n rows of dim numbers. It returns nil for any other.
@@ -144,7 +140,7 @@ func (f Field) storedRows(n, dim int) []float64 {
 	if !f.InFile() {
 		return nil
 	}
-	_, columns, _ := f.Columns()
+	columns, _ := f.Columns()
 	if len(columns) != dim || len(columns[0]) != n {
 		return nil
 	}

@@ -33,10 +33,7 @@ func (e each) lookup(name string, values []float64) expr.Node {
 // define is [document.Field.Define], where f may be a table with named columns, and an entry a list.
 func (e each) define(f document.Field, scope *expr.Scope) {
 	if f.InFile() {
-		names, columns, _ := f.Columns()
-		for k := 0; k < len(names) && e.fits(f, len(columns[k])); k++ {
-			f.Declare(scope, names[k], e.lookup(names[k], columns[k]))
-		}
+		e.defineColumns(f, scope)
 		return
 	}
 	for _, entry := range f.Entries() {
@@ -47,6 +44,23 @@ func (e each) define(f document.Field, scope *expr.Scope) {
 		suffixes, nodes := e.read(entry)
 		for k, node := range nodes {
 			entry.Declare(scope, entry.Key+suffixes[k], node)
+		}
+	}
+}
+
+// defineColumns passes over the columns that no expression could use.
+func (e each) defineColumns(f document.Field, scope *expr.Scope) {
+	t := f.Only(append([]string{"file"}, document.TableKeys...)...).Table()
+	if t == nil || !e.fits(f, t.Rows()) {
+		return
+	}
+	for c, name := range t.Names() {
+		values, err := t.Floats(c)
+		if !expr.ValidName(name) || err != nil && onlyText(t, c) {
+			continue
+		}
+		if f.Fail(err); err == nil {
+			f.Declare(scope, name, e.lookup(name, values))
 		}
 	}
 }
@@ -98,7 +112,7 @@ func (e each) read(f document.Field) (suffixes []string, nodes []expr.Node) {
 // columnsOf returns the numbers of a list whose items have one shape, by their place in an item.
 func columnsOf(f document.Field) (suffixes []string, columns [][]float64) {
 	if f.InFile() {
-		_, columns, flat := f.Columns()
+		columns, flat := f.Columns()
 		if flat {
 			return []string{""}, columns
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/laplacian"
@@ -43,10 +44,12 @@ func readGraph(f document.Field, noDigraph string) *laplacian.Graph {
 	if f.Fail(err); f.Err() != nil {
 		return nil
 	}
+	doubts := g.Warnings()
 	if g = decorate(f, g); g == nil {
 		return nil
 	}
-	if f.Fail(g.CheckConnected()); f.Err() != nil {
+	if err := g.CheckConnected(); err != nil {
+		f.Failf("%w%s", err, strings.Join(append([]string{""}, doubts...), "; in the file, ")) // a refusal shows no warnings
 		return nil
 	}
 	return g

@@ -11,6 +11,16 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+func TestItems(t *testing.T) {
+	items, length := Items(`{'a': (1, 2), "b,}": 'it\'s', 'W': 3,} rest`)
+	assert.Equal(t, []string{"'a': (1, 2)", `"b,}": 'it\'s'`, "'W': 3"}, items)
+	assert.Equal(t, 38, length)
+	value, _ := Entry(items, "b,}")
+	assert.Equal(t, "it's", Unquote(value))
+	_, length = Items("(1, ')'")
+	assert.Zero(t, length)
+}
+
 func TestDecode(t *testing.T) {
 	for name, data := range map[string]string{
 		"plain":               "é -1\n2",

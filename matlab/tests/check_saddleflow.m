@@ -47,7 +47,7 @@ end
 end
 
 function one_row()
-r = saddleflow.run(ring(3), 'set', {'dimension', 2, 'start.x', [1 2; 3 4; 5 6], 'stop.tolerance', 1e9});
+r = saddleflow.run(ring(3), 'set', {'dimension', 2, 'agents.cost', 'x1^2 + x2^2', 'start.x', [1 2; 3 4; 5 6], 'stop.tolerance', 1e9});
 assert(r.state.x, reshape([1 2; 3 4; 5 6], 1, 3, 2));
 end
 

@@ -5,7 +5,7 @@ import "strings"
 // Items splits the Python tuple, list or dictionary at the start of s at its own
 // commas, and returns its length too. That is 0 if it is not closed.
 func Items(s string) (items []string, length int) {
-	if s == "" || !strings.Contains("([{", s[:1]) {
+	if s == "" || !strings.ContainsAny(s[:1], "([{") {
 		return nil, 0
 	}
 	depth, start := 0, 1

@@ -83,7 +83,7 @@ class Encoder:
             return dict(self.entry(path, str(key), item) for key, item in value.items())
         if path == "graph":
             return self._graph(value)
-        if path == "data.file":
+        if path.endswith(".file"):
             return self._save(path, _array(path, value))
         if isinstance(value, _Sparse) or hasattr(value, "__array__"):
             array = _array(path, value)

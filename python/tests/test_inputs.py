@@ -1,5 +1,7 @@
 """What goes in: each kind of value must reach the command unchanged."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -90,6 +92,12 @@ def test_each_agent_has_its_own_data():
         sf.run(RING, set={"agents.define.a": np.ones(4)})
 
 
+def test_a_frame_in_place_of_a_file():
+    wind = {"file": pd.DataFrame({"time": [0, 1, 2], "speed": [0, 2, 0]}), "x": "time", "y": "speed"}
+    run = sf.run({"model": "system", "tables": {"wind": wind}, "states": [{"name": "x", "rate": "wind(t)"}], "time": {"end": 2}})
+    assert run.state["x"][-1] == pytest.approx(2)
+
+
 def fit(table, **keys):
     return sf.run({"model": "admm", "graph": nx.path_graph(3), "data": {"table": table, "task": "least-squares", **keys}, "time": {"end": 1}})
 
@@ -122,3 +130,19 @@ def test_what_no_scenario_can_hold():
             sf.run(RING | {"start": {"x": value}})
     with pytest.raises(sf.InputError, match="a scenario is"):
         sf.run([RING])
+
+
+def test_models_by_name_dict_and_path(tmp_path):
+    g, rng = nx.cycle_graph(4), np.random.default_rng(4)
+    c, x = rng.normal(size=4), rng.normal(size=4)
+    scenario = {"graph": g, "agents": {"define": {"c": c}, "cost": "(x1 - c)^2", "start": x}, "params": {"step": 0.1}, "time": {"end": 5}}
+    for _ in range(5):
+        x = (nx.to_numpy_array(g) + np.eye(4)) @ x / 3 - 0.2 * (x - c)
+    own = {"params": {"step": 1}, "states": [{"name": "x", "next": "mix(x) - 2*step*(x - c)"}]}
+    (tmp_path / "own.json").write_text(json.dumps(own))
+    models = ["dgd", own, tmp_path / "own.json"]
+    for model in models:
+        assert sf.run(scenario | {"model": model}).state["x"][-1, :, 0] == pytest.approx(x)
+        assert sf.run(scenario, set={"model": model}).state["x"][-1, :, 0] == pytest.approx(x)
+    for run in sf.sweep(scenario | {"model": "nids", "sweep": {"model": models}}).runs.values():
+        assert run.state["x"][-1, :, 0] == pytest.approx(x)

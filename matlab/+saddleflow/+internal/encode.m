@@ -24,7 +24,7 @@ elseif isempty(value)
     text = '[]';
 elseif strcmp(path, 'graph')
     text = adjacency(value, folder);
-elseif strcmp(path, 'data.file')
+elseif ~isempty(regexp(path, '\.file$', 'once')) && ~isscalar(value)
     text = save_array(value, size(value), path, folder);
 elseif isscalar(value)
     text = number(value);

@@ -5,6 +5,8 @@ import (
 
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/expr"
+	"github.com/saddleflow/saddleflow/internal/linsolve"
+	"github.com/saddleflow/saddleflow/internal/memory"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -94,9 +96,13 @@ func (f *flow) pose(p *hybrid.Problem, param func(k int) string) {
 	jacobian := f.jacobian.NewFrame()
 	jacobian.Params, jacobian.History = f.params, f.history
 	p.F = f.bind(f.field)
+	var matrix *linsolve.Matrix
+	jacobian.Room = func(entries int) bool { return matrix.Reserve(entries) }
 	p.Jacobian = func(dst *ode.Matrix, t float64, y []float64) {
-		f.prepare(t)
-		jacobian.Entries(t, y, dst.Add)
+		if matrix = (*linsolve.Matrix)(dst); matrix.Afford(memory.Floats(jacobian.Unallocated())) {
+			f.prepare(t)
+			jacobian.Entries(t, y, dst.Add)
+		}
 	}
 	if f.timed != nil {
 		p.Reach = f.newLookout(p.F).reach

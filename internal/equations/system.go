@@ -106,7 +106,7 @@ func ReadSystem(root document.Field) *System {
 // finish compiles what has been read, with the values of its own metrics.
 func (c *compiler) finish(metrics []expr.Node) *System {
 	c.closed = true
-	if c.Source.Fail(c.g.Err()); c.Source.Err() != nil {
+	if c.Source.Fail(c.g.Err()); !c.afford() {
 		return nil
 	}
 	c.layOut()
@@ -127,7 +127,7 @@ func (c *compiler) finish(metrics []expr.Node) *System {
 	for _, e := range c.events {
 		c.compileEvent(e)
 	}
-	if c.Source.Fail(c.g.Err()); c.Source.Err() != nil {
+	if c.Source.Fail(c.g.Err()); !c.afford() {
 		return nil
 	}
 	return c.System

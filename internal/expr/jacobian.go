@@ -96,6 +96,10 @@ func (c *jacobianCompiler) vertex(id Node) int {
 type JacobianFrame struct {
 	*Frame
 	*Jacobian
+	// Room, unless nil, is asked before each row whether its entries are wanted. If
+	// not, the later rows are left out too.
+	Room func(entries int) bool
+
 	values []float64
 	calls  [][]float64 // for each vertex that is one, the derivatives in every lane
 	// The derivatives of the row in hand with respect to the vertices and the state.
@@ -166,14 +170,24 @@ func (f *JacobianFrame) Entries(t float64, y []float64, add func(row, col int, v
 				f.waiting = f.waiting[:len(f.waiting)-1]
 				f.chain(last)
 			}
-			for _, col := range f.row.list {
-				f.row.present[col] = false
-				add(row, col, FiniteOrZero(f.row.values[col]))
+			if !f.emit(row, add) {
+				return
 			}
-			f.row.list = f.row.list[:0]
 			row++
 		}
 	}
+}
+
+// emit hands over the row in hand, and reports whether there was room for it.
+func (f *JacobianFrame) emit(row int, add func(row, col int, v float64)) bool {
+	room := f.Room == nil || f.Room(len(f.row.list))
+	for _, col := range f.row.list {
+		if f.row.present[col] = false; room {
+			add(row, col, FiniteOrZero(f.row.values[col]))
+		}
+	}
+	f.row.list = f.row.list[:0]
+	return room
 }
 
 // pass adds d to the derivative with respect to a lane of a vertex.

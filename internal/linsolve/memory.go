@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/memory"
 )
@@ -24,15 +23,26 @@ const (
 // Reserve makes room for so many calls of Add. If there is none, it returns
 // false and Finish gives the reason.
 func (m *Matrix) Reserve(adds int) bool {
-	if cap(m.log)-len(m.log) < adds && m.afford(adds, loggedBytes+storedBytes) {
-		m.log = slices.Grow(m.log, adds)
+	if all := len(m.log) + adds; all > cap(m.log) {
+		// Growing by half keeps the copying cheap for a caller that asks row by row.
+		if room := max(all, len(m.log)*3/2); m.afford(room, loggedBytes+storedBytes) {
+			m.log = append(make([]triplet, 0, room), m.log...)
+		}
+	}
+	return m.err == nil
+}
+
+// Afford is like Reserve for the bytes that the caller needs to compute the entries.
+func (m *Matrix) Afford(bytes float64) bool {
+	if m.err == nil {
+		m.err = memory.Check(bytes, "computing the Jacobian", explicitRemedy)
 	}
 	return m.err == nil
 }
 
 func (m *Matrix) afford(entries, bytes int) bool {
 	if need := float64(entries) * float64(bytes); m.err == nil && !memory.Fits(need) {
-		m.err = memory.Check(need, fmt.Sprintf("a Jacobian of %d entries", entries), explicitRemedy)
+		m.err = memory.Check(need, fmt.Sprintf("room for %d entries of the Jacobian", entries), explicitRemedy)
 	}
 	return m.err == nil
 }

@@ -44,6 +44,11 @@ func TestOwnModelIsRecordedDisturbedAndResumed(t *testing.T) {
 	mean := func(t float64) float64 { return 2.5 + 2.5*math.Exp(-t) }
 	assert.InDelta(t, mean(1), float64(summary.Estimate[0]), 1e-8)
 
+	linked, err := s.WithModels(own).With("links={delay: 0.1}")
+	require.NoError(t, err)
+	_, err = linked.Build()
+	require.ErrorContains(t, err, "written as equations")
+
 	_, err = scenario.Resume(path)
 	require.ErrorContains(t, err, "written in Go")
 	sim, err = own.Resume(path, "time.end=2")

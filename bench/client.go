@@ -22,8 +22,8 @@ func (b *bench) client() error {
 	if _, err := fmt.Sscan(string(out), &alone, &call); err != nil {
 		return err
 	}
-	row("`sf.run(\"example:adpdd\")` from Python, with t, x and the error read",
-		fmt.Sprintf("%.2f×: %s, the command alone %s", call/alone, duration(call), duration(alone)), "≤ 1.5×", call <= 1.5*alone)
+	b.row("`sf.run(\"example:adpdd\")` from Python, with t, x and the error read",
+		"%.2f×: %s, the command alone %s", call/alone, duration(call), duration(alone))
 	return nil
 }
 

@@ -23,7 +23,7 @@ type panel struct {
 var colors = map[string]color.Color{
 	"auto": color.RGBA{213, 94, 0, 255}, "rk45": color.RGBA{0, 158, 115, 255}, "dop853": color.RGBA{0, 114, 178, 255},
 	"radau": color.RGBA{0, 114, 178, 255}, "rosenbrock": color.RGBA{0, 158, 115, 255}, "bdf": color.RGBA{204, 121, 167, 255},
-	"odeint dopri5": color.Gray{140}, "odeint fehlberg78": color.Black, "CVODE bdf": color.Black,
+	"odeint dopri5": color.Gray{140}, "odeint fehlberg78": color.Black, "deSolve RADAU5": color.Black, "deSolve LSODA": color.Gray{140},
 }
 
 func drawPanels(path string, panels []panel) error {

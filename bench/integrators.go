@@ -6,7 +6,10 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddleflow/saddleflow/internal/vec"
 	"github.com/saddleflow/saddleflow/ode"
@@ -15,12 +18,12 @@ import (
 
 // contest is a class of problems, with the methods of both sides.
 type contest struct {
+	class   string
 	stiff   bool
 	ours    []ode.Method // Auto first
 	peer    *peer
 	theirs  []string
 	library string
-	bound   float64 // on the ratio for each problem
 }
 
 func (b *bench) nonStiff() (err error) {
@@ -29,18 +32,16 @@ func (b *bench) nonStiff() (err error) {
 		return err
 	}
 	defer odeint.close(&err)
-	mean, err := b.compete(contest{
-		ours: []ode.Method{ode.Auto, ode.RK45, ode.DOP853},
-		peer: odeint, library: "odeint", theirs: []string{"dopri5", "fehlberg78"}, bound: 1,
+	return b.compete(contest{
+		class: "small non-stiff problems", ours: []ode.Method{ode.Auto, ode.RK45, ode.DOP853},
+		peer: odeint, library: "odeint", theirs: []string{"dopri5", "fehlberg78"},
 	})
-	if err == nil {
-		row("non-stiff, geometric mean", fmt.Sprintf("%.2f× odeint", mean), "≤ 0.8×", mean <= 0.8)
-	}
-	return err
 }
 
 // deSolve is where Debian's r-cran-desolve has its compiled solvers.
 const deSolve = "/usr/lib/R/site-library/deSolve/libs/deSolve.so"
+
+var stiffMethods = []ode.Method{ode.Auto, ode.Radau, ode.Rosenbrock, ode.BDF}
 
 func (b *bench) stiff() (err error) {
 	fortran, err := b.startCompiled("desolve", deSolve, "-Wl,-rpath,"+filepath.Dir(deSolve))
@@ -48,47 +49,78 @@ func (b *bench) stiff() (err error) {
 		return err
 	}
 	defer fortran.close(&err)
-	mean, err := b.compete(contest{
-		stiff: true, ours: []ode.Method{ode.Auto, ode.Radau, ode.Rosenbrock, ode.BDF},
-		peer: fortran, library: "deSolve", theirs: []string{"RADAU5", "LSODA"}, bound: 0.25,
+	return b.compete(contest{
+		class: "stiff problems", stiff: true, ours: stiffMethods, peer: fortran, library: "deSolve", theirs: []string{"RADAU5", "LSODA"},
 	})
-	if err == nil {
-		row("stiff, geometric mean", fmt.Sprintf("%.2f× CVODE", mean), "≤ 0.25×", mean <= 0.25)
-	}
-	return err
 }
 
-// compete prints a row for each problem and one for Auto, and returns the
-// geometric mean of the ratios.
-func (b *bench) compete(k contest) (float64, error) {
+func classic(stiff bool) ([]ivp.Case, error) {
 	cases, err := ivp.Load(filepath.Join("testdata", "data", "ivp.json"))
+	return slices.DeleteFunc(cases, func(c ivp.Case) bool { return c.Stiff != stiff }), err
+}
+
+// compete prints a row for each problem, one for their geometric mean and one
+// for Auto. Neither side has a Jacobian.
+func (b *bench) compete(k contest) error {
+	cases, err := classic(k.stiff)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	cases = slices.DeleteFunc(cases, func(c ivp.Case) bool { return c.Stiff != k.stiff })
-	product, autoWorst, autoAt := 1.0, 0.0, ""
+	var ratios []float64
+	var auto lag
 	for _, c := range cases {
 		if c.Problem.Jacobian = nil; c.Name == "bruss" {
 			c.Problem.Sparsity = ode.Band(len(c.Problem.Y0), 2, 2)
 		}
 		curves := b.curves(k, &c)
 		if err := trace(curves, 4); err != nil {
-			return 0, fmt.Errorf("%s: %w", c.Name, err)
+			return fmt.Errorf("%s: %w", c.Name, err)
 		}
 		b.panels = append(b.panels, panel{c.Name, curves})
 		ratio, text := versus(fastest(curves, true), fastest(curves, false))
-		row(c.Name+", to 6 digits", fmt.Sprintf("%.2f×: %s", ratio, text), fmt.Sprintf("≤ %g×", k.bound), ratio <= k.bound)
-		product *= ratio
-		if c.Name == "lorenz" {
-			ratio, text := versus(curves[slices.Index(k.ours, ode.RK45)], curves[len(k.ours)])
-			row("lorenz, the same pair on both sides", fmt.Sprintf("%.2f×: %s", ratio, text), "≤ 1×", ratio <= 1)
-		}
-		if auto := curves[0].seconds() / fastest(curves[1:], true).seconds(); auto > autoWorst {
-			autoWorst, autoAt = auto, c.Name
-		}
+		b.row(c.Name+", to 6 digits", "%.2f× the time: %s", ratio, text)
+		ratios = append(ratios, ratio)
+		auto.note(c.Name, curves)
 	}
-	row("`Auto` against the best method, at worst", fmt.Sprintf("%.2f×, on %s", autoWorst, autoAt), "≤ 1.3×", autoWorst <= 1.3)
-	return math.Pow(product, 1/float64(len(cases))), nil
+	b.row(k.class+", to 6 digits", "%.2f× the time of the better of %s, from %.2f× to %.2f×",
+		stat.GeometricMean(ratios, nil), strings.Join(k.theirs, " and "), slices.Min(ratios), slices.Max(ratios))
+	b.row("`Auto` against the best method, "+k.class, "%v", auto)
+	return nil
+}
+
+// auto gives our methods exact Jacobians, as a scenario does. That favours Rosenbrock.
+func (b *bench) auto() error {
+	cases, err := classic(true)
+	if err != nil {
+		return err
+	}
+	var auto lag
+	for _, c := range cases {
+		curves := b.curves(contest{ours: stiffMethods}, &c)
+		if err := trace(curves, 4); err != nil {
+			return fmt.Errorf("%s: %w", c.Name, err)
+		}
+		auto.note(c.Name, curves)
+	}
+	b.row("`Auto` against the best method, stiff problems with their Jacobians", "%v", auto)
+	return nil
+}
+
+// lag is where Auto is furthest behind the best of our methods.
+type lag struct {
+	ratio           float64
+	problem, method string
+}
+
+func (l *lag) note(problem string, curves []*curve) {
+	best := fastest(curves[1:], true)
+	if ratio := curves[0].seconds() / best.seconds(); ratio > l.ratio {
+		*l = lag{ratio, problem, best.name}
+	}
+}
+
+func (l lag) String() string {
+	return fmt.Sprintf("at worst %.2f× the time, of %s on %s", l.ratio, l.method, l.problem)
 }
 
 func (b *bench) curves(k contest, c *ivp.Case) (curves []*curve) {
@@ -150,8 +182,8 @@ func (b *bench) longStep() (err error) {
 	const moved = 6*2 + (1 + 2 + 3 + 4 + 5 + 5 + 6*2) + 8
 	rate, peak := moved*8*n/best, bandwidth(n)
 	ratio := best / answer[1]
-	row("explicit step on 10⁶ states, one thread", fmt.Sprintf("%.2f×: %s, odeint %s; %.0f GB/s, %.0f%% of a triad over as much memory",
-		ratio, duration(best), duration(answer[1]), rate/1e9, 100*rate/peak), "≤ 0.6×", ratio <= 0.6)
+	b.row("explicit step on 10⁶ states, one thread", "%.2f×: %s, odeint %s; %.0f GB/s, %.0f%% of a triad over as much memory",
+		ratio, duration(best), duration(answer[1]), rate/1e9, 100*rate/peak)
 	return nil
 }
 

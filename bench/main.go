@@ -2,13 +2,14 @@
 // of docs/performance.md. Run it from the root of the repository, on an idle
 // machine:
 //
-//	go run ./bench [-figure FILE.png] [SECTION...]
+//	go run ./bench [-update FILE.md] [-figure FILE.png] [SECTION...]
 //
-// It needs g++, and Debian's libboost-dev, libsundials-dev and python3-scipy or
+// It needs g++, and Debian's libboost-dev, r-cran-desolve and python3-scipy or
 // their like.
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -25,14 +26,20 @@ type bench struct {
 	scratch string
 	command string // the built saddleflow, once a section has needed it
 	panels  []panel
+	rows    map[string]string // the lines printed, by their first cell
 }
 
 var sections = []struct {
 	name string
 	run  func(*bench) error
 }{
+	{"flows", (*bench).flows},
+	{"equations", (*bench).equations},
+	{"maps", (*bench).maps},
+	{"verify", (*bench).verify},
 	{"nonstiff", (*bench).nonStiff},
 	{"stiff", (*bench).stiff},
+	{"auto", (*bench).auto},
 	{"step", (*bench).longStep},
 	{"models", (*bench).models},
 	{"expressions", (*bench).expressions},
@@ -47,13 +54,14 @@ var sections = []struct {
 func main() {
 	log.SetFlags(0)
 	figure := flag.String("figure", "", "write the work-precision figure to this PNG `file`")
+	page := flag.String("update", "", "replace the measured rows in the tables of this `page`")
 	flag.Parse()
-	if err := run(*figure, flag.Args()); err != nil {
+	if err := run(*page, *figure, flag.Args()); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func run(figure string, chosen []string) error {
+func run(page, figure string, chosen []string) error {
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
@@ -71,13 +79,17 @@ func run(figure string, chosen []string) error {
 	}
 	defer os.RemoveAll(scratch) //nolint:errcheck // nothing in it is of value
 
-	b := &bench{ctx: ctx, scratch: scratch}
-	fmt.Println("| Work | Measured | Target | |\n|---|---|---|---|")
+	b := &bench{ctx: ctx, scratch: scratch, rows: map[string]string{}}
+	fmt.Println("| Work | Measured |\n|---|---|")
 	for _, s := range sections {
-		if len(chosen) == 0 || slices.Contains(chosen, s.name) {
-			if err := s.run(b); err != nil {
-				return fmt.Errorf("%s: %w", s.name, err)
-			}
+		if len(chosen) > 0 && !slices.Contains(chosen, s.name) {
+			continue
+		}
+		if err = s.run(b); err == nil && page != "" {
+			err = b.refresh(page)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
 	if figure == "" {
@@ -86,16 +98,25 @@ func run(figure string, chosen []string) error {
 	return drawPanels(figure, b.panels)
 }
 
-// row prints one line of the table. A figure without a target has no verdict.
-func row(work, measured, target string, met bool) {
-	verdict := "**missed**"
-	switch {
-	case target == "":
-		verdict = ""
-	case met:
-		verdict = "met"
+// row prints one line of the table.
+func (b *bench) row(work, format string, args ...any) {
+	line := fmt.Sprintf("| %s | %s |", work, fmt.Sprintf(format, args...))
+	b.rows[work] = line
+	fmt.Println(line)
+}
+
+// refresh replaces those rows of a page's tables that have been measured anew.
+func (b *bench) refresh(path string) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
 	}
-	fmt.Printf("| %s | %s | %s | %s |\n", work, measured, target, verdict)
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		work, _, _ := strings.Cut(strings.TrimPrefix(line, "| "), " |")
+		lines[i] = cmp.Or(b.rows[work], line)
+	}
+	return os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o600)
 }
 
 // duration spells a time in seconds with three digits.

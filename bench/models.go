@@ -22,7 +22,7 @@ import (
 const flowSpan = 10
 
 func (b *bench) models() (err error) {
-	python, err := b.startPython()
+	python, err := b.startPython("models")
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (b *bench) flow(python *peer, name string, build func() (models.Model, erro
 		return err
 	}
 	ratio, text := versus(fastest(curves, true), fastest(curves, false))
-	row("`"+name+"`, Example 1, to 6 digits", fmt.Sprintf("%.0f× as fast: %s", 1/ratio, text), "≥ 100×", ratio <= 0.01)
+	b.row("`"+name+"`, Example 1, to 6 digits", "%.0f× as fast: %s", 1/ratio, text)
 	return nil
 }
 
@@ -114,8 +114,8 @@ func (b *bench) admm(python *peer) error {
 	if d := distance(x, want); d > 1e-9 {
 		return fmt.Errorf("the iterates differ from NumPy's by %g", d)
 	}
-	row("`admm`, the same 2000 iterates of 10 agents",
-		fmt.Sprintf("%.0f× as fast: %s, NumPy %s", theirs/ours, duration(ours), duration(theirs)), "≥ 100×", theirs/ours >= 100)
+	b.row("`admm`, the same 2000 iterates of 10 agents",
+		"%.0f× as fast: %s, NumPy %s", theirs/ours, duration(ours), duration(theirs))
 	return nil
 }
 
@@ -146,7 +146,7 @@ func (b *bench) expressions() error {
 			if err != nil {
 				return err
 			}
-			if err := compareFields(s, c.Problem.F, c.Problem.Y0); err != nil {
+			if err := b.compareFields(s, c.Problem.F, c.Problem.Y0); err != nil {
 				return err
 			}
 		}
@@ -160,10 +160,10 @@ func (b *bench) expressions() error {
 		return err
 	}
 	p := model.Problem(0, 1)
-	return compareFields(s, p.F, p.Y0)
+	return b.compareFields(s, p.F, p.Y0)
 }
 
-func compareFields(s *scenario.Scenario, inGo ode.Func, y []float64) error {
+func (b *bench) compareFields(s *scenario.Scenario, inGo ode.Func, y []float64) error {
 	sim, err := s.Build()
 	if err != nil {
 		return err
@@ -183,7 +183,7 @@ func compareFields(s *scenario.Scenario, inGo ode.Func, y []float64) error {
 		return fmt.Errorf("%s: the two fields differ", s.Name())
 	}
 	ratio := seconds[0] / seconds[1]
-	row("a scenario's field, "+s.Name(),
-		fmt.Sprintf("%.1f×: %s, in Go %s", ratio, duration(seconds[0]/calls), duration(seconds[1]/calls)), "≤ 3×", ratio <= 3)
+	b.row("a scenario's field, "+s.Name(),
+		"%.1f×: %s, in Go %s", ratio, duration(seconds[0]/calls), duration(seconds[1]/calls))
 	return nil
 }

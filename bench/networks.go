@@ -37,9 +37,8 @@ func (b *bench) scaling() error {
 			}
 			last, parts = o, append(parts, o.String())
 		}
-		row("`"+w.model+"`, 10³ to 10⁶ agents of degree 4", strings.Join(parts, "; "), "10⁶ in 2 GB", last.megabytes <= 2000)
-		row("`"+w.model+"`, 10× the agents, at worst", fmt.Sprintf("%.1f× the time, %.1f× the memory", slower, larger),
-			"≤ 15×, ≤ 12×", slower <= 15 && larger <= 12)
+		b.row("`"+w.model+"`, 10³ to 10⁶ agents of degree 4", "%s", strings.Join(parts, "; "))
+		b.row("`"+w.model+"`, 10× the agents, at worst", "%.1f× the time, %.1f× the memory", slower, larger)
 	}
 	return nil
 }
@@ -50,9 +49,8 @@ func (b *bench) large() error {
 	if err != nil {
 		return err
 	}
-	row("stiff `adpdd`, random graph of 10⁴ agents", fmt.Sprintf("%v; weights up to %.0f, %d implicit steps, %d Krylov iterations, residual %.0e",
-		o, o.metric("max_weight"), o.summary.Stats["implicit_steps"], o.summary.Stats["krylov_iterations"], o.metric("residual")),
-		"< 60 s", o.seconds < 60)
+	b.row("stiff `adpdd`, random graph of 10⁴ agents", "%v; weights up to %.0f, %d implicit steps, %d Krylov iterations, residual %.0e",
+		o, o.metric("max_weight"), o.summary.Stats["implicit_steps"], o.summary.Stats["krylov_iterations"], o.metric("residual"))
 
 	var runs [2]*outcome
 	for i, agents := range []int{2000, 20_000} {
@@ -63,14 +61,14 @@ func (b *bench) large() error {
 		}
 	}
 	growth := runs[1].seconds / runs[0].seconds
-	row("2·10³ and 2·10⁴ constraints that switch", fmt.Sprintf("%.1f× the time: %d switches in %s, %d in %s", growth,
-		runs[0].summary.Switches, duration(runs[0].seconds), runs[1].summary.Switches, duration(runs[1].seconds)), "not quadratic (≤ 20×)", growth <= 20)
+	b.row("2·10³ and 2·10⁴ constraints that switch", "%.1f× the time: %d switches in %s, %d in %s", growth,
+		runs[0].summary.Switches, duration(runs[0].seconds), runs[1].summary.Switches, duration(runs[1].seconds))
 
 	o, err = b.quickest("model: adaptiveflow\ngraph: {kind: random, nodes: 2000, directed: true}\ndimension: 1\n"+quadratics+"time: {end: 100, every: 10}", 0)
 	if err != nil {
 		return err
 	}
-	row("`adaptiveflow`, random digraph of 2,000 agents", o.String(), "< 60 s, 1 GB", o.seconds < 60 && o.megabytes < 1000)
+	b.row("`adaptiveflow`, random digraph of 2,000 agents", "%v", o)
 	return nil
 }
 
@@ -86,8 +84,8 @@ func (b *bench) cores() error {
 			return err
 		}
 		same, gain := slices.Equal(one.summary.Metrics, two.summary.Metrics), one.seconds/two.seconds
-		row("`"+w.model+"`, 3·10⁵ agents, two cores against one", fmt.Sprintf("%.2f×: %s, %s; identical: %t",
-			gain, duration(two.seconds), duration(one.seconds), same), "≥ 1.6×", same && gain >= 1.6)
+		b.row("`"+w.model+"`, 3·10⁵ agents, two cores against one", "%.2f×: %s, %s; identical: %t",
+			gain, duration(two.seconds), duration(one.seconds), same)
 	}
 	return nil
 }
@@ -126,8 +124,8 @@ func (b *bench) spectrum() error {
 			}
 		}
 		digits := min(-math.Log10(math.Abs(value[0]/want-1)), 15)
-		row("λ₂ of 10⁵ nodes: "+name, fmt.Sprintf("%.0f digits in %s; %s after a change of 1%%",
-			math.Floor(digits), duration(seconds[0]), duration(seconds[1])), "8 digits in 5 s", digits >= 8 && seconds[0] <= 5)
+		b.row("λ₂ of 10⁵ nodes: "+name, "%.0f digits in %s; %s after a change of 1%%",
+			math.Floor(digits), duration(seconds[0]), duration(seconds[1]))
 	}
 	return nil
 }

@@ -37,13 +37,8 @@ func (b *bench) startCompiled(name string, libraries ...string) (*peer, error) {
 	return start(exec.CommandContext(b.ctx, binary))
 }
 
-func (b *bench) startPython() (*peer, error) {
-	// The system's interpreter is the one that a distribution's SciPy serves.
-	python := "/usr/bin/python3"
-	if _, err := os.Stat(python); err != nil {
-		python = "python3"
-	}
-	return start(exec.CommandContext(b.ctx, python, filepath.Join("bench", "peers", "models.py")))
+func (b *bench) startPython(name string) (*peer, error) {
+	return start(exec.CommandContext(b.ctx, pythonPath(), "-B", filepath.Join("bench", "peers", name+".py")))
 }
 
 func start(cmd *exec.Cmd) (*peer, error) {

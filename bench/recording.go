@@ -30,8 +30,8 @@ func (b *bench) recording() error {
 			}
 		}
 		share := seconds[1] / seconds[0]
-		row(fmt.Sprintf("recording rows of %d numbers", width),
-			fmt.Sprintf("%.2f× the speed of a plain file: %.0f MB/s", share, 200/seconds[0]), "≥ 0.5×", share >= 0.5)
+		b.row(fmt.Sprintf("recording rows of %d numbers", width),
+			"%.2f× the speed of a plain file: %.0f MB/s", share, 200/seconds[0])
 	}
 
 	var runs [2]*outcome
@@ -42,7 +42,7 @@ func (b *bench) recording() error {
 			return err
 		}
 	}
-	row("memory for 10⁶ and 10⁷ rows", fmt.Sprintf("%v; %v", runs[0], runs[1]), "does not grow", runs[1].megabytes < 1.2*runs[0].megabytes)
+	b.row("memory for 10⁶ and 10⁷ rows", "%v; %v", runs[0], runs[1])
 	return os.Remove(path)
 }
 

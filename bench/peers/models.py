@@ -3,11 +3,10 @@
 It answers the requests that serve.h describes. A flow's answer is x at a
 twentieth, a fifth and all of the span; that of ADMM is x after `end` iterations.
 """
-import sys
-import time
-
 import numpy as np
 from scipy.integrate import solve_ivp
+
+from serve import serve
 
 
 def sampled(field, y0, size, method, rtol, atol, end):
@@ -85,12 +84,4 @@ def admm(_method, _rtol, _atol, end):
     return x.ravel()
 
 
-for line in sys.stdin:
-    problem, method, *numbers = line.split()
-    rtol, atol, end, seconds = map(float, numbers[:4])
-    times = []
-    while not times or sum(times) < seconds:
-        began = time.perf_counter()
-        y = {"adpdd": adpdd, "adaptiveflow": adaptiveflow, "admm": admm}[problem](method, rtol, atol, end)
-        times.append(time.perf_counter() - began)
-    print(min(times), *map(float, y), flush=True)
+serve(lambda r: {"adpdd": adpdd, "adaptiveflow": adaptiveflow, "admm": admm}[r.problem](r.method, r.rtol, r.atol, r.end))

@@ -8,6 +8,7 @@ import (
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/equations"
+	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/problem"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -54,12 +55,16 @@ var commonKeys = []string{"model", "seed", "constants", "tables", "time", "solve
 
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
-func (s *Scenario) Build() (*Simulation, error) {
+func (s *Scenario) Build() (*Simulation, error) { return s.build(expr.NewGraph()) }
+
+// build is Build with the graph that takes the expressions.
+func (s *Scenario) build(graph *expr.Graph) (*Simulation, error) {
 	s, err := s.inlined()
 	if err != nil {
 		return nil, err
 	}
 	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, equations.SystemKeys)...)
+	root.Graph = graph
 	sim := &Simulation{scenario: s, root: root}
 	sim.kind = s.kindOf(root.Need("model")).linked(root)
 	root.Seed = root.Get("seed").AsSeed()

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
+	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/stated"
 	"github.com/saddleflow/saddleflow/verify"
 	"github.com/saddleflow/saddleflow/verify/claims"
@@ -33,6 +35,10 @@ type VerifySettings struct {
 	Progress func(fraction float64)
 	// Warn is told what a user should know about the scenario.
 	Warn func(warnings ...string)
+	// Prove also tries to prove the lyapunov and stable claims, for at most Budget
+	// each, by default 10 seconds.
+	Prove  bool
+	Budget time.Duration
 }
 
 // Verify checks the scenario's own claims, and then the published claims that
@@ -59,7 +65,12 @@ func (s *Scenario) Verify(ctx context.Context, settings *VerifySettings) ([]Find
 				settings.Progress((float64(k) + float64(done)/float64(total)) / float64(len(searches)))
 			}
 		}
-		finding, err := search.Run(ctx, options)
+		var finding stated.Finding
+		if settings.Prove {
+			finding, err = search.Prove(ctx, options, settings.Budget)
+		} else {
+			finding, err = search.Run(ctx, options)
+		}
 		if err != nil {
 			return findings, fmt.Errorf("checking %s: %w", search.ID, public(err))
 		}
@@ -93,17 +104,7 @@ func (sim *Simulation) subject() *stated.Subject {
 	return &stated.Subject{
 		Root: sim.root, Model: sim.Model, Problem: sim.Problem, Solver: sim.Solver, Warnings: sim.Warnings,
 		System: sim.system, Algorithm: sim.algorithm, Network: sim.network, SVM: sim.svm, Pose: sim.problem,
-		Rebuild: func(overrides ...string) (*stated.Subject, error) {
-			s, err := sim.scenario.With(overrides...)
-			if err != nil {
-				return nil, err
-			}
-			again, err := s.Build()
-			if err != nil {
-				return nil, err
-			}
-			return again.subject(), nil
-		},
+		Rebuild: sim.rebuilder(expr.NewGraph), Exact: sim.rebuilder(expr.NewExactGraph),
 		Text: func(overrides ...string) ([]byte, error) {
 			s, err := sim.scenario.Portable().With(overrides...)
 			if err != nil {
@@ -111,5 +112,19 @@ func (sim *Simulation) subject() *stated.Subject {
 			}
 			return []byte(s.Text()), nil
 		},
+	}
+}
+
+func (sim *Simulation) rebuilder(newGraph func() *expr.Graph) func(...string) (*stated.Subject, error) {
+	return func(overrides ...string) (*stated.Subject, error) {
+		s, err := sim.scenario.With(overrides...)
+		if err != nil {
+			return nil, err
+		}
+		again, err := s.build(newGraph())
+		if err != nil {
+			return nil, err
+		}
+		return again.subject(), nil
 	}
 }

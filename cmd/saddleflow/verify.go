@@ -15,6 +15,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,19 +31,27 @@ func newVerifyCommand() *cobra.Command {
 		dir      string
 		seed     uint64
 		strict   bool
+		budget   float64
 	)
 	cmd := &cobra.Command{
 		Use:   "verify SCENARIO",
 		Short: "Search for counterexamples to the claims about a scenario",
 		Long: `Checks the claims in the scenario's verify block, and the published claims that apply to its model.
 A counterexample is written as a scenario file, on which verify reports the same violation, and a run file.
-"held" means that no violation was found, which is no proof. The exit status is 3 if a claim is violated.`,
+"held" means that no violation was found, which is no proof; --prove tries for one.
+The exit status is 3 if a claim is violated.`,
 		Example: "  saddleflow verify spring.yaml -o found\n  saddleflow verify example:adpdd --trials 20 --json",
 		Args:    exactArgs(1, "a scenario"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("trials") && settings.Trials < 1 {
 				return fmt.Errorf("--trials must be at least 1, not %d", settings.Trials)
 			}
+			if cmd.Flags().Changed("budget") && !settings.Prove {
+				return errors.New("--budget is the time for a proof, so it needs --prove")
+			} else if !(budget >= 1e-3 && budget <= 1e6) {
+				return fmt.Errorf("--budget must be from 0.001 to 1e6 seconds, not %g", budget)
+			}
+			settings.Budget = time.Duration(budget * float64(time.Second))
 			if cmd.Flags().Changed("seed") {
 				settings.Seed = &seed
 			}
@@ -58,6 +67,8 @@ A counterexample is written as a scenario file, on which verify reports the same
 	cmd.Flags().IntVar(&settings.Trials, "trials", 0, "run `N` cases for each claim (default 400 for the scenario's own)")
 	cmd.Flags().Uint64Var(&seed, "seed", 0, "seed the search with `S` (default: the scenario's seed)")
 	cmd.Flags().BoolVar(&strict, "strict", false, "exit with status 4 if a claim is inconclusive, and none is violated")
+	cmd.Flags().BoolVar(&settings.Prove, "prove", false, "try to prove the lyapunov and stable claims on the whole box of starts")
+	cmd.Flags().Float64Var(&budget, "budget", 10, "allow each proof this many `SECONDS`")
 	return cmd
 }
 
@@ -119,7 +130,11 @@ func writeCounterexamples(ctx context.Context, dir string, findings []scenario.F
 		if bytes.HasPrefix(text, []byte(counterexampleMark)) {
 			_, text, _ = bytes.Cut(text, []byte("\n"))
 		}
-		text = fmt.Appendf(nil, "%s%q: `saddleflow verify` on this file shows the violation.\n%s", counterexampleMark, f.ID, text)
+		command := "saddleflow verify"
+		if f.Proof != "" { // the violation may be too small for floating point
+			command += " --prove"
+		}
+		text = fmt.Appendf(nil, "%s%q: `%s` on this file shows the violation.\n%s", counterexampleMark, f.ID, command, text)
 		if err := os.WriteFile(path, text, 0o666); err != nil {
 			return paths, err
 		}

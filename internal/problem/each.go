@@ -95,7 +95,7 @@ func (e each) read(f document.Field) (suffixes []string, nodes []expr.Node) {
 	if e.numbers == nil {
 		suffixes, values := flatten(f, "")
 		for _, v := range values {
-			nodes = append(nodes, e.Const(v))
+			nodes = append(nodes, e.Recall(v))
 		}
 		return suffixes, nodes
 	}

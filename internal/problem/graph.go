@@ -65,7 +65,12 @@ func decorate(f document.Field, g *laplacian.Graph) *laplacian.Graph {
 			return nil
 		}
 		for e := range weights {
-			if weights[e] *= factors[e]; factors[e] <= 0 {
+			if exact := f.Graph; exact.Exact() {
+				weights[e], _ = exact.Remember(exact.Mul(exact.Recall(weights[e]), exact.Recall(factors[e])))
+			} else {
+				weights[e] *= factors[e]
+			}
+			if factors[e] <= 0 {
 				scale.Failf("the weight %g of edge %d is not positive", factors[e], e+1)
 			}
 		}

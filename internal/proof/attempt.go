@@ -104,7 +104,7 @@ func (a *attempt) listVersions() (reduced algebra.Poly) {
 // positiveInRegion lists polynomials by which the goal may be divided.
 func (a *attempt) positiveInRegion() (list []algebra.Poly) {
 	for _, c := range a.where {
-		if c.open || !a.strict {
+		if c.edge == openEdge || !a.strict {
 			list = append(list, c.excess[0].Neg())
 		}
 	}

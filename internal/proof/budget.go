@@ -7,7 +7,8 @@ import (
 
 // Work is counted in interval products, so that where a proof gives up depends on
 // neither the clock nor the cores. One core does about three times this rate; only
-// on a much slower one does the clock end the attempt first.
+// on a much slower one does the clock end the attempt first, and never before the
+// default budget has passed.
 const (
 	workPerSecond = 2e7
 	termWork      = 100 // an operation on an exact term
@@ -21,7 +22,7 @@ type budget struct {
 }
 
 func newBudget(ctx context.Context, allowed time.Duration, progress func(float64)) *budget {
-	return &budget{ctx: ctx, deadline: time.Now().Add(allowed), total: int64(allowed.Seconds() * workPerSecond), progress: progress}
+	return &budget{ctx: ctx, deadline: time.Now().Add(max(allowed, DefaultBudget)), total: int64(allowed.Seconds() * workPerSecond), progress: progress}
 }
 
 // share returns the count at which one of so many parts of what is left is spent.

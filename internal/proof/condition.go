@@ -1,41 +1,80 @@
 package proof
 
 import (
-	"errors"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/expr"
 )
 
-// A condition holds where excess is at most zero or, if open, below zero.
+// A condition holds where excess is below zero, and not where it is above.
 type condition struct {
 	excess expr.Node
-	open   bool
+	edge   edge
 }
+
+// An edge says whether a condition holds where its excess is zero. If that is not
+// known, a proof must cover the edge, and a counterexample must avoid it.
+type edge int
+
+const (
+	unknownEdge edge = iota
+	closedEdge
+	openEdge
+)
 
 var relation = regexp.MustCompile(`([<>])=?`)
 
-// Restrict adds inequalities to the claim's conditions: one, a chain such as
-// 0 < x <= 1, or several that are joined by "and".
+// Restrict adds a condition to the claim: inequalities, also in chains such as
+// 0 < x <= 1, joined by and, or and not.
 func (c *Claim) Restrict(source string, scope *expr.Scope) error {
-	excesses, err := c.Graph.ParseInequality(relation.ReplaceAllString(source, "$1="), scope)
+	g, signs := c.Graph, relation.FindAllString(source, -1)
+	excesses, err := g.ParseInequality(relation.ReplaceAllString(source, "$1="), scope)
 	if err != nil {
+		whole, err := g.ParseCondition(source, scope)
+		if err != nil {
+			return err
+		}
+		truth, err := g.Unroll(whole.Truth)
+		if err != nil {
+			return err
+		}
+		excesses, signs = []expr.Node{excessOf(g, truth[0])}, nil
+	}
+	if excesses, err = g.Unroll(excesses...); err != nil {
 		return err
 	}
-	var open []bool
-	for _, sign := range relation.FindAllString(source, -1) {
-		open = append(open, !strings.HasSuffix(sign, "="))
-	}
-	if len(open) != len(excesses) { // some compare vectors
-		if open = slices.Compact(open); len(open) != 1 {
-			return errors.New("strict and other inequalities of vectors need conditions of their own")
-		}
-	}
 	for k, excess := range excesses {
-		c.where = append(c.where, condition{excess, open[k%len(open)]})
+		added := condition{excess: excess}
+		if len(signs) == len(excesses) { // else some compare vectors
+			if added.edge = openEdge; strings.HasSuffix(signs[k], "=") {
+				added.edge = closedEdge
+			}
+		}
+		c.where = append(c.where, added)
 	}
 	c.whereText = append(c.whereText, source)
 	return nil
+}
+
+// excessOf returns what is negative only where a truth value is 1, and positive only
+// where it is 0.
+func excessOf(g *expr.Graph, truth expr.Node) expr.Node {
+	switch t := g.Term(truth); {
+	case t.Op == "step":
+		return g.Neg(t.Args[0])
+	case t.Op == "sub" && t.Args[0] == expr.One:
+		return g.Neg(excessOf(g, t.Args[1]))
+	case t.Op == "if":
+		test, yes, no := excessOf(g, t.Args[0]), t.Args[1], t.Args[2]
+		if yes == expr.Zero || yes == expr.One {
+			test, yes, no = g.Neg(test), no, yes
+		}
+		if no == expr.One {
+			return g.Min(g.Neg(test), excessOf(g, yes))
+		} else if no == expr.Zero {
+			return g.Max(test, excessOf(g, yes))
+		}
+	}
+	return g.Sub(g.Const(0.5), truth) // a constant, or else not covered
 }

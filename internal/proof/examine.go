@@ -43,7 +43,9 @@ func (c *cover) newExaminer() *examiner {
 func (g goal) meets(x interval.Interval) bool { return x.Lo > 0 || x.Lo == 0 && !g.strict }
 
 // fails reports whether an excess with that enclosure breaks the condition.
-func (c constraint) fails(x interval.Interval) bool { return x.Lo > 0 || x.Lo == 0 && c.open }
+func (c constraint) fails(x interval.Interval) bool {
+	return x.Lo > 0 || x.Lo == 0 && c.edge == openEdge
+}
 
 func (e *examiner) examine(box algebra.Box) finding {
 	f := finding{closed: true, work: 10*len(box) + e.cover.values.Cost}

@@ -47,7 +47,7 @@ type function []algebra.Poly
 
 type constraint struct {
 	excess function
-	open   bool
+	edge   edge
 }
 
 // A goal is margin ≥ 0 or, if strict, margin > 0 but at the equilibrium.
@@ -86,7 +86,7 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 		v = append(v, r.read(c.V))
 		margin = append(margin, algebra.Sub(r.read(c.Supply), r.change(r.read(c.V), rates)))
 		for k, given := range c.where {
-			p.where[k] = constraint{append(p.where[k].excess, r.read(given.excess)), given.open}
+			p.where[k] = constraint{append(p.where[k].excess, r.read(given.excess)), given.edge}
 		}
 		if !grouped && !c.Map {
 			// With each ∂V/∂x and each rate as one letter, a gradient flow shows its squares.

@@ -62,7 +62,7 @@ func (p *prover) inRegion(s site) bool {
 		}
 	}
 	for _, c := range p.where {
-		if excess := s.enclose(c.excess...); !(excess.Hi < 0 || excess.Hi == 0 && !c.open) {
+		if excess := s.enclose(c.excess...); !(excess.Hi < 0 || excess.Hi == 0 && c.edge == closedEdge) {
 			return false
 		}
 	}

@@ -35,6 +35,7 @@ type ownClaim struct {
 
 	spare sync.Pool // of the same claim on scenarios that were built anew
 
+	single      bool // it is checked on this scenario alone
 	pointwise   bool // it speaks of points, not of whole runs
 	statedStart bool // the starts are not searched
 	vanishing   bool // the inputs die out, and the run cannot be shortened

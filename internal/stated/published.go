@@ -64,7 +64,7 @@ func (v *verifyBlock) publishedClaims() ([]Search, error) {
 				continue
 			}
 		}
-		searches = append(searches, Search{c.ID, func(ctx context.Context, settings verify.Settings) (Finding, error) {
+		searches = append(searches, Search{ID: c.ID, Run: func(ctx context.Context, settings verify.Settings) (Finding, error) {
 			return v.searchPublished(ctx, c, stated, settings)
 		}})
 	}

@@ -34,6 +34,8 @@ type Subject struct {
 	Pose func(models.Model) hybrid.Problem
 	// Rebuild builds the scenario anew, with overrides, and shares nothing with this one.
 	Rebuild func(overrides ...string) (*Subject, error)
+	// Exact is Rebuild with a graph that rounds no constant.
+	Exact func(overrides ...string) (*Subject, error)
 	// Text returns the scenario with overrides, valid in any folder.
 	Text func(overrides ...string) ([]byte, error)
 }
@@ -50,6 +52,8 @@ type Finding struct {
 type Search struct {
 	ID  string
 	Run searchFunc
+
+	claim *ownClaim // nil for one that is written in Go
 }
 
 type searchFunc = func(context.Context, verify.Settings) (Finding, error)
@@ -89,7 +93,7 @@ func (v *verifyBlock) searches(claims []document.Field, own bool) (searches []Se
 		if v.Fail(v.Graph.Err()); v.Err() == nil && own {
 			v.sim.Warnings = append(v.sim.Warnings, c.indefinite()...)
 		}
-		searches = append(searches, Search{name, run})
+		searches = append(searches, Search{name, run, c})
 	}
 	return searches
 }

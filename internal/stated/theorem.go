@@ -44,6 +44,7 @@ func (v *verifyBlock) prepare(f document.Field) (*ownClaim, searchFunc) {
 			return Finding{ID: c.name, Statement: c.statement, Outcome: verify.Outcome{Reason: "the scenario does not meet " + unmet, Skipped: 1}}, nil
 		}
 	}
+	c.single = true
 	return c, c.search
 }
 

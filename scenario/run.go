@@ -249,11 +249,23 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	for k, name := range r.metrics {
 		s.Metrics = append(s.Metrics, Metric{name, Number(r.first[k]), Number(r.row.Metrics[k])})
 	}
-	if k := slices.Index(r.metrics, errorMetric); s.Status == record.Converged && k >= 0 && r.reference != nil && r.stopOn != errorMetric {
-		s.Warnings = append(s.Warnings, r.reference.Doubts(r.stop, r.first[k], r.row.Metrics[k])...)
+	if s.Status == record.Converged && r.posed != nil && r.stopOn != errorMetric {
+		s.Warnings = append(s.Warnings, r.doubts(result.T)...)
 	}
 	r.describeEnd(s, result.Point)
 	return s
+}
+
+// doubts warns of a network that has met its tolerance at time t only because of its units.
+func (r *run) doubts(t float64) []string {
+	if k := slices.Index(r.metrics, errorMetric); k >= 0 && r.reference != nil {
+		return r.reference.Doubts(r.stop, r.first[k], r.row.Metrics[k])
+	}
+	if t != r.Problem.T0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the stop tolerance of %g is met at the start; it is absolute, so unless that start is a solution, "+
+		"it is too loose in these units: scale the data or the costs", r.stop)}
 }
 
 // describeEnd adds a network's estimate to the summary, or else the scalar states.

@@ -25,7 +25,7 @@ const (
 	Paper
 	// Critical estimates the curvature and the frequency of the slowest mode, and
 	// steers the gains to those that damp it critically. It needs [ExactZ], and
-	// costs that are smooth and convex.
+	// costs that are convex, and smooth but for a [cost.Abs].
 	Critical
 )
 

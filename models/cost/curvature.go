@@ -33,6 +33,21 @@ type sorted struct {
 	sum
 	regressions        []regression
 	quadratics, others sum
+	constant           []float64 // the Hessian, if it is kept
+}
+
+// keepHessian spares a quadratic of many terms all passes over them but one.
+func (s *sorted) keepHessian(x []float64) {
+	if s.IsQuadratic() {
+		s.constant = make([]float64, len(x)*len(x))
+		s.sum.Hessian(s.constant, x)
+	}
+}
+
+func (s *sorted) Hessian(dst, x []float64) {
+	if copy(dst, s.constant) == 0 {
+		s.sum.Hessian(dst, x)
+	}
 }
 
 func sortTerms(f Function) *sorted {

@@ -9,7 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-var errSteps = fmt.Errorf("%w in %d Newton steps", ErrNoOptimum, maxNewtonSteps)
+var (
+	errSteps = fmt.Errorf("%w in %d Newton steps", ErrNoOptimum, maxNewtonSteps)
+	errApart = fmt.Errorf("%w, or one of them is not smooth and convex", ErrInfeasible)
+)
 
 // descent is the general case of a [Prox]. It minimises the augmented Lagrangian
 // plus ½·weight·‖x − center‖² plus the pieces, by proximal Newton steps: each
@@ -84,7 +87,7 @@ func (d *descent) solve() error {
 		}
 		previous = miss
 	}
-	return ErrInfeasible
+	return errApart
 }
 
 // minimize moves x until the way to target is too short to be tested.

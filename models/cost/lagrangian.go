@@ -225,7 +225,7 @@ func (l *lagrangian) solve(ctx context.Context) (Optimum, error) {
 func (v violation) verdict() error {
 	switch {
 	case !(v.constraints <= acceptable):
-		return fmt.Errorf("%w: the constraints are missed by %.2g of the size of x; they may have no point in common, or no interior",
+		return fmt.Errorf("%w: the constraints are missed by %.2g of the size of x; they may have no point in common, no interior, or a kink",
 			ErrNoOptimum, v.constraints)
 	case !(v.stationarity <= acceptable):
 		return fmt.Errorf("%w: the gradient stays at %.2g; the cost may not attain its infimum, not be smooth there, or have a wrong gradient",

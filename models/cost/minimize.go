@@ -96,6 +96,11 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 			o.X[g.k] = g.at
 		}
 	}
+	if box := newRegion(p.Constraints, n); err == nil && box.check() == nil {
+		for j, v := range o.X {
+			o.X[j] = min(max(v, box.lower[j]), box.upper[j]) // it is out by rounding at most
+		}
+	}
 	o.Value = p.Cost.Value(o.X)
 	o.Multipliers, o.EqualityMultipliers = o.Multipliers[:k:k], o.Multipliers[k:end:end]
 	return o, err

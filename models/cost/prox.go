@@ -1,11 +1,9 @@
 package cost
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 )
 
 // The causes of failure of a [Prox].
@@ -45,10 +43,7 @@ func NewProx(f Function, constraints []Function, dim int) (*Prox, error) {
 	if err := validateAll(f, constraints, dim); err != nil {
 		return nil, err
 	}
-	set := region{lower: slices.Repeat([]float64{math.Inf(-1)}, dim), upper: slices.Repeat([]float64{math.Inf(1)}, dim)}
-	for _, g := range constraints {
-		set.add(g)
-	}
+	set := newRegion(constraints, dim)
 	if err := set.check(); err != nil {
 		return nil, err
 	}
@@ -143,80 +138,4 @@ func (p *Prox) enter(x, from []float64) {
 	for k := range x {
 		x[k] = p.pieces[k].clamp(from[k])
 	}
-}
-
-// region sorts constraints into bounds and other terms.
-type region struct {
-	lower, upper []float64
-	terms        []term
-	planes       map[string]int // the term of each hyperplane
-	empty        bool
-}
-
-func (r *region) add(g Function) {
-	switch g := g.(type) {
-	case *interval:
-		r.bound(g.k, -1, g.lo)
-		r.bound(g.k, 1, g.hi)
-		return
-	case *bound:
-		r.bound(g.k, g.sign, g.at)
-		return
-	}
-	plane := asAffine(g, len(r.lower))
-	if plane == nil {
-		r.terms = append(r.terms, term{g: g, hi: math.Inf(1)})
-		return
-	}
-	used := func(a float64) bool { return a != 0 }
-	switch k := slices.IndexFunc(plane.a, used); {
-	case k < 0:
-		r.empty = r.empty || plane.b > 0
-	case !slices.ContainsFunc(plane.a[k+1:], used):
-		r.bound(k, plane.a[k], 0-plane.b/plane.a[k])
-	default:
-		r.halfSpace(plane, math.Copysign(1, plane.a[k]))
-	}
-}
-
-func (r *region) bound(k int, side, at float64) {
-	if side > 0 {
-		r.upper[k] = min(r.upper[k], at)
-	} else {
-		r.lower[k] = max(r.lower[k], at)
-	}
-}
-
-// halfSpace adds a constraint once, and makes an equality of two opposite ones.
-func (r *region) halfSpace(g *affine, side float64) {
-	oriented := &affine{make([]float64, len(g.a)), 0 + side*g.b}
-	addScaled(oriented.a, side, g.a)
-	key := binary.LittleEndian.AppendUint64(nil, math.Float64bits(oriented.b))
-	for _, a := range oriented.a {
-		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(a))
-	}
-	at, known := r.planes[string(key)]
-	if !known {
-		if r.planes == nil {
-			r.planes = make(map[string]int)
-		}
-		at = len(r.terms)
-		r.planes[string(key)], r.terms = at, append(r.terms, term{g: oriented})
-	}
-	t := &r.terms[at]
-	t.lo, t.hi = min(t.lo, math.Inf(1)*side), max(t.hi, math.Inf(1)*side)
-}
-
-// check refuses bounds that cross by more than rounding.
-func (r *region) check() error {
-	for k, lo := range r.lower {
-		if hi := r.upper[k]; lo-hi > 1e-15*math.Abs(lo) {
-			return fmt.Errorf("%w: x%d must be at least %g and at most %g", ErrInfeasible, k+1, lo, hi)
-		}
-		r.upper[k] = max(lo, r.upper[k])
-	}
-	if r.empty {
-		return fmt.Errorf("%w: one of them holds for no x", ErrInfeasible)
-	}
-	return nil
 }

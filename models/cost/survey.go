@@ -41,7 +41,8 @@ type survey struct {
 // and then finds the set of its minimisers.
 func optimize(ctx context.Context, f Function, terms []term, x []float64) (Optimum, error) {
 	cost := sortTerms(f)
-	l := newLagrangian(cost.sum, terms, x)
+	cost.keepHessian(x)
+	l := newLagrangian(cost, terms, x)
 	o, err := l.solve(ctx)
 	if len(x) > maxSurveyed || !(largest(x) < escaped) || err != nil && !errors.Is(err, ErrNoOptimum) {
 		return o, err

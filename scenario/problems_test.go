@@ -35,6 +35,7 @@ func TestKinksAndConstraintsReachTheirAnswers(t *testing.T) {
 		{constraints, "{cost: (x1 - i)^2 + (x2 - 2*i)^2 + abs(x1), constraints: [x1 + x2 == 1]}", []float64{-0.75, 1.75}},
 		{sets, "{cost: (x1 - 3)^2 + (x2 - 4)^2, constraints: [x1^2 + x2^2 <= i]}", []float64{0.6, 0.8}},
 		{sets, "{cost: -x1 - 2*x2, constraints: [x1 + x2 <= 4, x1 + 3*x2 <= 6, x1 >= 0, x2 >= 0]}", []float64{3, 1}},
+		{"admm", "{cost: x1 - i*log(x1), constraints: [0.1 <= x1 <= inf]}", []float64{3}},
 		{"admm", "{cost: x1*log(x1) + x2*log(x2) + x1, start: 0.3, constraints: [x1 == 1 - x2]}", []float64{e / (1 + e), 1 / (1 + e)}},
 	} {
 		for model := range strings.FieldsSeq(c.models) {

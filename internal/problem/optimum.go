@@ -42,7 +42,7 @@ func newReference(o cost.Optimum) *Reference {
 		r.Warnings = append(r.Warnings, "the optimum is not unique, as with collinear columns: `optimum` is one of many minimisers, "+
 			"and `error` the distance from the nearest")
 	}
-	if o.Condition > 1e10 {
+	if o.Condition > 1e8 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the problem is ill conditioned (%.0e in any units), so a run can stall far from the optimum, "+
 			"and small changes of the data move that; centre the columns, as `standardize: true` does", o.Condition))
 	}

@@ -77,6 +77,9 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 	}
 	terms := make([]term, 0, len(p.Constraints)+len(equalities.b))
 	for _, g := range p.Constraints {
+		if vacuous(g, n) {
+			g = &affine{make([]float64, n), -1}
+		}
 		terms = append(terms, term{g: g, hi: math.Inf(1)})
 	}
 	for i, b := range equalities.b {
@@ -84,6 +87,10 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 	}
 	x := make([]float64, n)
 	copy(x, p.Start)
+	box := newRegion(p.Constraints, n)
+	if !finite(p.Cost.Value(x)) {
+		box.clamp(x) // bounds often mark the domain
+	}
 	// A kink of weight c is an equality whose multiplier stays within ±c.
 	smooth, kinks := Split(p.Cost)
 	k, end := len(p.Constraints), len(terms)
@@ -96,10 +103,8 @@ func Minimize(ctx context.Context, p Problem) (Optimum, error) {
 			o.X[g.k] = g.at
 		}
 	}
-	if box := newRegion(p.Constraints, n); err == nil && box.check() == nil {
-		for j, v := range o.X {
-			o.X[j] = min(max(v, box.lower[j]), box.upper[j]) // it is out by rounding at most
-		}
+	if err == nil {
+		box.clamp(o.X) // it is out by rounding at most
 	}
 	o.Value = p.Cost.Value(o.X)
 	o.Multipliers, o.EqualityMultipliers = o.Multipliers[:k:k], o.Multipliers[k:end:end]

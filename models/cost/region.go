@@ -34,6 +34,9 @@ func (r *region) add(g Function) {
 		return
 	}
 	plane := asAffine(g, len(r.lower))
+	if plane == nil && vacuous(g, len(r.lower)) {
+		return
+	}
 	if plane == nil {
 		r.terms = append(r.terms, term{g: g, hi: math.Inf(1)})
 		return
@@ -46,6 +49,20 @@ func (r *region) add(g Function) {
 		r.bound(k, plane.a[k], 0-plane.b/plane.a[k])
 	default:
 		r.halfSpace(plane, math.Copysign(1, plane.a[k]))
+	}
+}
+
+// vacuous reports whether g has an infinite limit, as x ≤ ∞ has.
+func vacuous(g Function, dim int) bool {
+	return IsQuadratic(g) && math.IsInf(g.Value(make([]float64, dim)), -1)
+}
+
+// clamp moves x within the bounds, if there are such points.
+func (r *region) clamp(x []float64) {
+	if r.check() == nil {
+		for k, v := range x {
+			x[k] = min(max(v, r.lower[k]), r.upper[k])
+		}
 	}
 }
 

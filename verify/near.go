@@ -37,7 +37,7 @@ func Near(p hybrid.Problem, box []Range, at []float64, v Scalar) *Neighborhood {
 		return nil
 	}
 	linear := len(box) <= mostLinearized && (p.F != nil || p.Map != nil)
-	if at == nil && !(linear && n.findEquilibrium(&p)) {
+	if at == nil && (!linear || !n.findEquilibrium(&p)) {
 		return nil
 	}
 	if linear {
@@ -228,30 +228,6 @@ func (n *Neighborhood) Draw(s *Source, names []string) []float64 {
 		y[i] = s.Float(names[i], n.box[i].clamp(at-radius), n.box[i].clamp(at+radius))
 	}
 	return y
-}
-
-// noise measures the rounding of q around y. A function such as 1 − cos x loses all
-// its digits near its zero and yet looks smooth there, but the loss shows in high
-// differences a little further out. A nil neighborhood has none.
-func (n *Neighborhood) noise(q inequality, t float64, y []float64) (largest float64) {
-	const spacing = 0.000618
-	if n == nil || len(y) != len(n.at) {
-		return 0
-	}
-	moved := make([]float64, len(y))
-	for line, share := range [...]float64{1e-4, 7e-5, 1e-5, 1e-6, 1e-8} {
-		difference := 0.0
-		for k, weight := range [...]float64{1, -6, 15, -20, 15, -6, 1} {
-			for i := range y {
-				moved[i] = y[i] + share*n.reach(i)*(sign(i, line)+sign(i, line+1)/math.Pi)*(1+spacing*float64(k))
-			}
-			difference += weight * q(t, moved).margin
-		}
-		if finite(difference) {
-			largest = max(largest, math.Abs(difference))
-		}
-	}
-	return largest
 }
 
 // closeness is the distance of y, but at most 1, as it is for a nil neighborhood.

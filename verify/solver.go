@@ -76,16 +76,15 @@ func (s survey) heavy() bool { return s.stiff && len(s.peaks) > large }
 
 func (s *survey) observer(n int) hybrid.Observer {
 	s.peaks = make([]float64, n)
-	see := func(y []float64) error {
+	see := func(y []float64) {
 		for i, v := range y {
 			s.peaks[i] = max(s.peaks[i], math.Abs(v))
 		}
-		return nil
 	}
 	return hybrid.Observer{
-		Start: func(p hybrid.Point) error { return see(p.Y) },
-		Flow:  func(a *hybrid.Arc) error { return see(a.Y) },
-		Fire:  func(f *hybrid.Firing) error { return see(f.After.Y) },
+		Start: func(p hybrid.Point) error { see(p.Y); return nil },
+		Flow:  func(a *hybrid.Arc) error { see(a.Y); return nil },
+		Fire:  func(f *hybrid.Firing) error { see(f.After.Y); return nil },
 	}
 }
 

@@ -158,6 +158,15 @@ func fact(n *models.Network, name string) float64 {
 	return value
 }
 
+// gapOf returns by how much an assumption must be true. A strict one keeps clear of
+// the rounding of an eigenvalue, since a claim may be false on its very edge.
+func gapOf(source string) float64 {
+	if strings.Contains(source, "=") {
+		return 0
+	}
+	return 1e-12
+}
+
 // excess returns the function of the values that is at most zero where all the
 // assumptions are true. It fails if one needs more than an outline knows.
 func (o *outline) excess(assumptions []document.Field) (func(values []float64) float64, error) {

@@ -30,7 +30,7 @@ type ownClaim struct {
 	// The claim is made where all of region are at most zero, and starts are tried
 	// where all of startRegion are. bounds and startBounds are the same, compiled.
 	region, startRegion []expr.Node
-	bounds, startBounds []condition
+	bounds, startBounds []claimFormula
 	decrease            *decrease // nil unless the claim is lyapunov or stable
 
 	spare sync.Pool // of the same claim on scenarios that were built anew
@@ -70,11 +70,12 @@ func (v *verifyBlock) claim(f document.Field) *ownClaim {
 	}
 	f.Only(append([]string{"name", "derivative", "where"}, slices.Concat(kinds, theoremKeys)...)...)
 	c := &ownClaim{block: v, source: f, name: claimName(f)}
-	if v.sim.System != nil {
+	switch {
+	case v.sim.System != nil:
 		c.scope = v.sim.System.Scope
-	} else if v.sim.Algorithm != nil {
+	case v.sim.Algorithm != nil:
 		c.scope = &expr.Scope{Parent: v.sim.Algorithm.Scope, Missing: c.elementOfAlgorithm}
-	} else if f.IsMap() {
+	case f.IsMap():
 		c.nameNetwork()
 	}
 	c.region, c.bounds = c.readRegion(f.Get("where"))
@@ -270,6 +271,9 @@ func (c *ownClaim) readConverges(f document.Field) {
 	f.Only("distance", "within")
 	distance, within := c.read(f.Need("distance")), c.number(f.Get("within"), 1e-6, true)
 	c.statement, c.vanishing = f.Get("distance").Source()+" tends to 0", true
+	if bound := f.Get("within"); bound.Set() {
+		c.statement += ", to within " + bound.Source()
+	}
 	c.checkers = func(p *evaluator) []verify.Checker {
 		return []verify.Checker{verify.Converges{Distance: p.scalar(distance), Within: within}}
 	}

@@ -196,7 +196,7 @@ func (c *ownClaim) blindSpots() (blind []string, seen bool) {
 func (c *ownClaim) leastValue() float64 {
 	v, stated := c.block, c.block.stated()
 	e := &evaluator{claim: c, model: v.model(v.sim, stated), signals: stated.signals}
-	value, excess := e.scalar(c.decrease.value), e.excess(c.bounds, c.startBounds)
+	value, excess := e.scalar(c.decrease.value), e.excess(slices.Concat(c.bounds, c.startBounds))
 	rng, box, t0 := rand.New(rand.NewPCG(1, 2)), v.box(), v.sim.Problem.T0
 	var least, largest float64
 	for k := range min(400, 1+40_000/(1+len(box))) {

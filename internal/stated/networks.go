@@ -56,6 +56,9 @@ func describeFamily(f document.Field, family generate.Family) string {
 	if family.Costs != generate.NoCosts {
 		text += " with " + strings.ReplaceAll(costClass(f), "-", " ") + " costs"
 	}
+	if family.Constrained {
+		text += ", under convex constraints"
+	}
 	return text
 }
 

@@ -11,44 +11,22 @@ import (
 	"github.com/saddleflow/saddleflow/verify"
 )
 
-// A condition is true where all its values, plus its gap, are at most zero.
-type condition struct {
-	claimFormula
-	gap float64
-}
-
-// strictGap keeps a strict inequality clear of the rounding of its sides.
-const strictGap = 1e-12
-
 var strictRelation = regexp.MustCompile(`([<>])([^=])`)
 
-// gapOf returns by how much a condition must be true.
-func gapOf(source string) float64 {
-	if strictRelation.MatchString(source) {
-		return strictGap
-	}
-	return 0
-}
-
-// inequalities reads one condition, and returns expressions that are at most zero
-// on its closure.
-func inequalities(f document.Field, scope *expr.Scope) (nodes []expr.Node, gap float64) {
-	source := f.Source()
-	closed := strictRelation.ReplaceAllString(source, "$1=$2")
-	gap = gapOf(source)
-	if nodes, err := f.Graph.ParseInequality(closed, scope); err == nil {
-		return nodes, gap
-	}
-	return []expr.Node{f.Graph.Neg(f.Condition(scope).Margin)}, gap // it has or, not or a fault
-}
-
-// readRegion reads a condition, or a list of them that must all be true.
-func (c *ownClaim) readRegion(f document.Field) (all []expr.Node, compiled []condition) {
+// readRegion reads a condition, or a list of them that must all be true. It returns
+// expressions that are at most zero on the closure of that set, or a hair beyond it,
+// and formulas that are so exactly on the set.
+func (c *ownClaim) readRegion(f document.Field) (closure []expr.Node, excesses []claimFormula) {
+	g := f.Graph
 	for _, item := range f.List() {
-		nodes, gap := inequalities(item, c.scope)
-		all, compiled = append(all, nodes...), append(compiled, condition{c.compile(nodes...), gap})
+		excess := g.Neg(item.Condition(c.scope).Margin)
+		nodes, err := g.ParseInequality(strictRelation.ReplaceAllString(item.Source(), "$1=$2"), c.scope)
+		if err != nil { // it has or, or not
+			nodes = []expr.Node{g.Sub(excess, g.Const(1e-100))}
+		}
+		closure, excesses = append(closure, nodes...), append(excesses, c.compile(excess))
 	}
-	return all, compiled
+	return closure, excesses
 }
 
 func conditionText(f document.Field) string {
@@ -60,16 +38,15 @@ func conditionText(f document.Field) string {
 }
 
 // excess returns the function that is at most zero where all the conditions are true.
-func (p *evaluator) excess(lists ...[]condition) verify.Scalar {
-	conditions := slices.Concat(lists...)
-	values := make([]func(float64, []float64) []float64, len(conditions))
+func (p *evaluator) excess(conditions []claimFormula) verify.Scalar {
+	values := make([]verify.Scalar, len(conditions))
 	for k, c := range conditions {
-		values[k] = p.vector(c.claimFormula)
+		values[k] = p.scalar(c)
 	}
 	return func(t float64, y []float64) float64 {
 		worst := math.Inf(-1)
-		for k, c := range conditions {
-			worst = max(worst, slices.Max(values[k](t, y))+c.gap)
+		for _, value := range values {
+			worst = max(worst, value(t, y))
 		}
 		return worst
 	}

@@ -9,3 +9,11 @@ states:
   - {name: sigma, size: 1, start: sigma, rate: rho}
   - {name: w, size: agents, start: unit, rate: -lap(w), atol: 1e-20}
 metrics: {max_sigma: max_i(sigma), min_w: "min_i(dot(w, unit))"}
+claims:
+  # Theorem 1, for strongly convex costs. `saddleflow claims flow` has the rest of the paper.
+  - name: adaptiveflow.converges
+    networks: {directed: true, costs: strongly-convex}
+    params: {sigma: [0.3, 3]}
+    converges: {distance: error, within: 1e-4}
+    end: 300
+    trials: 20

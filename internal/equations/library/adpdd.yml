@@ -11,3 +11,11 @@ states:
   - {name: theta, per: constraint, rate: g(x), min: 0}
   - {name: weights, per: edge, start: a_ij, max: ceiling, rate: time_scale*gain*(norm(x_i - x_j)^2 + norm(dx_i - dx_j)^2)}
 metrics: {max_weight: max_ij(weights)}
+claims:
+  # Proposition 2.7, with a ceiling. `saddleflow claims adpdd` has the rest of the paper.
+  - name: adpdd.converges
+    networks: {costs: strongly-convex, constraints: true}
+    params: {gain: [0, 0.01], ceiling: [10, 20]}
+    converges: {distance: error, within: 1e-4}
+    end: 300
+    trials: 20

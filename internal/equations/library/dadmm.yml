@@ -9,3 +9,10 @@ define:
 states:
   - {name: x, next: "prox(x - reach*(price + penalty*apart), reach)"}
   - {name: multiplier, next: price}
+claims:
+  - name: dadmm.converges # for any positive penalty
+    networks: {costs: strongly-convex}
+    params: {penalty: [0.1, 5]}
+    converges: {distance: error, within: 1e-4}
+    end: 1000
+    trials: 40

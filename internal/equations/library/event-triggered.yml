@@ -8,3 +8,10 @@ states:
 events:
   - {name: send, when: norm(x - held) >= floor + threshold*exp(-decay*t), set: {held: x, count: count + 1}}
 metrics: {broadcasts: sum_i(count)}
+claims:
+  - name: event-triggered.radius # the disagreement ends in a ball whose radius is in proportion to floor
+    networks: {costs: none}
+    params: {floor: [0.01, 0.1], threshold: [0, 1]}
+    converges: {distance: "sqrt(sum_i(norm(x - sum_i(x)/N)^2))", within: lambda_n*sqrt(N)*floor/lambda2}
+    end: 30
+    trials: 20

@@ -10,3 +10,10 @@ states:
   - {name: x, next: "prox_nonsmooth(moved, step)"}
   - {name: z, start: x, next: moved}
   - {name: last, start: x, next: descent}
+claims:
+  - name: nids.converges # for any step below 2/curvature_max, whatever the network
+    networks: {costs: strongly-convex}
+    params: {step: [0.2/curvature_max, 1.99/curvature_max]}
+    converges: {distance: error, within: 1e-4}
+    end: 2000
+    trials: 40

@@ -101,8 +101,8 @@ const crowd = "model: {states: [{name: x, next: x}]}\ngraph: {kind: ring, nodes:
 func TestFreshRandomNumbers(t *testing.T) {
 	for law, variance := range map[string]float64{
 		"model.states.x.next=x + randn()": 4, "model.states.x.next=x + sum_j(randn())": 8, "model.states.x.next=x + rand() - 0.5": 4.0 / 12,
-		"model={states: [{name: x, rate: 0}], events: [{every: 1, set: {x: x + randn()}}]}":     4,
-		"model.states.x.next=x + sum_j(zero_j);model.define.zero=[0, 0];links.noise=0.5": 2,
+		"model={states: [{name: x, rate: 0}], events: [{every: 1, set: {x: x + randn()}}]}": 4,
+		"model.states.x.next=x + sum_j(zero_j);model.define.zero=[0, 0];links.noise=0.5":    2,
 	} {
 		x := solve(t, crowd, strings.Split(law, ";")...).block("x")
 		assert.InDelta(t, 0, stat.Mean(x, nil), 4*math.Sqrt(variance/8000), law)

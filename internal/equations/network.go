@@ -62,16 +62,15 @@ func newNetwork(c *compiler, task Task) *network {
 	if graph.Directed() {
 		n.sides = 1
 	}
-	first, second, hearers := make([]int32, graph.Edges()), make([]int32, graph.Edges()), make([]int32, 0, n.sides*graph.Edges())
+	first, second := make([]int32, graph.Edges()), make([]int32, graph.Edges())
 	for e := range first {
 		edge := graph.Edge(e)
 		if first[e], second[e] = int32(edge.From), int32(edge.To); graph.Directed() {
 			first[e], second[e] = second[e], first[e]
 		}
-		hearers = append(hearers, []int32{first[e], second[e]}[:n.sides]...)
 	}
 	n.ends = [2]link{n.newLink(n.edges, first), n.newLink(n.edges, second)}
-	n.hearers = g.NewLink(n.agents, g.Product(n.edges, n.sides), hearers)
+	n.hearers = g.NewSides([2]*expr.Link{n.ends[0].Link, n.ends[1].Link}, n.sides)
 
 	var holders []int32
 	for i, a := range n.Agents {

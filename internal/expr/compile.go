@@ -13,7 +13,11 @@ type fused struct {
 func (g *Graph) Compile(outputs ...Node) *Program {
 	nodes := g.below(outputs...)
 	if slices.ContainsFunc(nodes, func(id Node) bool { return g.nodes[id].space != Scalar || g.nodes[id].op == opPast }) {
-		return &Program{plan: g.newPlan(outputs, true)}
+		tuned := g.rolled(g.pulled(outputs))
+		for k, n := range tuned {
+			tuned[k] = g.Join(g.Space(outputs[k]), n) // where terms have cancelled, a scalar is left
+		}
+		return &Program{plan: g.newPlan(tuned, true)}
 	}
 	c := compiler{Graph: g, uses: make(map[Node]int, len(nodes)), absorbed: make(map[Node]bool)}
 	for _, id := range nodes {

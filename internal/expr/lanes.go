@@ -3,6 +3,8 @@ package expr
 import (
 	"fmt"
 	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/vec"
 )
 
 // Space is a set of lanes, such as the agents or the edges of a network. The
@@ -107,6 +109,13 @@ type Link struct {
 	owner           []int32 // nil if the owners are Scalar
 	// The members of owner k are sorted[start[k]:start[k+1]], once a sum needs them.
 	start, sorted []int32
+
+	// Those of [Graph.NewSides], and its layouts for opPull and opGap once they are needed.
+	ends   [2]*Link
+	sides  int
+	arcs   *vec.Arcs
+	pairs  *vec.Pairs
+	paired *Link // of one of those ends
 }
 
 // NewLink returns the link under which lane l of members belongs to lane owner[l].
@@ -260,7 +269,7 @@ func (g *Graph) rejoin(s Space, parts []Node) (Node, bool) {
 		return 0, false
 	}
 	first := g.nodes[parts[0]]
-	if first.op != opState && first.op != opSlice || first.space != s || int(first.stride) != len(parts) {
+	if first.op != opState && first.op != opPast && first.op != opParam && first.op != opSlice || first.space != s || int(first.stride) != len(parts) {
 		return 0, false
 	}
 	for k, part := range parts {
@@ -269,8 +278,8 @@ func (g *Graph) rejoin(s Space, parts []Node) (Node, bool) {
 			return 0, false
 		}
 	}
-	if first.op == opState {
-		return g.Column(g.Product(s, len(parts)), int(first.value), 1), true
+	if first.op.leaf() {
+		return g.placed(first, g.traits[parts[0]], g.Product(s, len(parts)), int(first.value), 1), true
 	}
 	return g.Slice(first.a, g.Product(s, len(parts)), int(first.value), 1), true
 }

@@ -24,13 +24,12 @@ type network struct {
 func newNetwork(agents, edges int, random *rand.Rand) network {
 	g := NewGraph()
 	n := network{Graph: g, agents: g.NewSpace(agents), edges: g.NewSpace(edges), size: 2*agents + edges}
-	ends, arcs := [2][]int32{}, []int32{}
+	var ends [2][]int32
 	for k := range 2 * edges {
-		agent := int32(random.IntN(agents))
-		ends[k%2], arcs = append(ends[k%2], agent), append(arcs, agent)
+		ends[k%2] = append(ends[k%2], int32(random.IntN(agents)))
 	}
 	n.ends = [2]*Link{g.NewLink(n.agents, n.edges, ends[0]), g.NewLink(n.agents, n.edges, ends[1])}
-	n.arcs = g.NewLink(n.agents, g.Product(n.edges, 2), arcs)
+	n.arcs = g.NewSides(n.ends, 2)
 	return n
 }
 
@@ -63,6 +62,16 @@ func (n network) draw(random *rand.Rand, s Space, depth int) Node {
 		return n.Add(next(s), n.Slice(n.Join(s, next(s), next(s)), s, random.IntN(n.Lanes(s)), 1))
 	case kind == 6 && depth < 3:
 		return n.Total(n.agents, next(n.agents))
+	case s == n.agents && kind > 7:
+		a, b, w, up := next(s), next(s), next(n.edges), n.Less(Zero, n.draw(random, n.edges, 0))
+		term := func(i, j *Link) Node {
+			heard := n.Gather(j, b)
+			if kind == 9 {
+				heard = n.Sub(n.Add(n.Sub(n.Gather(i, a), n.Gather(j, a)), n.Gather(i, b)), heard)
+			}
+			return n.Select(up, n.Mul(w, heard), Zero)
+		}
+		return n.Sum(n.arcs, n.Join(n.edges, term(n.ends[0], n.ends[1]), term(n.ends[1], n.ends[0])))
 	case s == n.agents:
 		return n.Sum(n.arcs, n.Join(n.edges, next(n.edges), next(n.edges)))
 	}
@@ -77,6 +86,13 @@ func TestLanesAgreeWithTheUnrolledGraph(t *testing.T) {
 			first := n.draw(random, n.agents, 4)
 			rates := []Node{n.Join(n.agents, first, n.draw(random, n.agents, 3)), n.Join(n.edges, n.draw(random, n.edges, 3))}
 			outputs := append(rates[:2:2], first, n.Rate(n.Largest(n.agents, first), n.Along(rates)), rates[0])
+			// The entries of a vector go through the same operations.
+			var entries []Node
+			for k := range 3 + random.IntN(4) {
+				x := n.Column(n.agents, 0, 2)
+				entries = append(entries, n.Replace([]Node{first}, map[Node]Node{x: n.Add(x, n.Const(float64(k)+0.5))})...)
+			}
+			outputs = append(outputs, n.Join(n.agents, entries...), n.Norm(entries...))
 			scalars, err := n.Unroll(outputs...)
 			require.NoError(t, err)
 

@@ -34,7 +34,7 @@ type machine[T any] struct {
 
 	first    worker[T]
 	idle     chan *worker[T]
-	current  []kernel[T]
+	current  int // the pass
 	body     func(lo, hi int)
 	recalled []float64
 }
@@ -80,11 +80,11 @@ func (m *machine[T]) run(dst []T, t T, y, params []T) {
 	copy(m.first.mem, m.shared[:baseRegisters])
 	for k := range m.passes {
 		s := &m.passes[k]
-		m.current = m.kernels[k]
-		if s.serial || s.width <= m.tile || s.width*len(s.orders) < 2*work {
+		m.current = k
+		if s.serial || s.width <= s.tile || s.width*len(s.orders) < 2*work {
 			m.tiles(&m.first, 0, s.width)
 		} else {
-			parallel.For(s.width, m.tile*(1+work/(m.tile*len(s.orders))), m.body)
+			parallel.For(s.width, s.tile*(1+work/(s.tile*len(s.orders))), m.body)
 		}
 	}
 }
@@ -105,9 +105,9 @@ func (m *machine[T]) share(lo, hi int) {
 }
 
 func (m *machine[T]) tiles(w *worker[T], lo, hi int) {
-	for ; lo < hi; lo += m.tile {
-		n := min(m.tile, hi-lo)
-		for _, k := range m.current {
+	for tile, kernels := m.passes[m.current].tile, m.kernels[m.current]; lo < hi; lo += tile {
+		n := min(tile, hi-lo)
+		for _, k := range kernels {
 			k(w.mem, lo, n)
 		}
 	}
@@ -139,9 +139,9 @@ func plainKernel[T any](o *order, unary func(T) T, binary func(a, b T) T, blend 
 		}
 	case o.op == opSelect:
 		return func(mem [][]T, lo, n int) {
-			dst, w, a, b := in(mem, &o.dst, lo, n), in(mem, &o.a, lo, n), in(mem, &o.b, lo, n), in(mem, &o.c, lo, n)
+			dst, w, a, b := in(mem, &o.dst, lo, n), from(mem, &o.a, lo), in(mem, &o.b, lo, n), in(mem, &o.c, lo, n)
 			for l := range dst {
-				dst[l] = blend(w[l], a[l], b[l])
+				dst[l] = blend(w[l*o.a.stride], a[l], b[l])
 			}
 		}
 	case o.function != nil:

@@ -31,6 +31,29 @@ func numberKernel(o *order) kernel[float64] {
 		}
 	case opNeg:
 		return func(mem [][]float64, lo, n int) { vec.NegTo(in(mem, &o.dst, lo, n), in(mem, &o.a, lo, n)) }
+	case opSelect:
+		return func(mem [][]float64, lo, n int) {
+			dst, w, a, b := in(mem, &o.dst, lo, n), from(mem, &o.a, lo), in(mem, &o.b, lo, n), in(mem, &o.c, lo, n)
+			switch {
+			case o.a.stride == 0 && w[0] == 1:
+				copy(dst, a)
+			case o.a.stride == 0 && w[0] == 0:
+				copy(dst, b)
+			default:
+				for l := range dst {
+					dst[l] = blend(w[l*o.a.stride], a[l], b[l])
+				}
+			}
+		}
+	case opGap:
+		return func(mem [][]float64, lo, n int) {
+			o.link.pairs.Gaps(in(mem, &o.dst, lo, n), lo, vec.Strided{Data: from(mem, &o.a, 0), Stride: o.a.stride})
+		}
+	case opPull:
+		return func(mem [][]float64, lo, n int) {
+			a, w := vec.Strided{Data: from(mem, &o.a, 0), Stride: o.row * o.a.stride}, vec.Strided{Data: from(mem, &o.b, 0), Stride: o.b.stride}
+			o.link.arcs.Pull(in(mem, &o.dst, lo, n), o.row, lo/o.row, o.self, a, w)
+		}
 	case opSum:
 		return func(mem [][]float64, lo, n int) {
 			dst, a, stride := in(mem, &o.dst, lo, n), from(mem, &o.a, 0), o.a.stride

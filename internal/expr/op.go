@@ -61,6 +61,8 @@ const (
 	opSlice
 	opCall
 	opJoin
+	opGap  // the difference of a along each edge. Only plans see it
+	opPull // Σⱼ b (aᵢ − aⱼ) over neighbours, in rows of stride; aᵢ counts if c is One. Only plans see it
 
 	// Programs fuse the commonest groups, since dispatch costs more than arithmetic.
 	opMulAdd    // a·b + c
@@ -97,7 +99,7 @@ func (o op) operands() int {
 		return 0
 	case o == opSelect:
 		return 3
-	case opAdd <= o && o < opSelect:
+	case opAdd <= o && o < opSelect, o == opPull:
 		return 2
 	}
 	return 1

@@ -42,6 +42,7 @@ func columnAt(base, first, stride int) column { return column{base, first, strid
 
 type pass struct {
 	width  int
+	tile   int // a whole number of rows, if it has any
 	serial bool
 	orders []order
 }
@@ -53,6 +54,8 @@ type order struct {
 	function     *function
 	link         *Link
 	call         *Func
+	row          int     // of opPull
+	self         float64 // likewise
 }
 
 // task is a node in the course of planning, or a copy of one.
@@ -86,6 +89,9 @@ func (g *Graph) newPlan(outputs []Node, hoist bool) *plan {
 	nodes := g.below(outputs...)
 	for _, id := range nodes {
 		p.tile = max(p.tile, min(g.Width(id), mostLanes))
+		if n := g.nodes[id]; n.op == opPull {
+			p.tile = max(p.tile, int(n.stride))
+		}
 	}
 	// A join must know its place before its parts are given theirs.
 	places, width := make(map[Node]column), 0
@@ -117,7 +123,7 @@ func (p *planner) task(id Node, places map[Node]column, hoist bool) *task {
 	n := p.nodes[id]
 	t := &task{order: order{op: n.op}, space: n.space}
 	p.of[id] = t
-	if home, ok := p.source(id, hoist); ok {
+	if home, ok := p.source(id, hoist && (n.op != opJoin || places[id] == column{})); ok {
 		t.op, t.home, t.housed = opData, home, true
 		return p.add(t)
 	}
@@ -141,16 +147,31 @@ func (p *planner) task(id Node, places map[Node]column, hoist bool) *task {
 		t.home = columnAt(whole.base, whole.first+int(n.value)*whole.stride, int(n.stride)*whole.stride)
 	case n.op == opCall:
 		t.call = p.funcs[n.value]
-		if t.space = t.call.Space; p.house(t.args[0], p.Width(n.a)).stride != 1 {
-			t.args[0] = p.put(t.args[0], p.nodes[n.a].space, p.house(new(task), p.Width(n.a)))
-		}
+		t.space, t.args[0] = t.call.Space, p.contiguous(t.args[0], n.a)
 		p.house(t, p.Width(id))
+	case n.op == opGap:
+		t.link = p.links[n.value]
+	case n.op == opPull:
+		if t.link, t.row = p.links[n.value], int(n.stride); t.row > 1 {
+			t.args[0] = p.contiguous(t.args[0], n.a)
+		}
+		if n.c == One {
+			t.self = 1
+		}
 	case !n.op.entrywise():
 		t.link = p.links[n.value]
 	case n.op.operands() == 1:
 		t.function = p.Graph.function(n)
 	}
 	return p.add(t)
+}
+
+// contiguous returns the task that has the lanes of a node side by side.
+func (p *planner) contiguous(t *task, id Node) *task {
+	if p.house(t, p.Width(id)).stride == 1 {
+		return t
+	}
+	return p.put(t, p.nodes[id].space, p.house(new(task), p.Width(id)))
 }
 
 // source returns the place of a node that needs no computing.
@@ -175,7 +196,7 @@ func (p *planner) source(id Node, hoist bool) (column, bool) {
 			k, p.memories, p.plan.data = len(p.memories), append(p.memories, memory{base, lag, n.c == One}), append(p.plan.data, nil)
 		}
 		return columnAt(p.memories[k].base, int(n.value), int(n.stride)), true
-	case n.op == opData, hoist && p.Fixed(id) && n.op != opJoin:
+	case n.op == opData, hoist && p.Fixed(id):
 		p.plan.data = append(p.plan.data, p.Values(n.space, id))
 		return columnAt(base, 0, min(int(n.space), 1)), true
 	}
@@ -262,7 +283,7 @@ func (p *planner) emit() {
 }
 
 func (p *planner) emitPass(tasks []*task) {
-	p.passes = append(p.passes, pass{width: p.widths[tasks[0].space]})
+	p.passes = append(p.passes, pass{width: p.widths[tasks[0].space], tile: p.tile})
 	number := len(p.passes)
 	s := &p.passes[number-1]
 	for _, t := range tasks {
@@ -277,14 +298,21 @@ func (p *planner) emitPass(tasks []*task) {
 		if t.op.entrywise() {
 			places := [...]*column{&o.a, &o.b, &o.c}
 			for k, arg := range t.args {
-				*places[k] = p.load(arg, s, number)
+				if t.op == opSelect && k == 0 && arg.space != t.space {
+					o.a = arg.lanes() // one condition chooses for the whole tile
+				} else {
+					*places[k] = p.load(arg, s, number)
+				}
 			}
 			for _, arg := range t.args {
 				arg.uses--
 				p.release(arg)
 			}
 		} else {
-			o.a = t.args[0].lanes()
+			o.a, o.b = t.args[0].lanes(), t.args[len(t.args)-1].lanes()
+		}
+		if t.row > 0 {
+			s.tile = p.tile / t.row * t.row
 		}
 		if o.dst = t.home; !t.housed || t.home.stride != 1 && t.op != opSlice {
 			o.dst = p.register()
@@ -295,6 +323,14 @@ func (p *planner) emitPass(tasks []*task) {
 		}
 		t.at, t.pass = o.dst, number
 		p.release(t)
+	}
+	// Rows that are read or written one entry at a time must stay in the nearest cache meanwhile.
+	const cached, fewest = 640, 32
+	rows := slices.ContainsFunc(tasks, func(t *task) bool { return t.row > 1 })
+	for _, o := range s.orders {
+		if stride := max(o.a.stride, o.dst.stride); o.op == opSlice && !rows {
+			s.tile = min(s.tile, max(cached/max(stride, 1)&^3, fewest))
+		}
 	}
 }
 

@@ -70,6 +70,10 @@ func (g *Graph) rebuild(id Node, operands []Node) Node {
 		return g.Gather(g.links[n.value], operands[0])
 	case opSum:
 		return g.Sum(g.links[n.value], operands[0])
+	case opGap:
+		return g.gap(g.links[n.value], operands[0])
+	case opPull:
+		return g.pull(g.links[n.value], operands[0], operands[1], n.c == One, int(n.stride))
 	case opLargest:
 		return g.Largest(g.nodes[n.a].space, operands[0])
 	case opSlice:

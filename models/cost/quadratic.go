@@ -71,24 +71,7 @@ func (f *quadratic) Value(x []float64) float64 {
 	return sum
 }
 
-func (f *quadratic) Gradient(dst, x []float64) {
-	n := len(f.b)
-	x = x[:n]
-	// Two rows at a time share the loads of x, and their sums overlap.
-	k := 0
-	for ; k+1 < n; k += 2 {
-		upper, lower := f.q[k*n:][:n], f.q[(k+1)*n:][:n]
-		u, l := f.b[k], f.b[k+1]
-		for j, v := range x {
-			u += upper[j] * v
-			l += lower[j] * v
-		}
-		dst[k], dst[k+1] = u, l
-	}
-	if k < n {
-		dst[k] = f.b[k] + dot(f.q[k*n:], x)
-	}
-}
+func (f *quadratic) Gradient(dst, x []float64) { vec.Affine(dst[:len(f.b)], f.b, f.q, x[:len(f.b)]) } // q is symmetric
 
 // SquaredDistance returns ½·weight·‖x − center‖².
 func SquaredDistance(weight float64, center ...float64) Function {

@@ -62,6 +62,7 @@ func TestNamesOfTheNetwork(t *testing.T) {
 	} {
 		assert.InDelta(t, want, solve(t, star, "model.metrics.m="+expression).metric("m"), 1e-8, expression)
 	}
+	assert.Equal(t, 13.0, solve(t, star, "agents.define.p=[[0, 0], [3, 4], [0, 1], [5, 12]]", "model.metrics.m=max_i(norm(p))").metric("m"))
 	assert.Equal(t, 7.0, solve(t, star, "constants.N=7", "model.metrics.m=N").metric("m"), "no name is reserved")
 	assert.Equal(t, 7.0, solve(t, star, "constants.k=7", "model.params.k=1", "params.k=k", "model.metrics.m=k").metric("m"))
 	assert.Equal(t, solve(t, six, "model=dadmm").Y, solve(t, six, "model=dadmm", "constants.degree=4").Y, "the library keeps its names")

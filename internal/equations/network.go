@@ -194,8 +194,18 @@ func (n *network) fact(name string) (expr.Vector, error) {
 	return v, nil
 }
 
-// given returns a name of the scenario's agents.define, or nil.
+// given returns a name of the scenario's agents.define, or nil. Names c1, c2, ... are also the vector c.
 func (n *network) given(name string) (expr.Vector, error) {
+	v, err := n.defined(name)
+	for whole := v != nil; !whole && err == nil; {
+		var entry expr.Vector
+		entry, err = n.defined(name + strconv.Itoa(len(v)+1))
+		v, whole = append(v, entry...), entry == nil
+	}
+	return v, err
+}
+
+func (n *network) defined(name string) (expr.Vector, error) {
 	var nodes []expr.Node
 	for _, code := range n.task.Code {
 		if node, ok := code.Defined[name]; ok {

@@ -44,6 +44,7 @@ func TestWhatWouldNotFitIsRefused(t *testing.T) {
 		{implicit + "graph.nodes=2000 graph.kind=regular solver.linear_solver=sparse", "the sparse linear solver"},
 		{implicit + "graph.nodes=8000 graph.kind=regular solver.linear_solver=sparse", "a part alone of the sparse"},
 		{implicit + "model=adaptiveflow graph.nodes=30 dimension=300 agents.start=i^2 optimum=none", "entries of the Jacobian"},
+		{`model={"states":[{"name":"x","rate":"-lap(x)*norm(x)^2"}]} dimension=1000 optimum=none`, "operations of the expressions"},
 		{"model=dgd graph.nodes=600 graph.kind=complete dimension=200", "evaluating the equations"},
 		{implicit + "graph.nodes=3000 graph.kind=star links.period=0.1", "entries of the Jacobian"},
 		{"model=adaptiveflow graph.nodes=9000", "the matrix W of 9000 agents"},

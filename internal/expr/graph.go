@@ -82,8 +82,8 @@ func NewGraph() *Graph {
 	return g
 }
 
-// Err reports that the graph has outgrown [MaxNodes], after which new nodes are
-// meaningless.
+// Err reports that the graph has outgrown [MaxNodes] or the memory, after which
+// new nodes are meaningless.
 func (g *Graph) Err() error { return g.err }
 
 func (g *Graph) fail(err error) Node {
@@ -99,6 +99,9 @@ func (g *Graph) intern(n node, t traits) Node {
 	}
 	if len(g.nodes) >= MaxNodes {
 		return g.fail(fmt.Errorf("the expressions and their derivatives pass the limit of %d operations", MaxNodes))
+	}
+	if !g.roomFor(n) {
+		return Zero
 	}
 	id := Node(len(g.nodes))
 	g.nodes, g.traits, g.seen = append(g.nodes, n), append(g.traits, t), append(g.seen, 0)

@@ -1,5 +1,29 @@
 package expr
 
+import (
+	"fmt"
+
+	ram "github.com/saddleflow/saddleflow/internal/memory"
+)
+
+// roomFor checks, now and then, that the nodes could still be compiled, which takes
+// far more memory than they do. Once they could not, the graph stops growing.
+func (g *Graph) roomFor(n node) bool {
+	const every, scalarBytes, laneBytes = 1 << 16, 300, 1000
+	if len(g.nodes) == 0 || len(g.nodes)%every != 0 {
+		return true
+	}
+	bytes := laneBytes
+	if n.space == Scalar {
+		bytes = scalarBytes
+	}
+	if g.err == nil {
+		what := fmt.Sprintf("compiling %d or more operations of the expressions and their derivatives", len(g.nodes))
+		g.err = ram.Check(float64(len(g.nodes)+every)*float64(bytes), what, "use fewer dimensions or shorter expressions")
+	}
+	return g.err == nil
+}
+
 // scratch returns how many numbers a machine holds for the plan, which may be nil.
 func (p *plan) scratch() int {
 	if p == nil {

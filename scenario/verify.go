@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -105,6 +106,7 @@ func (sim *Simulation) subject() *stated.Subject {
 		Root: sim.root, Model: sim.Model, Problem: sim.Problem, Solver: sim.Solver, Warnings: sim.Warnings,
 		System: sim.system, Algorithm: sim.algorithm, Network: sim.network, SVM: sim.svm, Pose: sim.problem,
 		Rebuild: sim.rebuilder(expr.NewGraph), Exact: sim.rebuilder(expr.NewExactGraph),
+		TrueError: sim.trueError,
 		Text: func(overrides ...string) ([]byte, error) {
 			s, err := sim.scenario.Portable().With(overrides...)
 			if err != nil {
@@ -127,4 +129,14 @@ func (sim *Simulation) rebuilder(newGraph func() *expr.Graph) func(...string) (*
 		}
 		return again.subject(), nil
 	}
+}
+
+// trueError returns the metric error of the simulation's model.
+func (sim *Simulation) trueError() (verify.Scalar, error) {
+	optimum, err := sim.optimum(context.Background())
+	if err != nil || optimum == nil {
+		return nil, cmp.Or(err, errors.New("state it with the scenario's key `optimum`"))
+	}
+	x := sim.estimator(sim.Model)
+	return func(t float64, y []float64) float64 { return optimum.Distance(x(t, y)) }, nil
 }

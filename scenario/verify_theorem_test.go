@@ -13,8 +13,8 @@ import (
 	"github.com/saddleflow/saddleflow/verify"
 )
 
-// onRing returns the scenario of an algorithm on a ring of 4, whose costs have the curvature 2.
-func onRing(t *testing.T, model, block string, overrides ...string) *scenario.Scenario {
+// algorithmOnRing returns the scenario of an algorithm on a ring of 4, whose costs have the curvature 2.
+func algorithmOnRing(t *testing.T, model, block string, overrides ...string) *scenario.Scenario {
 	t.Helper()
 	text := "model: " + model + "\ngraph: {kind: ring, nodes: 4}\nagents: {cost: (x1 - i)^2}\ntime: {end: 20}\nverify: {" + block + "}\n"
 	s, err := scenario.Parse("ring", []byte(text), ".", overrides...)
@@ -59,6 +59,8 @@ func TestTheorems(t *testing.T) {
 		{"stable", "{states: [{name: x, rate: -x - lap(x)}]}", "networks: {}, starts: {x: [-1, 1]}, claims: [{stable: {lyapunov: sum_i(norm(x)^2)}}]", held, 0},
 		{"only weakly stable", diffusion, "networks: {}, starts: {x: [-1, 1]}, claims: [{stable: {lyapunov: sum_i(norm(x)^2)}}]", violated, 2},
 		{"a built-in model", "adpdd", "networks: {dimension: 1}, params: {gain: [0.01, 0.1]}, claims: [{grows: -lambda2, end: 1}]", violated, 2},
+		{"the error of a built-in model", "admm", "networks: {}, claims: [{converges: {distance: error, within: 1e-3}, end: 300}]", held, 0},
+		{"a parameter in a bound", gradientStep, "params: {step: [0, 0.5]}, starts: {x: [-9, 9]}, claims: [{iss: {size: max_i(abs(x - i)), transient: size0*(1 - 2*step)^t + 1e-12}}]", held, 0},
 		{"a start that follows x", tracking, "networks: {}, " + tracked, held, 0},
 
 		{"own network", diffusion, "starts: {x: [-3, 3]}, " + shrinks, held, 0},
@@ -75,7 +77,7 @@ func TestTheorems(t *testing.T) {
 			if c.want == violated {
 				settings.Trials = 40
 			}
-			findings, err := onRing(t, c.model, c.block).Verify(t.Context(), &settings)
+			findings, err := algorithmOnRing(t, c.model, c.block).Verify(t.Context(), &settings)
 			require.NoError(t, err)
 			require.Len(t, findings, 1)
 			require.Equal(t, c.want, findings[0].Verdict, "%v\n%s", findings[0].Outcome, findings[0].Counterexample)
@@ -110,7 +112,7 @@ func indented(text string) string { return strings.ReplaceAll("\n"+text, "\n", "
 func TestTheLibrarysClaimsHold(t *testing.T) {
 	for _, name := range equations.Library() {
 		t.Run(name, func(t *testing.T) {
-			findings, err := onRing(t, indented(string(equations.LibraryText(name))), "").Verify(t.Context(), &scenario.VerifySettings{Trials: 12})
+			findings, err := algorithmOnRing(t, indented(string(equations.LibraryText(name))), "").Verify(t.Context(), &scenario.VerifySettings{Trials: 12})
 			require.NoError(t, err)
 			for _, f := range findings {
 				assert.Equal(t, verify.Held, f.Verdict, "%s: %v", f.ID, f.Outcome)
@@ -121,7 +123,7 @@ func TestTheLibrarysClaimsHold(t *testing.T) {
 
 func TestAChangedLibraryAlgorithmFailsItsClaim(t *testing.T) {
 	text := strings.Replace(string(equations.LibraryText("extra")), " - owed", "", 1)
-	findings, err := onRing(t, indented(text), "").Verify(t.Context(), nil)
+	findings, err := algorithmOnRing(t, indented(text), "").Verify(t.Context(), nil)
 	require.NoError(t, err)
 	require.Equal(t, verify.Violated, findings[0].Verdict, findings[0].Outcome.String())
 	assertViolationReplays(t, findings[0])
@@ -145,7 +147,7 @@ func TestTheoremRefusals(t *testing.T) {
 		"networks: {}, assume: sum_i(norm(x)) <= 1":      "belongs in `where`",
 		"assume: curvature_max <= 1, values: {other: 1}": "known only for quadratic",
 	} {
-		_, err := onRing(t, averaging, block+", "+shrinks, "agents.cost=x1^4").Verify(t.Context(), &scenario.VerifySettings{Trials: 1})
+		_, err := algorithmOnRing(t, averaging, block+", "+shrinks, "agents.cost=x1^4").Verify(t.Context(), &scenario.VerifySettings{Trials: 1})
 		require.ErrorIs(t, err, ode.ErrInvalid, block)
 		assert.ErrorContains(t, err, want, block)
 		assert.NotContains(t, err.Error(), "override", block)

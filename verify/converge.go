@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/hybrid"
@@ -182,7 +183,27 @@ func (w *approach) restsLater() bool {
 func (w *approach) falling() bool {
 	noise := w.errorAt(w.Distance, w.end.T, w.end.Y)
 	noise = min(noise+float64(10+w.steps)*w.relTol()*w.peaks[1], 1e-3*w.peaks[1])
-	return w.peaks[2] < w.peaks[1]-noise || w.creeping && max(w.peaks[1], w.peaks[2])-w.trough <= noise
+	flat := max(w.peaks[1], w.peaks[2])-w.trough <= 4*noise
+	return w.peaks[2] < w.peaks[1]-noise || flat && (w.creeping || w.problem.Map != nil && w.stepsAreLost())
+}
+
+// stepsAreLost reports whether a map seems to rest only because its steps are below
+// rounding. Further out, its first visible step is then a tiny one inward.
+func (w *approach) stepsAreLost() bool {
+	t, y := w.end.T, w.end.Y
+	outward := fd.Gradient(nil, func(y []float64) float64 { return w.Distance(t, y) }, y, &fd.Settings{Formula: fd.Central, Step: 1e-3 * w.latest})
+	square := floats.Dot(outward, outward)
+	for factor := 1.5; factor < 1e6 && square > 0; factor *= 1.5 {
+		floats.AddScaledTo(w.moved, y, (factor-1)*w.latest/square, outward)
+		if w.problem.Map(w.y, int(t)-1, w.moved) != nil {
+			return false
+		}
+		before := w.Distance(t, w.moved)
+		if gain := before - w.Distance(t, w.y); gain != 0 {
+			return gain > 0 && gain < 1e-9*before+rounding*floats.Norm(w.moved, math.Inf(1))
+		}
+	}
+	return false
 }
 
 // KKT checks, in the manner of [Converges], that a run ends at a point that

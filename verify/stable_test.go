@@ -86,6 +86,14 @@ func TestConvergesRaisesNoFalseAlarm(t *testing.T) {
 	for _, power := range []float64{3, 5, 9} {
 		slow := scalar(100, func(_, x float64) float64 { return -math.Pow(x, power) })
 		search(t, verify.Starts(slow, cube(1, 0.01), converges), quick, verify.Inconclusive)
+		for _, limit := range []float64{0, 1} {
+			steps := hybrid.Problem{T1: 100, Map: func(dst []float64, _ int, y []float64) error {
+				dst[0] = y[0] - 0.01*math.Pow(y[0]-limit, power)
+				return nil
+			}}
+			near := verify.Converges{Distance: func(_ float64, y []float64) float64 { return math.Abs(y[0] - limit) }, Within: 1e-6}
+			search(t, verify.Starts(steps, []verify.Range{{Min: limit - 0.01, Max: limit + 0.01}}, near), quick, verify.Inconclusive)
+		}
 	}
 	position := verify.Converges{Distance: func(_ float64, y []float64) float64 { return math.Abs(y[0]) }, Within: 1e-6}
 	ringing := oscillator(1e-6)

@@ -45,6 +45,7 @@ type ownClaim struct {
 type quantity struct {
 	block int // or -1 for a metric
 	index int
+	value verify.Scalar // or else the true error, which no model knows
 }
 
 var claimKinds = []struct {
@@ -121,7 +122,14 @@ func (c *ownClaim) nameNetwork() {
 			continue
 		}
 		if k := slices.Index(model.Metrics(), name); k >= 0 {
-			add(name, quantity{-1, k})
+			add(name, quantity{block: -1, index: k})
+			continue
+		}
+		if name == "error" {
+			value, err := c.block.sim.TrueError()
+			if add(name, quantity{block: -2, value: value}); err != nil {
+				f.Failf("error needs the optimum, which is not known: %w", err)
+			}
 			continue
 		}
 		c.nameElement(name, add)
@@ -133,7 +141,7 @@ func (c *ownClaim) nameElement(name string, add func(string, quantity)) {
 	for i, b := range model.Blocks() {
 		switch k, ok := element(b, name); {
 		case ok && b.Derive != nil:
-			add(name, quantity{i, k})
+			add(name, quantity{block: i, index: k})
 			return
 		case ok:
 			c.scope.Names[name] = f.Graph.State(b.Offset + k)
@@ -207,11 +215,21 @@ func (c *ownClaim) readISS(f document.Field) {
 	f.Only("size", "transient", "gain")
 	size := c.read(f.Need("size"))
 	scope := f.NewScope()
+	if a := c.block.sim.Algorithm; a != nil {
+		scope.Resolve = a.Scope.Resolve // for the parameters
+	}
 	f.Reserve(scope, "sup", "the size of the input", f.Graph.Param(c.variables()+1))
-	gain := c.compile(f.Get("gain").Expression(scope))
+	bound := func(f document.Field) claimFormula {
+		node := f.Expression(scope)
+		if len(f.Graph.States(node)) > 0 {
+			f.Failf("the bound cannot depend on the state")
+		}
+		return c.compile(node)
+	}
+	gain := bound(f.Get("gain"))
 	f.Reserve(scope, "size0", "the size at the start", f.Graph.Param(c.variables()))
 	scope.Names["t"] = f.Graph.Time()
-	transient := c.compile(f.Get("transient").Expression(scope))
+	transient := bound(f.Get("transient"))
 	c.statement = f.Get("size").Source() + " ≤ " + strings.TrimPrefix(f.Get("transient").Source()+" + "+f.Get("gain").Source(), "0 + ")
 	c.checkers = func(p *evaluator) []verify.Checker {
 		params, t0 := make([]float64, c.variables()+2), c.block.sim.Problem.T0

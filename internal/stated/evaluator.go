@@ -43,6 +43,10 @@ func (p *evaluator) scalar(f claimFormula) verify.Scalar {
 // measure sets dst to the quantities of the claim.
 func (p *evaluator) measure(dst []float64, t float64, y []float64) {
 	for i, q := range p.claim.quantities {
+		if q.value != nil {
+			dst[i] = q.value(t, y)
+			continue
+		}
 		if i == 0 || q.block != p.claim.quantities[i-1].block {
 			size, compute := len(p.model.Metrics()), p.model.Measure
 			if q.block >= 0 {

@@ -36,6 +36,8 @@ type Subject struct {
 	Rebuild func(overrides ...string) (*Subject, error)
 	// Exact is Rebuild with a graph that rounds no constant.
 	Exact func(overrides ...string) (*Subject, error)
+	// TrueError returns the distance of a network's estimates from its optimum.
+	TrueError func() (verify.Scalar, error)
 	// Text returns the scenario with overrides, valid in any folder.
 	Text func(overrides ...string) ([]byte, error)
 }

@@ -85,6 +85,7 @@ func TestRewritingKeepsValuesWithinEnclosures(t *testing.T) {
 			}
 			holds("as built", s.poly, want, 1e-9)
 			holds("Pythagoras", r.Pythagoras(s.poly), want, 1e-9)
+			holds("harmonics", r.Harmonics(r.Mul(s.poly, r.Apply(Sin, r.Variable(0)))), want*math.Sin(x[0]), 1e-9)
 			holds("derivative", r.Derivative(s.poly, 0), (left+right)/2, 1e-4+math.Abs(left-right))
 			holds("substituted", r.Substitution(map[int]Poly{1: Number(new(big.Rat).SetFloat64(x[1]))})(s.poly), want, 1e-9)
 			for order := range 4 {

@@ -35,7 +35,7 @@ type attempt struct {
 // attempt climbs the ladder of arguments, with one of so many parts of the budget.
 func (p *prover) attempt(g goal, parts int) outcome {
 	a := &attempt{prover: p, goal: g, until: p.share(parts), tried: make(map[string]bool)}
-	if len(g.margin[0]) == 0 && !g.strict {
+	if !g.strict && p.zero(g.margin[0]) {
 		return outcome{proved: true, text: "with equality, by exact algebra"}
 	}
 	principal := a.listVersions()
@@ -62,6 +62,11 @@ func (p *prover) attempt(g goal, parts int) outcome {
 	return a.cover(centres, principal).run()
 }
 
+// zero reports whether a polynomial is zero by the identities that are known.
+func (p *prover) zero(poly algebra.Poly) bool {
+	return len(p.ring.Harmonics(p.ring.Pythagoras(poly))) == 0
+}
+
 // listVersions sets the versions. It returns the last if that has lost a factor,
 // and with it some of the points at which the goal is tight.
 func (a *attempt) listVersions() (reduced algebra.Poly) {
@@ -72,6 +77,9 @@ func (a *attempt) listVersions() (reduced algebra.Poly) {
 		}
 	}
 	plain := ring.Pythagoras(a.margin[0])
+	if waves := ring.Harmonics(a.margin[0]); len(waves) < len(plain) {
+		plain = waves
+	}
 	rest := ring.ClearDenominators(plain, func(p algebra.Poly) int { return ring.Sign(p, a.box) })
 	for _, p := range append(slices.Clone(a.margin), plain) {
 		add(p, "")
@@ -174,6 +182,9 @@ func (a *attempt) formsOf(p algebra.Poly, chart *algebra.Chart, order int, ancho
 		if len(basis) <= mostBasis {
 			forms = append(forms, a.newForm(terms, basis, anchor))
 		}
+	}
+	if lower, changed := young(a.ring, terms, lowest); changed && len(lowest) <= mostBasis {
+		forms = append(forms, a.newForm(lower, lowest, anchor))
 	}
 	return forms
 }

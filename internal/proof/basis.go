@@ -91,6 +91,43 @@ func lowestBasis(terms []term) (basis []algebra.Monomial) {
 	return distinct(basis)
 }
 
+// young returns terms whose sum is below that of the given ones. It replaces those
+// that are of higher order than the squares of the basis, yet no multiple of a product
+// in it, by Young's inequality: with the basis x³ and y², and s = 2/3 + 3/2,
+// |x²y³| ≤ (2/3)/s·|x³|^s + (3/2)/s·|y²|^s.
+func young(ring *algebra.Ring, terms []term, basis []algebra.Monomial) (lower []term, changed bool) {
+	pure := make(map[algebra.Atom]algebra.Monomial)
+	for _, m := range basis {
+		if len(m) > 0 && m[0] == m[len(m)-1] {
+			pure[m[0]] = m
+		}
+	}
+	for _, t := range terms {
+		s := new(big.Rat)
+		_, _, kept := bestPair(basis, t.small)
+		for letter, n := range t.small.Powers {
+			if kept = kept || pure[letter] == nil; !kept {
+				s.Add(s, big.NewRat(int64(n), int64(len(pure[letter]))))
+			}
+		}
+		beyond := new(big.Rat).Sub(s, big.NewRat(2, 1))
+		if kept || beyond.Sign() <= 0 {
+			lower = append(lower, t)
+			continue
+		}
+		changed = true
+		size := ring.Apply(algebra.Abs, t.weight.Poly().Scale(new(big.Rat).Quo(t.coefficient, s)))
+		for letter, n := range t.small.Powers {
+			m := pure[letter]
+			weight := ring.Mul(size, ring.Power(ring.Apply(algebra.Abs, m.Poly()), beyond))
+			for _, w := range weight.Scale(big.NewRat(-int64(n), int64(len(m)))) {
+				lower = append(lower, term{w.Coefficient, m.Times(m), w.Monomial})
+			}
+		}
+	}
+	return lower, changed
+}
+
 // bestPair returns the two members of a basis whose product is the highest that
 // divides m, and if it can a square.
 func bestPair(basis []algebra.Monomial, m algebra.Monomial) (first, second int, ok bool) {

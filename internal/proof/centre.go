@@ -16,25 +16,30 @@ import (
 type centre = map[int]algebra.Poly
 
 // centres returns points at which the margin is exactly zero: the claimed
-// equilibrium, or else the origin and such equilibria as can be guessed.
+// equilibrium, and unless the goal is strict the origin and such equilibria as can be guessed.
 func (a *attempt) centres() (found []centre) {
 	if a.at != nil {
 		point := maps.Clone(a.at)
 		maps.DeleteFunc(point, func(i int, _ algebra.Poly) bool { return a.variables[i].fixed })
-		return []centre{point}
+		if found = append(found, point); a.strict {
+			return found
+		}
 	}
 	const most = 8
 	seen := make(map[string]bool)
+	for _, point := range found {
+		seen[a.keyOf(point)] = true
+	}
 	for _, x := range append([][]float64{make([]float64, len(a.box))}, a.equilibria()...) {
 		// Newton's method comes less close to a degenerate equilibrium.
 		for _, tolerance := range [...]float64{1e-11, 1e-4} {
-			point, key := make(centre), ""
+			point := make(centre)
 			for i, v := range a.variables[:len(x)-1] {
 				if !v.fixed {
 					point[i] = a.recognise(x[i], tolerance)
-					key += point[i].Key() + ";"
 				}
 			}
+			key := a.keyOf(point)
 			if !seen[key] && len(found) < most && !a.exhausted(a.until) && len(a.ring.Substitution(point)(a.margin[0])) == 0 {
 				found = append(found, point)
 			}
@@ -42,6 +47,13 @@ func (a *attempt) centres() (found []centre) {
 		}
 	}
 	return found
+}
+
+func (p *prover) keyOf(point centre) (key string) {
+	for i := range p.variables {
+		key += point[i].Key() + ";"
+	}
+	return key
 }
 
 // equilibria runs Levenberg's method from a few starts, with the inputs near zero.

@@ -84,15 +84,38 @@ func (c *cover) run() outcome {
 		}
 		c.spend(work)
 	}
+	if len(queue)+len(stuck) > 0 {
+		return c.giveUp(queue, stuck)
+	}
 	switch {
-	case len(queue)+len(stuck) > 0:
-		return outcome{text: c.leftText(queue, stuck)}
 	case byForm:
 		return outcome{proved: true, text: fmt.Sprintf("by interval branch and bound on %d boxes, with a quadratic form where it is tight", closed)}
 	case closed == 1:
 		return outcome{proved: true, text: "by interval arithmetic on the whole box"}
 	}
 	return outcome{proved: true, text: fmt.Sprintf("by interval branch and bound on %d boxes", closed)}
+}
+
+// giveUp tries the shortest decimals in some of the open boxes, where a strict goal
+// may fail at a single point.
+func (c *cover) giveUp(queue, stuck []algebra.Box) outcome {
+	left := slices.Concat(stuck, queue)
+	for k := 0; k < len(left) && !c.domainOnly && !c.late(); k += 1 + len(left)/20 {
+		point := make([]float64, len(c.box))
+		for i, side := range left[k] {
+			reach := 1e3 * span(side)
+			for digits := 15; digits >= 0; digits-- {
+				scale := math.Pow10(digits)
+				if x := math.Round(within(side, 0.5)*scale) / scale; digits == 15 || math.Abs(x-point[i]) <= reach {
+					point[i] = x
+				}
+			}
+		}
+		if w := c.refute(point); w != nil {
+			return outcome{witness: w}
+		}
+	}
+	return outcome{text: c.leftText(queue, stuck)}
 }
 
 // try looks at a point where the goal seems to fail, and tells whether that ends the work.

@@ -75,7 +75,7 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 	for i := range values {
 		values[i] = p.ring.Variable(i)
 	}
-	var v, margin, paired function
+	var v, margin function
 	p.where = make([]constraint, len(c.where))
 	for _, grouped := range [...]bool{false, true} {
 		r := p.reader(grouped, values)
@@ -84,13 +84,12 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 			rates[i] = r.read(rate)
 		}
 		v = append(v, r.read(c.V))
-		margin = append(margin, algebra.Sub(r.read(c.Supply), r.change(r.read(c.V), rates)))
+		plain, lettered := r.change(r.read(c.V), rates)
+		if margin = append(margin, algebra.Sub(r.read(c.Supply), plain)); !c.Map {
+			margin = append(margin, algebra.Sub(r.read(c.Supply), lettered))
+		}
 		for k, given := range c.where {
 			p.where[k] = constraint{append(p.where[k].excess, r.read(given.excess)), given.edge}
-		}
-		if !grouped && !c.Map {
-			// With each ∂V/∂x and each rate as one letter, a gradient flow shows its squares.
-			paired = function{algebra.Sub(r.read(c.Supply), p.reader(true, values).change(r.read(c.V), rates))}
 		}
 		if !grouped {
 			p.readMotion(rates)
@@ -104,7 +103,7 @@ func newProver(c *Claim, b *budget, wide bool) (*prover, error) {
 	if slices.ContainsFunc(p.box, func(side interval.Interval) bool { return !side.Defined() }) {
 		return nil, errors.New("a range has no exact value")
 	}
-	p.setGoals(v, append(margin, paired...))
+	p.setGoals(v, margin)
 	p.fix()
 	p.narrow()
 	p.limitTime()

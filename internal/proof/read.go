@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/algebra"
 	"github.com/saddleflow/saddleflow/internal/expr"
@@ -51,6 +52,8 @@ func (r reader) read(n expr.Node) algebra.Poly {
 		}
 		switch {
 		case ok || r.uncovered != nil:
+		case strings.HasPrefix(term.Name, "optimum"):
+			r.uncovered = errors.New("the optimum is known only approximately; state it with the key `optimum`")
 		case term.Op == "approximate":
 			r.uncovered = errors.New(term.Name + " is known only approximately")
 		default:
@@ -148,8 +151,10 @@ func (r reader) partial(p algebra.Poly) algebra.Poly {
 	return p
 }
 
-// change returns V' from V and the rates, as this or another reader has read them.
-func (r reader) change(v algebra.Poly, rates []algebra.Poly) algebra.Poly {
+// change returns V' from V and the rates, as this reader has read them. For a flow, it
+// also returns V' with the rates as letters, in which it may be a quadratic form: with
+// each ∂V/∂x as a letter too for a gradient flow, and without for Krasovskii's V = |f|².
+func (r reader) change(v algebra.Poly, rates []algebra.Poly) (plain, lettered algebra.Poly) {
 	clock := len(r.values) - 1
 	if slices.Contains(r.uses(v)[len(rates):clock], true) {
 		r.uncovered = errors.New("V depends on an input, which may jump")
@@ -157,14 +162,20 @@ func (r reader) change(v algebra.Poly, rates []algebra.Poly) algebra.Poly {
 	if r.claim.Map {
 		next := append(rates[:len(rates):len(rates)], r.values[len(rates):]...)
 		next[clock] = algebra.Sum(next[clock], algebra.Fraction(1, 1))
-		return algebra.Sub(r.reader(r.grouped, next).read(r.claim.V), v)
+		return algebra.Sub(r.reader(r.grouped, next).read(r.claim.V), v), nil
 	}
 	for _, a := range r.ring.Below(v) {
 		r.domain = append(r.domain, r.ring.Slope(a))
 	}
-	terms := r.ring.Derivative(v, clock)
+	plain = r.ring.Derivative(v, clock)
+	lettered = slices.Clone(plain)
 	for i, rate := range rates {
-		terms = append(terms, r.mul(r.ring.Derivative(v, i), rate)...)
+		slope := r.ring.Derivative(v, i)
+		plain = append(plain, r.mul(slope, rate)...)
+		if !r.grouped {
+			slope = r.ring.Apply(algebra.Group, slope)
+		}
+		lettered = append(lettered, r.ring.Mul(slope, r.ring.Apply(algebra.Group, rate))...)
 	}
-	return algebra.Sum(terms)
+	return algebra.Sum(plain), algebra.Sum(lettered)
 }

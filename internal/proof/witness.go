@@ -176,7 +176,7 @@ func negative(x interval.Interval) bool { return x.Hi < 0 }
 // witness if it is shown not to be.
 func (p *prover) checkEquilibrium() (what string, w *witness, ok bool) {
 	for _, r := range p.residuals {
-		if len(p.ring.Pythagoras(r.value)) == 0 {
+		if p.zero(r.value) {
 			continue
 		}
 		what = r.what

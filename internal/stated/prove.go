@@ -34,6 +34,9 @@ func (s Search) Prove(ctx context.Context, settings verify.Settings, budget time
 		}
 	}
 	// The search follows runs beyond the box, and is a check on the prover.
+	if result.Proved && !s.claim.block.pinned {
+		settings.Trials = cmp.Or(settings.Trials, 100)
+	}
 	finding, err := s.Run(ctx, settings)
 	switch {
 	case s.claim != nil && s.claim.block.pinned:

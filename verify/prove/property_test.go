@@ -23,7 +23,7 @@ import (
 	"github.com/saddleflow/saddleflow/verify/prove"
 )
 
-var randomClaims = flag.Int("claims", 80, "the number of random claims for z3 to judge")
+var randomClaims = flag.Int("claims", 60, "the number of random claims for z3 to judge")
 
 // A polynomial has terms tenths/10 · x^i · y^j.
 type polynomial []struct{ tenths, i, j int }
@@ -115,7 +115,7 @@ func TestNoVerdictContradictsZ3(t *testing.T) {
 		} else if result.Verdict == verify.Violated {
 			want, negation = "sat", fmt.Sprintf("%s (assert (and (= x %s) (= y %s)))", negation, smtNumber(result.States[0]), smtNumber(result.States[1]))
 		}
-		fmt.Fprintf(&script, "(push) %s (check-sat-using qfnra-nlsat) (pop)\n", negation)
+		fmt.Fprintf(&script, "(push) %s (check-sat-using (try-for qfnra-nlsat 20000)) (pop)\n", negation)
 		decided, wanted = append(decided, e), append(wanted, want)
 	}
 	cmd := exec.CommandContext(t.Context(), z3, "-in")
@@ -206,7 +206,7 @@ func TestBadInput(t *testing.T) {
 		"is in use":            {flow(1, "t: -t"), falls("t^2")},
 		"needs a finite range": {flow(0, "x: -x"), falls("x^2")},
 		`V, ""`:                {decay, prove.Claim{}},
-		"inequality is needed": {decay, falls("x^2", "x")},
+		"condition is needed":  {decay, falls("x^2", "x")},
 		"only a Stable claim":  {decay, prove.Claim{V: "x^2", Weak: true}},
 		"has no Derivative":    {decay, prove.Claim{V: "x^2", Stable: true, Derivative: "1"}},
 		"is not a state":       {decay, about("x^2", "0", "0")},

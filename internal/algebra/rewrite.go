@@ -1,0 +1,91 @@
+package algebra
+
+import (
+	"math/big"
+	"slices"
+)
+
+// ClearDenominators returns p times something that is positive wherever p has a
+// value, to rid it of quotients. Sign gives the sign of a denominator, or 0 if
+// it is not known.
+func (r *Ring) ClearDenominators(p Poly, sign func(Poly) int) Poly {
+	for _, id := range slices.Backward(r.Below(p)) {
+		a, most := r.atoms[id], 0
+		if a.function != Inverse {
+			continue
+		}
+		byPower := make(map[int]Poly)
+		for _, t := range p {
+			rest := slices.DeleteFunc(slices.Clone(t.Monomial), func(b Atom) bool { return b == id })
+			n := len(t.Monomial) - len(rest)
+			byPower[n], most = append(byPower[n], Term{rest, t.Coefficient}), max(most, n)
+		}
+		s := 1
+		if most%2 == 1 {
+			if s = sign(a.arg); s == 0 {
+				s, most = 1, most+1
+			}
+		}
+		p = nil
+		for n := range most + 1 {
+			p = Sum(r.Mul(p, a.arg), byPower[n])
+		}
+		p = p.Scale(big.NewRat(int64(s), 1))
+	}
+	return p
+}
+
+// Pythagoras returns p with 1 - sin² in place of cos², and likewise for cosh²
+// and the square of an absolute value.
+func (r *Ring) Pythagoras(p Poly) Poly {
+	return r.mapPowers(p, func(id Atom, n int) Poly {
+		var square Poly
+		switch a := r.atoms[id]; {
+		case n >= 2 && a.function == Cos:
+			square = Sub(Fraction(1, 1), r.Pow(r.Apply(Sin, a.arg), 2))
+		case n >= 2 && a.function == Cosh:
+			square = Sum(Fraction(1, 1), r.Pow(r.Apply(Sinh, a.arg), 2))
+		case n >= 2 && a.function == Abs:
+			square = r.Pow(a.arg, 2)
+		default:
+			return r.Pow(id.Poly(), n)
+		}
+		return r.Mul(r.Pow(square, n/2), r.Pow(id.Poly(), n%2))
+	})
+}
+
+// Harmonics returns p with sums in place of products of sines and cosines, so that
+// 2·sin(x/2)·cos(x/2) cancels against sin(x).
+func (r *Ring) Harmonics(p Poly) Poly {
+	wave := func(a Atom) bool { return r.atoms[a].function == Sin || r.atoms[a].function == Cos }
+	var done Poly
+	for len(p) > 0 && r.Work <= r.Limit && len(p) < mostTerms {
+		var next Poly
+		for _, t := range p {
+			waves := slices.DeleteFunc(slices.Clone(t.Monomial), func(a Atom) bool { return !wave(a) })
+			if len(waves) < 2 {
+				done = append(done, t)
+				continue
+			}
+			rest, _ := t.Over(waves[:2])
+			next = append(next, r.Mul(Poly{{rest, t.Coefficient}}, r.productOfWaves(r.atoms[waves[0]], r.atoms[waves[1]]))...)
+		}
+		p = Sum(next)
+	}
+	return Sum(done, p)
+}
+
+func (r *Ring) productOfWaves(a, b atom) Poly {
+	if a.function == Cos {
+		a, b = b, a
+	}
+	f := Cos
+	if a.function != b.function {
+		f = Sin
+	}
+	sum, difference := r.Apply(f, Sum(a.arg, b.arg)), r.Apply(f, Sub(a.arg, b.arg))
+	if b.function == Sin {
+		sum = sum.Neg()
+	}
+	return Sum(sum, difference).Scale(big.NewRat(1, 2))
+}

@@ -18,7 +18,7 @@ func printSummary(out io.Writer, s *scenario.Summary) {
 		fmt.Fprintf(w, "%s\t%s\n", printable(label), fmt.Sprintf(format, args...))
 	}
 	if s.Discrete {
-		line("status", "%s after %s", s.Status, counted(int64(s.J), "iteration"))
+		line("status", "%s after %s", s.Status, counted(int64(s.T), "iteration"))
 	} else {
 		line("status", "%s at t = %.10g", s.Status, s.T)
 	}

@@ -155,14 +155,16 @@ func (n *network) spread(x expr.Vector) expr.Vector {
 
 func (f *family) called(gradient bool) *expr.Func {
 	if f.value == nil {
-		slope := func(dst, x []float64, lane int) { f.function(lane).Gradient(dst, x) }
-		f.value = &expr.Func{Space: f.space, In: f.Dimension, Out: 1, Serial: f.serial, Jacobian: slope,
-			Eval: func(dst, x []float64, lane int) { dst[0] = f.function(lane).Value(x) }}
-		f.gradient = &expr.Func{Space: f.space, In: f.Dimension, Out: f.Dimension, Serial: f.serial, Affine: true, Eval: slope,
-			Jacobian: func(dst, x []float64, lane int) { cost.Hessian(dst, f.function(lane), x) }}
-		for lane := range f.g.Lanes(f.space) {
-			f.gradient.Affine = f.gradient.Affine && cost.IsQuadratic(f.function(lane))
+		functions := make([]cost.Function, f.g.Lanes(f.space))
+		for lane := range functions {
+			functions[lane] = f.function(lane)
 		}
+		slope := func(dst, x []float64, lane int) { functions[lane].Gradient(dst, x) }
+		f.value = &expr.Func{Space: f.space, In: f.Dimension, Out: 1, Serial: f.serial, Jacobian: slope,
+			Eval: func(dst, x []float64, lane int) { dst[0] = functions[lane].Value(x) }}
+		f.gradient = &expr.Func{Space: f.space, In: f.Dimension, Out: f.Dimension, Serial: f.serial, Eval: slope,
+			Jacobian: func(dst, x []float64, lane int) { cost.Hessian(dst, functions[lane], x) }}
+		f.gradient.Affine = !slices.ContainsFunc(functions, func(g cost.Function) bool { return !cost.IsQuadratic(g) })
 	}
 	if gradient {
 		return f.gradient

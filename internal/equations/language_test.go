@@ -156,6 +156,11 @@ func TestSlipsAreWarnedOf(t *testing.T) {
 	assert.Contains(t, end.Warnings[1], "rand()")
 }
 
+func TestDivergenceIsWarnedOf(t *testing.T) {
+	end := solve(t, six, "model=dgd", "params.step=3", "time.end=50")
+	assert.Contains(t, strings.Join(end.Model.Warnings(end.T, end.Y), ""), "diverges")
+}
+
 func TestAFailedProxNamesItsAgent(t *testing.T) {
 	_, err := build(t, six, "model=dadmm", "optimum=none", "agents.constraints=[x1^2 + x2^2 <= 3.5 - i]").Run(t.Context(), nil)
 	assert.ErrorContains(t, err, "agent 4: its proximal map failed")

@@ -108,6 +108,7 @@ func TestJacobiansAreExact(t *testing.T) {
 	for name, overrides := range map[string][]string{
 		"constraints": {"model=adpdd", "links={}", "agents.constraints=[x1^2 + i*x2^2 <= 1, exp(x1 - x2) <= i]"},
 		"digraph":     {"model=adaptiveflow", "links={}", "graph.directed=true", "start.w=uniform(1, 2)"},
+		"shared":      {"dimension=9", "agents={cost: x1*x9, start: 'uniform(0, 1)'}", `model={states: [{name: x, rate: "if(norm(x) > 1, lap(x)*norm(x)^3, 0)"}]}`},
 		"data":        append(data[:3:3], "model=adpdd", "links={}", "data.lower=-1"),
 		"prox":        append(data[:3:3], `model={states: [{name: x, rate: "prox(x - lap(x), 0.5) - x + sum_j(grad(x - x_j))"}]}`),
 	} {

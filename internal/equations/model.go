@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/vec"
@@ -81,6 +83,7 @@ func (m *model) outline(t0, t1 float64) hybrid.Problem {
 	p := hybrid.Problem{T0: t0, T1: t1, Y0: slices.Clone(m.Start), Name: m.Name}
 	if !m.Discrete { // a map has its bounds in its law
 		p.Lower, p.Upper = m.Lower, m.Upper
+		p.OneWay = func(i int) bool { return m.stateAt(i).rising }
 	}
 	return p
 }
@@ -188,14 +191,20 @@ func (a *algorithm) Residual(t float64, y []float64) float64 {
 	return a.net.residual(a.meter, a.estimates(t, y), y)
 }
 
-// Warnings reports an adaptive gain of an edge that has run into its ceiling.
-func (a *algorithm) Warnings(_ float64, y []float64) []string {
+// Warnings reports estimates that have run away, and an edge's gain that has run into its ceiling.
+func (a *algorithm) Warnings(t float64, y []float64) []string {
+	const growth = 1e12
+	var warnings []string
+	began := floats.Norm(a.estimates(0, a.Start).Data, math.Inf(1))
+	if now := floats.Norm(a.estimates(t, y).Data, math.Inf(1)); now > growth*(1+began) {
+		warnings = append(warnings, fmt.Sprintf("x has grown to %.3g, so the algorithm probably diverges", now))
+	}
 	for _, s := range a.System.states {
 		for i := s.Offset; a.Upper != nil && s.space == a.net.edges && i < s.Offset+s.Size(); i++ {
 			if y[i] >= a.Upper[i] {
-				return []string{fmt.Sprintf("%s has reached its max of %g", a.Name(i), y[i])}
+				return append(warnings, fmt.Sprintf("%s has reached its max of %g", a.Name(i), y[i]))
 			}
 		}
 	}
-	return nil
+	return warnings
 }

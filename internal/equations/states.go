@@ -29,6 +29,7 @@ type state struct {
 	limits [4]expr.Vector
 
 	begin   *expr.Program // of the start
+	rising  bool          // whether its rate is never negative
 	ordered bool          // whether it is listed in starting
 }
 
@@ -216,6 +217,7 @@ func (c *compiler) layOut() {
 			law = c.within(s, law)
 		}
 		c.Rates, s.begin = append(c.Rates, c.rows(s, law)), c.g.Compile(c.rows(s, s.start))
+		s.rising = s.limits[1] != nil && c.g.NeverNegative(c.rows(s, law))
 	}
 	c.Lower, c.Upper = c.limit(0, math.Inf(-1)), c.limit(1, math.Inf(1))
 	unbounded := func(v []float64) bool {
@@ -294,7 +296,7 @@ func (c *compiler) checkStart() {
 		if low > high {
 			c.stateAt(i).field.Failf("min %g is above max %g", low, high)
 			return
-		} else if y < low || y > high {
+		} else if (y < low || y > high) && (c.net == nil || !c.net.task.Scenario.Get("start").Get(c.stateAt(i).Name).Set()) {
 			c.stateAt(i).field.Failf("%s starts at %g, outside its bounds [%g, %g]", c.Name(i), y, low, high)
 			return
 		}

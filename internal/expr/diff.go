@@ -33,13 +33,13 @@ func (g *Graph) Gradient(f Node, n int) []Node {
 // The expressions must have no lanes; [Graph.CompileJacobian] takes any.
 func (g *Graph) Jacobian(fs []Node) []Entry {
 	var entries []Entry
-	branches := make(map[Node][]partial)
+	d := g.newDifferentiator(nil)
 	for row, f := range fs {
 		if g.err != nil {
 			break
 		}
 		first := len(entries)
-		for _, p := range g.partials(f, branches) {
+		for _, p := range d.partials(f) {
 			n := g.nodes[p.of]
 			if n.op != opState || n.space != Scalar {
 				g.fail(errors.New("expr: a Jacobian of nodes for an expression with lanes"))
@@ -51,23 +51,34 @@ func (g *Graph) Jacobian(fs []Node) []Entry {
 	return entries
 }
 
-// partial is a derivative with respect to a node that is not entrywise.
+// partial is a derivative with respect to a node at which a differentiator stops.
 type partial struct{ of, node Node }
 
-// partials returns the derivatives of f, through its entrywise operations, with
-// respect to the other nodes that depend on the state. Branches remembers those
-// of the branches of selections.
-func (g *Graph) partials(f Node, branches map[Node][]partial) []partial {
+// differentiator goes through entrywise operations, other than the stops.
+type differentiator struct {
+	*Graph
+	stops    map[Node]bool
+	branches map[Node][]partial // of selections
+}
+
+func (g *Graph) newDifferentiator(stops map[Node]bool) differentiator {
+	return differentiator{g, stops, make(map[Node][]partial)}
+}
+
+// partials returns the derivatives of f with respect to the nodes at which it stops
+// and that depend on the state.
+func (g differentiator) partials(f Node) []partial {
 	var list []partial
+	through := func(id Node) bool { return g.nodes[id].op.entrywise() && (id == f || !g.stops[id]) }
 	// Reverse accumulation: each node passes ∂f/∂node on to its operands.
 	adjoint := map[Node]Node{f: One}
-	for _, id := range slices.Backward(g.reach([]Node{f}, op.entrywise)) {
+	for _, id := range slices.Backward(g.reach([]Node{f}, through)) {
 		switch n, d := g.nodes[id], adjoint[id]; {
 		case d == Zero, g.traits[id]&usesState == 0:
-		case !n.op.entrywise():
+		case !through(id):
 			list = append(list, partial{id, d})
 		case n.op == opSelect:
-			for _, p := range g.selectPartials(n, branches) {
+			for _, p := range g.selectPartials(n) {
 				adjoint[p.of] = g.Add(adjoint[p.of], g.times(d, p.node))
 			}
 		default:
@@ -83,13 +94,15 @@ func (g *Graph) partials(f Node, branches map[Node][]partial) []partial {
 
 // selectPartials selects between the whole derivatives of the branches. A zero
 // passed down the other branch would not cancel a NaN there.
-func (g *Graph) selectPartials(n node, branches map[Node][]partial) []partial {
+func (g differentiator) selectPartials(n node) []partial {
 	sides := make(map[Node][2]Node)
 	for k, branch := range [...]Node{n.b, n.c} {
-		if _, done := branches[branch]; !done {
-			branches[branch] = g.partials(branch, branches)
+		if g.stops[branch] {
+			g.branches[branch] = []partial{{branch, One}}
+		} else if _, done := g.branches[branch]; !done {
+			g.branches[branch] = g.partials(branch)
 		}
-		for _, p := range branches[branch] {
+		for _, p := range g.branches[branch] {
 			both := sides[p.of]
 			both[k] = p.node
 			sides[p.of] = both

@@ -35,7 +35,17 @@ type vertex struct {
 // CompileJacobian returns the Jacobian of the lanes of the outputs, one node after
 // another. Parameters and the past are held.
 func (g *Graph) CompileJacobian(outputs ...Node) *Jacobian {
-	c := jacobianCompiler{Graph: g, vertexOf: make(map[Node]int), places: make(map[Node]column), branches: make(map[Node][]partial)}
+	// What many columns share, as the entries of a vector do its norm, is differentiated once.
+	const many = 8
+	uses, stops := make(map[Node]int), make(map[Node]bool)
+	for _, id := range g.below(outputs...) {
+		for _, operand := range g.operands(id) {
+			if uses[operand]++; uses[operand] == many && g.Space(operand) != Scalar {
+				stops[operand] = true
+			}
+		}
+	}
+	c := jacobianCompiler{differentiator: g.newDifferentiator(stops), vertexOf: make(map[Node]int), places: make(map[Node]column)}
 	for _, id := range outputs {
 		c.j.rows, c.j.widths = append(c.j.rows, c.vertex(id)), append(c.j.widths, g.Width(id))
 	}
@@ -44,12 +54,11 @@ func (g *Graph) CompileJacobian(outputs ...Node) *Jacobian {
 }
 
 type jacobianCompiler struct {
-	*Graph
+	differentiator
 	j        Jacobian
 	vertexOf map[Node]int
 	outputs  []Node
 	places   map[Node]column
-	branches map[Node][]partial
 }
 
 func (c *jacobianCompiler) place(id Node) column {
@@ -68,7 +77,7 @@ func (c *jacobianCompiler) vertex(id Node) int {
 	}
 	v := vertex{node: c.nodes[id], width: c.Width(id)}
 	if v.op.entrywise() {
-		for _, p := range c.partials(id, c.branches) {
+		for _, p := range c.partials(id) {
 			v.args, v.factors = append(v.args, c.vertex(p.of)), append(v.factors, c.place(p.node))
 		}
 	} else {

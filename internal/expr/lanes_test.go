@@ -92,7 +92,11 @@ func TestLanesAgreeWithTheUnrolledGraph(t *testing.T) {
 				x := n.Column(n.agents, 0, 2)
 				entries = append(entries, n.Replace([]Node{first}, map[Node]Node{x: n.Add(x, n.Const(float64(k)+0.5))})...)
 			}
-			outputs = append(outputs, n.Join(n.agents, entries...), n.Norm(entries...))
+			chain := []Node{n.unary(opSin, n.Join(n.agents, first))}
+			for k := range 4 {
+				chain = append(chain, n.unary(opSin, chain[k]))
+			}
+			outputs = append(outputs, n.Join(n.agents, entries...), n.Norm(entries...), n.Join(n.agents, chain...))
 			scalars, err := n.Unroll(outputs...)
 			require.NoError(t, err)
 

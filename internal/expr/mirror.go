@@ -33,7 +33,7 @@ func (g *Graph) mirror(o op, a, b Node) (Node, bool) {
 // opposite returns an earlier argument of sign that is −a but for the order of its sums.
 func (g *Graph) opposite(a Node) (Node, bool) {
 	weights := map[Node]float64{a: 1}
-	linear := func(o op) bool { return o == opNeg || o == opAdd || o == opSub || o == opMul }
+	linear := func(id Node) bool { return slices.Contains([]op{opNeg, opAdd, opSub, opMul}, g.nodes[id].op) }
 	for _, id := range slices.Backward(g.reach([]Node{a}, linear)) {
 		n, w := g.nodes[id], weights[id]
 		factor, scaled := g.constant(n.a)

@@ -6,15 +6,9 @@ import "slices"
 // as one operation on their rows. It then reads and writes memory in order, and a
 // neighbour's vector costs one fetch. No bit changes.
 func (g *Graph) rolled(roots []Node) []Node {
-	r := roller{Graph: g, height: make(map[Node]int), seat: make(map[Node]seat), copies: make(map[Node]Node)}
-	nodes := g.below(roots...)
-	for _, id := range nodes {
-		for _, operand := range g.operands(id) {
-			r.height[id] = max(r.height[id], r.height[operand]+1)
-		}
-	}
+	r := roller{Graph: g, seat: make(map[Node]seat), copies: make(map[Node]Node)}
 	const shortest = 4 // below it, the changes of layout cost more than they save
-	for _, id := range slices.Backward(nodes) {
+	for _, id := range slices.Backward(g.below(roots...)) {
 		if n := g.nodes[id]; n.op == opJoin && g.joins[n.value].space != Scalar && len(g.operands(id)) >= shortest {
 			r.seatAll(g.joins[n.value].space, g.operands(id))
 		}
@@ -27,16 +21,15 @@ func (g *Graph) rolled(roots []Node) []Node {
 
 type roller struct {
 	*Graph
-	height map[Node]int
 	seat   map[Node]seat
 	copies map[Node]Node
 }
 
-// row is nodes that differ only in their operands. They have one height, so that no
-// row comes to depend on itself.
+// row is nodes that differ only in their operands.
 type row struct {
 	entries []Node
 	rolled  Node
+	begun   bool
 }
 
 type seat struct {
@@ -55,7 +48,7 @@ func (r *roller) seatAll(s Space, entries []Node) {
 		if n.a = first.a; n.op != opPull {
 			n.b, n.c = first.b, first.c
 		}
-		if _, taken := r.seat[id]; taken || seen[id] || n != first || r.Fixed(id) || r.height[id] != r.height[entries[0]] {
+		if _, taken := r.seat[id]; taken || seen[id] || n != first || r.Fixed(id) {
 			return
 		}
 		seen[id] = true
@@ -78,7 +71,8 @@ func (r *roller) copy(id Node) Node {
 	if done, ok := r.copies[id]; ok {
 		return done
 	}
-	if s, ok := r.seat[id]; ok {
+	// An entry that its own row needs is computed apart.
+	if s, ok := r.seat[id]; ok && (!s.begun || s.rolled != Zero) {
 		r.copies[id] = r.Slice(r.roll(s.row), r.nodes[id].space, s.k, len(s.entries))
 	} else {
 		r.copies[id] = r.rebuild(id, Vector(r.operands(id)).Map(r.copy))
@@ -90,6 +84,7 @@ func (r *roller) roll(w *row) Node {
 	if w.rolled != Zero {
 		return w.rolled
 	}
+	w.begun = true
 	n := r.nodes[w.entries[0]]
 	rows := func(k int) Node {
 		parts := Vector(r.across(w.entries, k)).Map(r.copy)

@@ -3,10 +3,10 @@ package expr
 import "slices"
 
 // below returns the roots and all that they use, operands first.
-func (g *Graph) below(roots ...Node) []Node { return g.reach(roots, func(op) bool { return true }) }
+func (g *Graph) below(roots ...Node) []Node { return g.reach(roots, func(Node) bool { return true }) }
 
-// reach is [Graph.below] that looks only through some operations.
-func (g *Graph) reach(roots []Node, through func(op) bool) []Node {
+// reach is [Graph.below] that looks only through some nodes.
+func (g *Graph) reach(roots []Node, through func(Node) bool) []Node {
 	g.walks++
 	var list []Node
 	visit := func(n Node) {
@@ -19,7 +19,7 @@ func (g *Graph) reach(roots []Node, through func(op) bool) []Node {
 		visit(n)
 	}
 	for done := 0; done != len(list); done++ { // the list grows meanwhile
-		if through(g.nodes[list[done]].op) {
+		if through(list[done]) {
 			for _, operand := range g.operands(list[done]) {
 				visit(operand)
 			}
@@ -173,4 +173,30 @@ func (g *Graph) Hoist(roots []Node) (results, parts []Node) {
 		hoist(n)
 	}
 	return g.Replace(roots, params), parts
+}
+
+// NeverNegative reports whether the way n is written shows that it is at least zero.
+func (g *Graph) NeverNegative(n Node) bool {
+	known := make(map[Node]bool)
+	for _, id := range g.below(n) {
+		all := !slices.ContainsFunc(g.operands(id), func(operand Node) bool { return !known[operand] })
+		switch m := g.nodes[id]; m.op {
+		case opConst:
+			v, _ := g.constant(id)
+			known[id] = v >= 0
+		case opData:
+			known[id] = slices.Min(g.data[m.value]) >= 0
+		case opSquare, opSqrt, opNorm, opAbs, opExp, opStep:
+			known[id] = true
+		case opAdd, opMul, opDiv, opMin, opGather, opSum, opSlice, opJoin:
+			known[id] = all
+		case opMax:
+			known[id] = known[m.a] || known[m.b]
+		case opPow:
+			known[id] = known[m.a]
+		case opSelect:
+			known[id] = known[m.b] && known[m.c]
+		}
+	}
+	return known[n]
 }

@@ -78,7 +78,7 @@ def event_triggered() -> Array:
         v = -L @ held
 
         def stale(s: float, i: int) -> float:
-            return float(np.linalg.norm(x[i] + s * v[i] - held[i]) - 1e-4 - 0.4 * np.exp(-decay * (t + s)))
+            return float(np.linalg.norm(x[i] + s * v[i] - held[i]) - 1e-8 - 0.4 * np.exp(-decay * (t + s)))
         waits = [brentq(stale, 0, 1 - t, (i,), xtol=1e-15) if stale(1 - t, i) > 0 else np.inf for i in range(N)]
         if min(waits) == np.inf:
             return x + (1 - t) * v

@@ -140,6 +140,7 @@ type blockedLU[T scalar] struct {
 func newBlockedLU[T scalar](p pencil) *blockedLU[T] {
 	n := p.dim()
 	d := &blockedLU[T]{pencil: p, b: make([]T, n)}
+	d.front.stop = p.stop
 	d.front.reset(make([]int32, n), make([]int32, n))
 	return d
 }
@@ -150,7 +151,7 @@ func (d *blockedLU[T]) factor(shift T) error {
 		f.rows[i], f.cols[i] = i, i
 	}
 	assemble(f.a, d.pencil, shift, 0, 1, n)
-	if f.eliminate(n, d.stop) < n {
+	if f.eliminate(n) < n {
 		return ErrSingular
 	}
 	return nil

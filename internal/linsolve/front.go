@@ -13,19 +13,23 @@ type front[T scalar] struct {
 	rows, cols []int32
 	product    product[T]
 	inverse    []T
+	stop       stopper // once it says so, the front is left in any state
 }
 
 // reset makes the front a zero matrix with the labels, which it will permute.
 func (f *front[T]) reset(rows, cols []int32) {
 	size := len(rows) * len(cols)
-	f.a, f.rows, f.cols = resize(f.a, size+tileRows), rows, cols
-	clear(f.a)
+	f.a, f.rows, f.cols = roomFor(f.a[:0], size+tileRows)[:size+tileRows], rows, cols
+	wipe(f.a, f.stop)
 }
 
 // extendAdd adds the column-major block to the given rows and columns.
 func (f *front[T]) extendAdd(block []T, rows, cols []int32) {
 	height := len(f.rows)
 	for k, j := range cols {
+		if k&63 == 63 && f.stop.now() {
+			return
+		}
 		to, from := f.a[int(j)*height:][:height], block[k*len(rows):][:len(rows)]
 		for r, i := range rows {
 			to[i] += from[r]
@@ -36,8 +40,8 @@ func (f *front[T]) extendAdd(block []T, rows, cols []int32) {
 // eliminate takes as many pivots as it safely can from the first summed rows
 // and columns, and returns their number. It moves them to the front, and leaves
 // L, U with reciprocal pivots, and the Schur complement in place.
-func (f *front[T]) eliminate(summed int, stop stopper) (pivots int) {
-	for end := 0; end < summed && !stop.now(); {
+func (f *front[T]) eliminate(summed int) (pivots int) {
+	for end := 0; end < summed && !f.stop.now(); {
 		// Columns that failed stay in the panel, and are tried again.
 		first := pivots
 		end = min(end+panelWidth, summed)

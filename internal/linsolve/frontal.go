@@ -44,7 +44,7 @@ func newFrontalLU[T scalar](p pencil, t *tree) *frontalLU[T] {
 		stored += s.pivots.len() * (s.pivots.len() + s.rows.len() + s.cols.len())
 	}
 	return &frontalLU[T]{
-		pencil: p, tree: t, scales: make([]float64, n), values: make([]T, p.size()),
+		pencil: p, front: front[T]{stop: p.stop}, tree: t, scales: make([]float64, n), values: make([]T, p.size()),
 		pieces: make([]piece, len(t.fronts)), indices: make([]int32, 0, 2*n+len(t.border)), factors: make([]T, 0, stored),
 		b: make([]T, n), x: make([]T, n), local: make([]T, n),
 	}
@@ -60,12 +60,14 @@ func (lu *frontalLU[T]) factor(shift T) error {
 		start := len(lu.indices)
 		summed := lu.assemble(s)
 		f := &lu.front
-		pivots := f.eliminate(summed, lu.stop)
+		pivots := f.eliminate(summed)
 		if s.root && pivots < summed || lu.stop.now() {
 			return ErrSingular
 		}
 		lu.pieces[id] = piece{int32(pivots), int32(summed - pivots), int32(len(f.rows)), int32(len(f.cols)), start, len(lu.factors)}
-		lu.store(pivots)
+		if lu.store(pivots); lu.stop.now() {
+			return ErrStopped
+		}
 		lu.pending = append(lu.pending, id)
 	}
 	return nil
@@ -183,9 +185,12 @@ func (lu *frontalLU[T]) addIndices(s *shape, children []int, cols bool) {
 func (lu *frontalLU[T]) store(pivots int) {
 	f := &lu.front
 	height := len(f.rows)
-	factors, stack := lu.factors, lu.stack
+	factors, stack := lu.factors, roomFor(lu.stack, (height-pivots)*(len(f.cols)-pivots))
 	factors = append(factors, f.a[:pivots*height]...)
 	for j := pivots; j < len(f.cols); j++ {
+		if j&63 == 63 && lu.stop.now() {
+			return
+		}
 		column := f.a[j*height:][:height]
 		factors = append(factors, column[:pivots]...)
 		stack = append(stack, column[pivots:]...)

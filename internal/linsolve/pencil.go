@@ -11,6 +11,17 @@ type stopper func() bool
 
 func (s stopper) now() bool { return s != nil && s() }
 
+// wipe clears a, which can take seconds when that first touches its memory.
+func wipe[T scalar](a []T, stop stopper) {
+	const piece = 1 << 20
+	for ; len(a) > piece; a = a[piece:] {
+		if clear(a[:piece]); stop.now() {
+			return
+		}
+	}
+	clear(a)
+}
+
 func (p pencil) dim() int { return p.jac.dim() }
 
 // finish ends both assemblies.
@@ -85,7 +96,7 @@ func (p pencil) bandwidths() (lower, upper int) {
 
 // assemble clears a and puts entry (i, j) at a[offset + i·down + j·across].
 func assemble[T scalar](a []T, p pencil, shift T, offset, down, across int) {
-	clear(a)
+	wipe(a, p.stop)
 	ptr, col, val := p.jac.ptr, p.jac.col, p.jac.val
 	for i, k := 0, 0; i+1 < len(ptr); i++ {
 		row := offset + i*down

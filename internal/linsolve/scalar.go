@@ -62,6 +62,15 @@ func invert[T scalar](v T) (T, bool) {
 // resize returns a slice of length n, reusing x if it can. Its contents are unspecified.
 func resize[E any](x []E, n int) []E { return slices.Grow(x[:0], n)[:n] }
 
+// roomFor is like slices.Grow, but leaves new memory untouched. For gigabytes,
+// that would take seconds in which no stop is heard.
+func roomFor[E any](x []E, more int) []E {
+	if need := len(x) + more; need > cap(x) {
+		return append(make([]E, 0, max(need, cap(x)+cap(x)/2)), x...)
+	}
+	return x
+}
+
 // filled is like resize, and sets every element to v.
 func filled[E any](x []E, n int, v E) []E {
 	x = resize(x, n)

@@ -43,7 +43,7 @@ linters:
               desc: for tests only
         # Imports point down the table of docs/architecture.md, never up.
         ode:
-          files: ["${base-path}/ode/**", "!$test"]
+          files: ["${base-path}/ode/**", "!**/testdata/**", "!$test"]
           allow: [$gostd, github.com/saddleflow/saddleflow/internal]
         laplacian:
           files: ["${base-path}/laplacian/**", "!$test"]

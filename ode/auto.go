@@ -186,7 +186,7 @@ func (m *auto) watchExplicit(h, tEnd float64) {
 // One more evaluation gives J² d, which for such a mode is −ω² d.
 func (m *auto) oscillation(h, tEnd float64) float64 {
 	stage, rate := m.explicit.stage, m.explicit.k[m.explicit.tableau.stages-1]
-	dd, uu := vec.SquaredDistance(m.yNew, stage), vec.SquaredDistance(m.fNew, rate)
+	dd, uu := vec.LongDistance(m.yNew, stage), vec.LongDistance(m.fNew, rate)
 	if !(h*h*uu > dd/4 && dd > 0 && finite(uu)) {
 		return 0
 	}

@@ -37,7 +37,7 @@ func dop853Error(m *explicit, h, tEnd float64) float64 {
 		return errSq
 	}
 	m.eval(m.fNew, tEnd, m.yNew)
-	return dop853Stiffen(m, errSq, vec.SquaredDistance(m.fNew, m.k[11]), vec.SquaredDistance(m.yNew, m.stage))
+	return dop853Stiffen(m, errSq, vec.LongDistance(m.fNew, m.k[11]), vec.LongDistance(m.yNew, m.stage))
 }
 
 // dop853Stiffen raises the error of a step near the edge of stability, where

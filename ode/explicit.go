@@ -154,8 +154,8 @@ func (c *core) errorScale(i int, a, b float64) float64 {
 // λ, from the two stages at the end of the step, and the same quotient along
 // the solution itself.
 func (m *explicit) rates() (dominant, solution float64) {
-	df, dy := vec.SquaredDistance(m.fNew, m.k[m.tableau.stages-1]), vec.SquaredDistance(m.yNew, m.stage)
-	stepF, stepY := vec.SquaredDistance(m.fNew, m.fy), vec.SquaredDistance(m.yNew, m.y)
+	df, dy := vec.LongDistance(m.fNew, m.k[m.tableau.stages-1]), vec.LongDistance(m.yNew, m.stage)
+	stepF, stepY := vec.LongDistance(m.fNew, m.fy), vec.LongDistance(m.yNew, m.y)
 	if dy == 0 || stepY == 0 {
 		return 0, 0
 	}

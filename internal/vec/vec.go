@@ -103,6 +103,14 @@ func SquaredDistance(x, y []float64) (sum float64) {
 	return sum
 }
 
+// LongDistance is SquaredDistance spread over the processors if the vectors are long.
+func LongDistance(x, y []float64) float64 {
+	if checkLength(len(x), y); len(x) >= long {
+		return pairLong(SquaredDistance, x, y)
+	}
+	return SquaredDistance(x, y)
+}
+
 // Axpy adds a·x to y.
 func Axpy(y []float64, a float64, x []float64) {
 	checkLength(len(y), x)

@@ -108,6 +108,8 @@ func TestDotAndAxpy(t *testing.T) {
 	eachSample(func(n int, s sample) {
 		dot := floats.Dot(s.y0, s.y1)
 		require.InDelta(t, dot, Dot(s.y0, s.y1), 1e-14*float64(n))
+		apart := floats.Distance(s.y0, s.y1, 2)
+		require.InDelta(t, apart*apart, LongDistance(s.y0, s.y1), 1e-12*float64(n))
 		require.InDelta(t, dot, dotPlain(s.y0, s.y1), 1e-14*float64(n))
 		want := floats.AddScaledTo(make([]float64, n), s.y0, 3, s.y1)
 		Axpy(s.y0, 3, s.y1)

@@ -16,12 +16,14 @@ import (
 // Enclosures tell for how long that holds.
 
 const (
-	// pace is that number of times, which shows a bell curve even to a method that
-	// sees only the ends of its steps. A sine hides nothing in two periods.
-	pace, wavePace = 3, 8
+	// pace is that number of times, and wavePace that for a sine, which hides nothing.
+	pace, wavePace = 3, 24
+	// A step takes this share of a tame stretch. Over the whole of a bell curve,
+	// the estimate of its error could be small by chance.
+	stride = 1.0 / 3
 	// The range of a term, or of an operation, counts as nothing beside this share
 	// of the size that it has had, and below the least size.
-	termShare, operationShare, leastSize = 1e-14, 1e-6, 1e-30
+	termShare, operationShare, leastSize = 1e-14, 1e-6, 1e-24
 	// resolution is the shortest reach, as a share of the time.
 	resolution = 0x1p-44
 )
@@ -82,24 +84,20 @@ func (l *lookout) reach(t, end float64, y []float64) (limit float64, pole bool) 
 	span, dir := math.Abs(end-t), math.Copysign(1, end-t)
 	l.begin(t, y)
 	least := resolution * max(math.Abs(t), 1e-3*span)
-	width := min(max(2*l.width, least), span)
-	if l.tame(t, dir*width, y) {
-		for width < span && l.tame(t, dir*min(4*width, span), y) {
-			width = min(4*width, span)
+	// The reach grows gradually. A long step from the foot of a pulse would weigh
+	// its first stage far too much, and its estimate of the error hardly at all.
+	width := min(max(3*l.width, least), span)
+	for !l.tame(t, dir*width, y) {
+		if width <= least {
+			l.width = least
+			return t + dir*2*least, 4000*least < span && l.pole(t, dir*least, y)
 		}
-	} else {
-		for tame := false; !tame; tame = l.tame(t, dir*width, y) {
-			if width <= least {
-				l.width = least
-				return t + dir*2*least, 4000*least < span && l.pole(t, dir*least, y)
-			}
-			width = max(width/2, least)
-		}
+		width = max(width/2, least)
 	}
 	if l.width = width; width == span {
 		return end, false
 	}
-	return t + dir*width, false
+	return t + dir*max(stride*width, least), false
 }
 
 // begin looks at the present instant.

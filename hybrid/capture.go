@@ -21,24 +21,33 @@ const (
 	wornAfter = 8
 	// Even swings that never were larger wear a surface out in the end.
 	wornOut = 500
+	// More cusps than this are left to error control, and capture the state all
+	// together: one by one, each would disturb the others.
+	manyCusps = 32
+	// They wait for those that are within this many bands, for at most so many steps.
+	closeBands, gatherSteps = 1e5, 2000
 )
 
 // reach returns the swing about the surface that a capture may take away.
 func (c *surface) reach() float64 {
 	switch {
-	case c.wear >= wornOut, c.wear >= wornAfter && c.top > 100*wornBands*c.band:
+	case c.relation == batched, c.wear >= wornOut, c.wear >= wornAfter && c.top > 100*wornBands*c.band:
 		return wornBands * c.band
-	case c.Root && c.silent:
+	case c.cusp:
 		return c.band / 2
 	}
 	return 1e-4 * c.band
 }
 
+func (s *surfaces) crowded(c *surface) bool { return c.cusp && s.cusps > manyCusps }
+
 // capturable reports whether the state may be captured by surface k.
 func (s *surfaces) capturable(k int) bool {
 	c := &s.all[k]
 	switch {
-	case c.relation < beside, c.relation == sliding, c.band == 0, c.relation == leaving && c.depth != Free:
+	case c.relation < batched, c.relation == sliding, c.band == 0, c.relation == leaving && c.depth != Free:
+		return false
+	case s.crowded(c) && !s.gathered:
 		return false
 	case c.Kink:
 		// The sliding field can jump at a kink of its surface.
@@ -50,26 +59,34 @@ func (s *surfaces) capturable(k int) bool {
 // restless reports whether the modes are to be decided again at the end of a
 // step, though no guard has fired.
 func (s *surfaces) restless(t float64, y []float64) bool {
-	if !s.rated && !s.rooted {
+	if !s.rated && s.roots == 0 {
 		return false
 	}
 	s.measure(t, y)
-	capturable := false
 	for k := range s.all {
 		c := &s.all[k]
 		if c.relation == leaving && c.sign*c.height(s.values[k]) > max(c.band, c.room) || c.relation == sliding && s.drifted(k) {
 			return true
 		}
-		capturable = capturable || c.Root && s.capturable(k)
 	}
-	if !capturable {
+	if s.pause.left--; s.pause.left > 0 || s.roots == 0 {
 		return false
 	}
-	if s.pause.left--; s.pause.left > 0 {
+	found, coming := false, false
+	s.gathered = true
+	for k := range s.all {
+		if c := &s.all[k]; c.Root && s.capturable(k) {
+			found = true
+		} else if c.relation == batched && c.cusp {
+			coming = coming || math.Abs(c.height(s.values[k])) < closeBands*c.band
+		}
+	}
+	if s.pause.waited += count(found); !found || coming && s.pause.waited < gatherSteps {
+		s.gathered = false
 		return false
 	}
 	s.pause.length = min(2*s.pause.length+1, 255)
-	s.pause.left = s.pause.length
+	s.pause.left, s.pause.waited = s.pause.length, 0
 	return true
 }
 
@@ -160,7 +177,7 @@ func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 		c := &s.all[k]
 		// A function that no sign moves, and that stood still anyway, keeps its own sign,
 		// unless it has worn the surface or has come to it along a root.
-		arrived := c.wear >= wornAfter && !c.Kink || c.Root && !c.silent && s.saved[k].top > c.band
+		arrived := c.wear >= wornAfter && !c.Kink || c.Root && !c.cusp && s.saved[k].top > c.band
 		idle := s.coupling.strength[k] == 0 && math.Abs(before[k]) <= s.still(k) && !arrived
 		return idle || !(math.Abs(s.normal[k]) <= s.still(k)) || !(math.Abs(c.height(s.values[k])) <= wornBands*c.band)
 	})

@@ -18,7 +18,7 @@ func (s *surfaces) jacobian(dst *ode.Matrix, t float64, y []float64) {
 	passing := false
 	for k, v := range s.values {
 		c := &s.all[k]
-		if (c.relation == beside || c.relation == leaving) && math.Abs(c.height(v)) < c.band {
+		if batched <= c.relation && c.relation <= leaving && math.Abs(c.height(v)) < c.band {
 			if passing = true; c.Root && c.depth == Free {
 				s.Modes.Depths[k] = c.band
 			}

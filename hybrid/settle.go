@@ -33,6 +33,7 @@ func (s *surfaces) settle(log []modeSwitch, t float64, y []float64, jumped bool)
 	if s.Modes != nil {
 		s.capture(t, y)
 	}
+	s.gathered = false
 	s.finish(t, y)
 	return s.report(log)
 }
@@ -70,7 +71,7 @@ func (s *surfaces) classify(k int) {
 		c.cross()
 	}
 	switch {
-	case c.Kink && s.batch.on && band > 0:
+	case c.Kink && s.batch.on && band > 0, s.crowded(c) && !on:
 		s.set(k, batched, side)
 	case on && was.relation == sliding:
 		s.publish(k)
@@ -218,7 +219,7 @@ func (s *surfaces) decide(t float64, y []float64) {
 
 // depthPull returns the pull if it is that of a root, held at its depth.
 func (c *surface) depthPull(pull float64) float64 {
-	if c.silent && c.depth != Free {
+	if c.cusp {
 		return pull
 	}
 	return 0
@@ -231,11 +232,16 @@ func (s *surfaces) rest(k int) {
 }
 
 // hold finds out whether the field jumps on surface k, and fixes the depth of
-// its roots. Where it does not, they are all that can hold the state there: at
+// its roots. At a cusp they are all that can hold the state there: at
 // the edge of the band they push as hard as they can within the tolerances.
 func (s *surfaces) hold(k int, t float64, y []float64) {
 	c := &s.all[k]
 	if s.Modes == nil || c.Kink {
+		return
+	}
+	if c.column = nil; c.cusp {
+		c.depth = c.band
+		s.publish(k)
 		return
 	}
 	if c.Root {
@@ -247,10 +253,6 @@ func (s *surfaces) hold(k int, t float64, y []float64) {
 	s.set(k, leaving, -1)
 	s.signed(s.down, t, y)
 	c.silent = slices.EqualFunc(s.up, s.down, func(a, b float64) bool { return math.Abs(a-b) <= 1e-14*math.Abs(a) })
-	if c.Root && c.silent {
-		c.depth = c.band
-	}
-	c.column = nil
 	s.set(k, relation, sign)
 }
 
@@ -351,6 +353,8 @@ func (s *surfaces) finish(t float64, y []float64) {
 		c := &s.all[k]
 		c.fresh, c.offset, c.room = false, c.height(s.values[k]), c.band
 		switch {
+		case c.relation == beside && s.crowded(c):
+			s.set(k, batched, c.sign)
 		case c.relation == leaving && c.Kink:
 			s.set(k, beside, math.Copysign(1, c.offset))
 		case c.relation == leaving && c.depth != Free:

@@ -89,7 +89,7 @@ func (s *surfaces) blended(k int, sign float64) bool { return !s.all[k].Affine &
 
 // show gives the field another sign for surface k than its mode has.
 func (s *surfaces) show(k int, sign float64) {
-	c := surface{Shape: s.all[k].Shape, relation: sliding, edge: s.all[k].edge, sign: sign}
+	c := surface{shape: s.all[k].shape, relation: sliding, edge: s.all[k].edge, sign: sign}
 	s.signs[k] = c.mode()
 }
 

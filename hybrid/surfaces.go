@@ -15,7 +15,7 @@ type relation int8
 const (
 	void    relation = iota // its function is not finite, as in a branch that is not taken
 	tied                    // its function reads a sign that slides, and so has no one side
-	batched                 // a kink that is left to error control
+	batched                 // a kink or a root that is left to error control
 	beside                  // on one side
 	leaving                 // on one side, but perhaps still within error of the surface
 	resting                 // on it, and the sign makes no difference to that
@@ -25,11 +25,17 @@ const (
 // drift is how many times its band a function may move while the state slides on it.
 const drift = 100
 
+// shape is a [Shape] in which Kink means that nothing can hold the state there.
+type shape struct {
+	Shape
+	cusp bool // the field is continuous, but has roots
+}
+
 // surface is the mode of one switching function. Its level is the one of the
 // function's levels that the state is nearest to, and its height the function
 // less that level.
 type surface struct {
-	*Shape
+	*shape
 	relation relation
 	order    int8 // of the height's derivative that sliding keeps at zero
 	fresh    bool // the state has just arrived, and nothing is decided
@@ -110,10 +116,13 @@ type surfaces struct {
 	signs  []float64 // as the field reads them
 	batch  batching  // of the kinks
 	// closeness is the share of its band within which a height is rounding.
-	closeness float64
-	started   bool
-	rooted    bool                       // some function has roots
-	pause     struct{ left, length int } // steps until the next look for a capture
+	closeness    float64
+	started      bool
+	gathered     bool // many cusps are about to capture the state together
+	roots, cusps int  // how many functions have them
+	// The steps until the next look for a capture, the length of that pause, and the
+	// steps for which cusps have waited for others.
+	pause struct{ left, length, waited int }
 
 	values []float64
 	// arrived holds the functions before the jumps of this instant, and judged
@@ -136,9 +145,11 @@ func newSurfaces(m *modes, settings *Settings) *surfaces {
 	}
 	kinks := 0
 	for i := range shapes {
-		shape := &shapes[i]
-		s.all = append(s.all, slices.Repeat([]surface{{Shape: shape, order: 1, depth: Free, silent: shape.Kink || shape.Root}}, shape.N)...)
-		s.rooted = s.rooted || shape.Root
+		shape := &shape{Shape: shapes[i], cusp: shapes[i].Kink && shapes[i].Root}
+		shape.Kink = shape.Kink && !shape.Root
+		s.all = append(s.all, slices.Repeat([]surface{{shape: shape, order: 1, depth: Free, silent: shapes[i].Kink}}, shape.N)...)
+		s.roots += shape.N * count(shape.Root)
+		s.cusps += shape.N * count(shape.cusp)
 		kinks += shape.N * count(shape.Kink)
 	}
 	s.batch.allowed = kinks > batchSize && !settings.LocateEverySwitch
@@ -149,7 +160,7 @@ func newSurfaces(m *modes, settings *Settings) *surfaces {
 
 // jumps reports whether the field may do more than bend on some surface.
 func (s *Surfaces) jumps() bool {
-	return s != nil && (s.Modes == nil || slices.ContainsFunc(s.Modes.Shapes, func(s Shape) bool { return !s.Kink }))
+	return s != nil && (s.Modes == nil || slices.ContainsFunc(s.Modes.Shapes, func(s Shape) bool { return !s.Kink || s.Root }))
 }
 
 func (s *surfaces) name(k int) string {

@@ -66,8 +66,7 @@ type Shape struct {
 	// values, which ascend.
 	Whole  bool
 	Levels []float64
-	// Kink says that the field is continuous there. Such a switch is located,
-	// but not reported.
+	// Kink says that the field is continuous there. Such a switch is not reported.
 	Kink bool
 	// Root says that the field has powers below 1 of the function's magnitude,
 	// with which the state can come to rest on the surface in finite time.

@@ -48,6 +48,7 @@ func (g *Graph) Switched(rates []Node, first int) *Switched {
 	}
 	s.survey(rates)
 	s.judge(rates)
+	s.findContinuous(rates)
 	roots := slices.Clone(rates)
 	for _, sw := range s.out.Switches {
 		roots = append(roots, sw.written)
@@ -274,44 +275,5 @@ func (g *Graph) withoutFactor(n Node) (rest Node, factor float64) {
 		default:
 			return n, factor
 		}
-	}
-}
-
-// judge finds the signs that can slide in which the rates are not affine.
-func (s *switcher) judge(rates []Node) {
-	reads := make(map[Node][]int) // the switches that can slide, ascending
-	for _, id := range s.below(rates...) {
-		n, operands := s.nodes[id], s.operands(id)
-		var all []int
-		for _, operand := range operands {
-			all = append(all, reads[operand]...)
-		}
-		u, switched := s.uses[id]
-		switch {
-		case len(all) == 0:
-		case n.op == opNeg, n.op == opAdd, n.op == opSub, !n.op.entrywise() && n.op != opCall && n.op != opLargest:
-		case n.op == opMul, n.op == opMulZero, n.op == opSelect:
-			s.bend(slices.DeleteFunc(slices.Clone(all[len(reads[n.a]):]), func(k int) bool { return !slices.Contains(reads[n.a], k) }))
-		case n.op == opDiv:
-			s.bend(reads[n.b])
-		default:
-			s.bend(all)
-			s.out.Nested = s.out.Nested || switched
-		}
-		if switched && s.out.Switches[u.index].slides && !u.root && n.op != opAbs && n.op != opSqrt {
-			if all = append(all, u.index); n.op == opAtan2 {
-				s.bend([]int{u.index})
-			}
-		}
-		if len(all) > 0 {
-			slices.Sort(all)
-			reads[id] = slices.Compact(all)
-		}
-	}
-}
-
-func (s *switcher) bend(switches []int) {
-	for _, k := range switches {
-		s.out.Switches[k].Affine = false
 	}
 }

@@ -3,17 +3,19 @@
 //
 // One [Problem] type and one function, [Solve], cover
 //
-//   - flows with events at zero crossings and at set times, which may reset the
-//     state or stop the run ([Event]);
+//   - flows with events at zero crossings, on conditions and at set times, which
+//     may reset the state or stop the run ([Event], [Family]);
 //   - systems given by a flow set and a jump set ([Sets]);
 //   - projected dynamics on a box ([Problem.Lower], [Problem.Upper]);
-//   - fields that switch on surfaces, with Filippov sliding ([Surfaces]);
+//   - fields that switch on surfaces, with Filippov sliding ([Surfaces]), also
+//     of higher order and with kinks and nested switches ([Modes]);
 //   - discrete maps ([Problem.Map]).
 //
 // Projection and sliding are modes, not clamps. The field is smooth within a
 // mode and every change of mode is located, so the methods of package ode keep
-// their order. A change of mode is a switch: observers see it, but it leaves the
-// state as it is and does not count as a jump.
+// their order. A change of mode is a switch: observers see it, but it does not
+// count as a jump, and moves the state only to put it on a surface that it is
+// within the tolerances of.
 //
 // A run keeps nothing but its present state. Whatever is to be recorded or
 // checked is an [Observer], which sees flows and maps alike; [Sample] makes one

@@ -94,6 +94,9 @@ func (k kind) linked(root document.Field) kind {
 			f.Failf("with links, %s runs as its equations, which do not have this form", k.name)
 		}
 	}
+	if f := root.Get("data").Get("task"); k.svm && strings.EqualFold(f.Word(""), "svm") {
+		f.Failf("with links, %s runs as its equations, which do not have this task; logistic suits every model", k.name)
+	}
 	root.Get("disturbance").Refuse("with links, "+k.name+" runs as its equations, which do not take this input", constraintsKey)
 	return twin
 }

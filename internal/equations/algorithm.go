@@ -2,16 +2,13 @@ package equations
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/problem"
-	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
 )
 
@@ -168,59 +165,4 @@ func (c *compiler) disturb(f document.Field) {
 		}
 		s.law, _ = expr.Zip(func(e ...expr.Node) expr.Node { return c.g.Add(e[0], e[1]) }, s.law, u) // their sizes are checked
 	}
-}
-
-// readForEdge reads a value that both ends of an undirected edge must agree on.
-func (c *compiler) readForEdge(s *state, f document.Field, read func(*expr.Scope) expr.Vector) expr.Vector {
-	v := read(c.net.exact.edge(0))
-	if c.net.Graph.Directed() {
-		return v
-	}
-	if other := read(c.net.exact.edge(1)); !slices.Equal(v, other) {
-		c.checks = append(c.checks, func() {
-			if !c.alike(c.rows(s, v), c.rows(s, other)) {
-				f.Failf("%s changes when i and j swap, but both ends of an undirected edge share one value of %s; "+
-					"write it alike for both, as in norm(x_i - x_j), or give the edge a direction with the factor sign(j - i)", document.Quote(f.Inline()), s.Name)
-			}
-		})
-	}
-	return v
-}
-
-// alike reports whether two nodes have the same values at a few arbitrary states.
-func (c *compiler) alike(a, b expr.Node) bool {
-	y, both := make([]float64, c.size()), make([]float64, c.g.Width(a, b))
-	frame, random := c.g.Compile(a, b).NewFrame(), rand.New(rand.NewPCG(1, 2))
-	frame.History = func(_, _ float64) []float64 { return y }
-	for _, scale := range [...]float64{0.1, 1, 10} {
-		for i := range y {
-			y[i] = scale * random.Float64()
-		}
-		frame.Eval(both, 1, y)
-		for k, v := range both[:len(both)/2] {
-			if w := both[len(both)/2+k]; math.Abs(v-w) > 1e-9*(1+math.Abs(v)) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// shape returns the lanes of a state, and the number and the axis of its entries.
-func (n *network) shape(f document.Field, name string) (space expr.Space, entries int, axis string) {
-	spaces := map[string]expr.Space{"agent": n.agents, "edge": n.edges, "constraint": n.constraints}
-	space = spaces[f.Get("per").Choice("agent", "agent", "edge", "constraint")]
-	size := f.Get("size")
-	switch word := size.Word(""); {
-	case word == "dimension", word == "" && space == n.agents:
-		return space, n.Dimension, "dimension"
-	case word == "agents":
-		return space, len(n.Agents), "other_agent"
-	case expr.ValidName(word) && !f.Constants.Has(word):
-		size.Failf("%s is not 1, dimension, agents or a number%s", document.Quote(word), text.Hint(word, []string{"dimension", "agents"}))
-	}
-	if entries = size.Integer(1, 1, 100_000); entries > 1 {
-		axis = fmt.Sprint(name, "_entry")
-	}
-	return space, entries, axis
 }

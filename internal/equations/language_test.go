@@ -40,7 +40,7 @@ func TestRefusalsSayHowToWriteIt(t *testing.T) {
 	} {
 		_, err := tryBuild(six, "model="+model)
 		require.ErrorIs(t, err, ode.ErrInvalid, model)
-		assert.ErrorContains(t, err, want, model)
+		require.ErrorContains(t, err, want, model)
 	}
 	for overrides, want := range map[string]string{
 		"agents.constraints=[x1 <= 1]": "never reads", "model=admm;links.drop=0.1": "dadmm", "links.drop=0.1": "needs a period",

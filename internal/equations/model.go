@@ -104,8 +104,8 @@ func (m *model) Residual(t float64, y []float64) float64 {
 }
 
 func (m *model) Blocks() []models.Block {
-	blocks := make([]models.Block, len(m.System.states))
-	for k, s := range m.System.states {
+	blocks := make([]models.Block, len(m.states))
+	for k, s := range m.states {
 		blocks[k] = s.Block
 	}
 	return blocks
@@ -199,7 +199,7 @@ func (a *algorithm) Warnings(t float64, y []float64) []string {
 	if now := floats.Norm(a.estimates(t, y).Data, math.Inf(1)); now > growth*(1+began) {
 		warnings = append(warnings, fmt.Sprintf("x has grown to %.3g, so the algorithm probably diverges", now))
 	}
-	for _, s := range a.System.states {
+	for _, s := range a.states {
 		for i := s.Offset; a.Upper != nil && s.space == a.net.edges && i < s.Offset+s.Size(); i++ {
 			if y[i] >= a.Upper[i] {
 				return append(warnings, fmt.Sprintf("%s has reached its max of %g", a.Name(i), y[i]))

@@ -3,14 +3,14 @@ package equations
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
-	"sort"
 	"strconv"
-	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/document"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/memory"
+	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
 )
 
@@ -200,157 +200,57 @@ func (c *compiler) sizeHint() string {
 	return "; give the state a size (1, dimension, agents or a number), or make a number with norm or dot"
 }
 
-// rows returns the node that has a value for every entry of a state.
-func (c *compiler) rows(s *state, v expr.Vector) expr.Node {
-	parts := make([]expr.Node, len(s.columns))
-	for k := range parts {
-		parts[k] = v.At(k)
+// readForEdge reads a value that both ends of an undirected edge must agree on.
+func (c *compiler) readForEdge(s *state, f document.Field, read func(*expr.Scope) expr.Vector) expr.Vector {
+	v := read(c.net.exact.edge(0))
+	if c.net.Graph.Directed() {
+		return v
 	}
-	return c.g.Join(s.space, parts...)
-}
-
-// layOut turns the states into rates, bounds and a start.
-func (c *compiler) layOut() {
-	for _, s := range c.states {
-		law := s.law
-		if c.Discrete {
-			law = c.within(s, law)
-		}
-		c.Rates, s.begin = append(c.Rates, c.rows(s, law)), c.g.Compile(c.rows(s, s.start))
-		s.rising = s.limits[1] != nil && c.g.NeverNegative(c.rows(s, law))
-	}
-	c.Lower, c.Upper = c.limit(0, math.Inf(-1)), c.limit(1, math.Inf(1))
-	unbounded := func(v []float64) bool {
-		return !slices.ContainsFunc(v, func(b float64) bool { return !math.IsInf(b, 0) })
-	}
-	if unbounded(c.Lower) && unbounded(c.Upper) && !slices.Contains(c.Lower, math.Inf(1)) && !slices.Contains(c.Upper, math.Inf(-1)) {
-		c.Lower, c.Upper = nil, nil
-	} else if c.Lower == nil {
-		c.Lower = slices.Repeat([]float64{math.Inf(-1)}, c.size())
-	} else if c.Upper == nil {
-		c.Upper = slices.Repeat([]float64{math.Inf(1)}, c.size())
-	}
-	c.absTols, c.relTols = c.limit(2, math.NaN()), c.limit(3, math.NaN())
-	for _, s := range c.states {
-		c.orderStart(s, nil)
-	}
-	if c.Start = make([]float64, c.size()); c.Source.Err() == nil {
-		c.Restart(c.Start, 0, nil)
-		c.checkStart()
-	}
-}
-
-// within clips a value to the bounds of a state.
-func (c *compiler) within(s *state, v expr.Vector) expr.Vector {
-	for k, clip := range [...]func(a, b expr.Node) expr.Node{c.g.Max, c.g.Min} {
-		if s.limits[k] != nil {
-			v, _ = expr.Zip(func(e ...expr.Node) expr.Node { return clip(e[0], e[1]) }, v, s.limits[k]) // their sizes are checked
-		}
+	if other := read(c.net.exact.edge(1)); !slices.Equal(v, other) {
+		c.checks = append(c.checks, func() {
+			if !c.alike(c.rows(s, v), c.rows(s, other)) {
+				f.Failf("%s changes when i and j swap, but both ends of an undirected edge share one value of %s; "+
+					"write it alike for both, as in norm(x_i - x_j), or give the edge a direction with the factor sign(j - i)", document.Quote(f.Inline()), s.Name)
+			}
+		})
 	}
 	return v
 }
 
-// limit returns one of the limits for every component, or nil if no state has it.
-func (c *compiler) limit(k int, otherwise float64) []float64 {
-	var all []float64
-	for _, s := range c.states {
-		if s.limits[k] == nil {
-			continue
-		} else if all == nil {
-			all = slices.Repeat([]float64{otherwise}, c.size())
+// alike reports whether two nodes have the same values at a few arbitrary states.
+func (c *compiler) alike(a, b expr.Node) bool {
+	y, both := make([]float64, c.size()), make([]float64, c.g.Width(a, b))
+	frame, random := c.g.Compile(a, b).NewFrame(), rand.New(rand.NewPCG(1, 2))
+	frame.History = func(_, _ float64) []float64 { return y }
+	for _, scale := range [...]float64{0.1, 1, 10} {
+		for i := range y {
+			y[i] = scale * random.Float64()
 		}
-		c.g.Compile(c.rows(s, s.limits[k])).NewFrame().Eval(s.Of(all), 0, nil)
-		for _, v := range s.Of(all) {
-			if f := s.field.Get(limitKeys[k]); math.IsNaN(v) {
-				f.Failf("%s is not a number", document.Quote(f.Inline()))
-			} else if k >= 2 && (v < 0 || math.IsInf(v, 0)) {
-				f.Failf("%g is negative or infinite", v)
+		frame.Eval(both, 1, y)
+		for k, v := range both[:len(both)/2] {
+			if w := both[len(both)/2+k]; math.Abs(v-w) > 1e-9*(1+math.Abs(v)) {
+				return false
 			}
 		}
 	}
-	return all
+	return true
 }
 
-// orderStart lists a state in c.starting, after those that its start reads.
-func (c *compiler) orderStart(s *state, waiting []*state) {
-	if slices.Contains(waiting, s) {
-		s.field.Get("start").Failf("the start of %s depends on itself; it may read the states above it", s.Name)
+// shape returns the lanes of a state, and the number and the axis of its entries.
+func (n *network) shape(f document.Field, name string) (space expr.Space, entries int, axis string) {
+	spaces := map[string]expr.Space{"agent": n.agents, "edge": n.edges, "constraint": n.constraints}
+	space = spaces[f.Get("per").Choice("agent", "agent", "edge", "constraint")]
+	size := f.Get("size")
+	switch word := size.Word(""); {
+	case word == "dimension", word == "" && space == n.agents:
+		return space, n.Dimension, "dimension"
+	case word == "agents":
+		return space, len(n.Agents), "other_agent"
+	case expr.ValidName(word) && !f.Constants.Has(word):
+		size.Failf("%s is not 1, dimension, agents or a number%s", document.Quote(word), text.Hint(word, []string{"dimension", "agents"}))
 	}
-	if c.Source.Err() != nil || slices.Contains(waiting, s) || s.ordered {
-		return
+	if entries = size.Integer(1, 1, 100_000); entries > 1 {
+		axis = fmt.Sprint(name, "_entry")
 	}
-	for _, i := range c.g.States(c.rows(s, s.start)) {
-		if read := c.stateAt(i); read != nil {
-			c.orderStart(read, append(waiting, s))
-		}
-	}
-	c.starting, s.ordered = append(c.starting, s), true
-}
-
-func (c *compiler) checkStart() {
-	for i, y := range c.Start {
-		low, high := math.Inf(-1), math.Inf(1)
-		if c.Lower != nil {
-			low, high = c.Lower[i], c.Upper[i]
-		}
-		if low > high {
-			c.stateAt(i).field.Failf("min %g is above max %g", low, high)
-			return
-		} else if (y < low || y > high) && (c.net == nil || !c.net.task.Scenario.Get("start").Get(c.stateAt(i).Name).Set()) {
-			c.stateAt(i).field.Failf("%s starts at %g, outside its bounds [%g, %g]", c.Name(i), y, low, high)
-			return
-		}
-	}
-}
-
-// stateAt returns the block that has component i, or nil.
-func (c *System) stateAt(i int) *state {
-	k := sort.Search(len(c.states), func(k int) bool { return c.states[k].Offset+c.states[k].Size() > i })
-	if k == len(c.states) {
-		return nil
-	}
-	return c.states[k]
-}
-
-// Name returns what messages call component i of the state.
-func (c *System) Name(i int) string {
-	s := c.stateAt(i)
-	lane, entry := (i-s.Offset)/len(s.columns), (i-s.Offset)%len(s.columns)
-	var indices []string
-	if s.space != expr.Scalar {
-		indices = append(indices, c.net.laneName(s.space, lane))
-	}
-	if len(s.columns) > 1 {
-		indices = append(indices, strconv.Itoa(entry+1))
-	}
-	if indices == nil {
-		return s.Name
-	}
-	return s.Name + "[" + strings.Join(indices, ", ") + "]"
-}
-
-// Restart sets the blocks of y to their starts at time t, but for those that are
-// given. A start that reads other states, as y = grad(x) does, then follows them.
-func (c *System) Restart(y []float64, t float64, given func(block string) bool) {
-	for _, s := range c.starting {
-		if given == nil || !given(s.Name) {
-			frame := s.begin.NewFrame()
-			frame.Params, frame.History = make([]float64, len(c.Inputs)), func(_, _ float64) []float64 { return y }
-			frame.Eval(s.Of(y), t, y)
-		}
-	}
-}
-
-// Tolerances returns one of each kind for each component, or nil where no state has its own.
-func (c *System) Tolerances(absTol, relTol float64) (absTols, relTols []float64) {
-	fill := func(own []float64, common float64) []float64 {
-		all := slices.Clone(own)
-		for i, v := range all {
-			if math.IsNaN(v) {
-				all[i] = common
-			}
-		}
-		return all
-	}
-	return fill(c.absTols, absTol), fill(c.relTols, relTol)
+	return space, entries, axis
 }

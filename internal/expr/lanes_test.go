@@ -85,7 +85,7 @@ func TestLanesAgreeWithTheUnrolledGraph(t *testing.T) {
 			n := newNetwork(1+random.IntN(6), 1+random.IntN(9), random)
 			first := n.draw(random, n.agents, 4)
 			rates := []Node{n.Join(n.agents, first, n.draw(random, n.agents, 3)), n.Join(n.edges, n.draw(random, n.edges, 3))}
-			outputs := append(rates[:2:2], first, n.Rate(n.Largest(n.agents, first), n.Along(rates)), rates[0])
+			outputs := []Node{rates[0], rates[1], first, n.Rate(n.Largest(n.agents, first), n.Along(rates)), rates[0]}
 			// The entries of a vector go through the same operations.
 			var entries []Node
 			for k := range 3 + random.IntN(4) {

@@ -43,12 +43,12 @@ type machine[T any] struct {
 type worker[T any] struct{ mem [][]T }
 
 func newMachine[T any](p *plan, a arithmetic[T]) *machine[T] {
-	m := &machine[T]{plan: p, arithmetic: a, shared: make([][]T, firstData+len(p.data))}
+	m := &machine[T]{plan: p, arithmetic: a, shared: make([][]T, firstData+len(p.arrays))}
 	m.shared[baseTime], m.shared[baseStore] = make([]T, 1), make([]T, p.store)
 	for _, v := range p.constants {
 		m.shared[baseConstants] = append(m.shared[baseConstants], slices.Repeat([]T{a.point(v)}, p.tile)...)
 	}
-	for k, values := range p.data {
+	for k, values := range p.arrays {
 		points, same := any(values).([]T)
 		for i := 0; !same && i < len(values); i++ {
 			points = append(points, a.point(values[i]))

@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"cmp"
-	"math"
 	"slices"
 )
 
@@ -15,7 +13,7 @@ type plan struct {
 	registers int         // tiles
 	store     int         // numbers, for the columns that later passes read
 	constants []float64   // each fills a tile
-	data      [][]float64 // by base, from firstData on; nil for a memory
+	arrays    [][]float64 // by base, from firstData on; nil for a memory
 	memories  []memory
 }
 
@@ -161,7 +159,7 @@ func (p *planner) task(id Node, places map[Node]column, hoist bool) *task {
 	case !n.op.entrywise():
 		t.link = p.links[n.value]
 	case n.op.operands() == 1:
-		t.function = p.Graph.function(n)
+		t.function = p.function(n)
 	}
 	return p.add(t)
 }
@@ -181,7 +179,7 @@ func (p *planner) source(id Node, hoist bool) (column, bool) {
 		p.constants = append(p.constants, v)
 		return column{base: baseConstants, first: (len(p.constants) - 1) * p.tile}, true
 	}
-	base := firstData + len(p.plan.data)
+	base := firstData + len(p.arrays)
 	switch {
 	case n.op == opTime:
 		return column{base: baseTime}, true
@@ -193,11 +191,11 @@ func (p *planner) source(id Node, hoist bool) (column, bool) {
 		lag, _ := p.constant(n.a)
 		k := slices.IndexFunc(p.memories, func(m memory) bool { return m.lag == lag && m.rate == (n.c == One) })
 		if k < 0 {
-			k, p.memories, p.plan.data = len(p.memories), append(p.memories, memory{base, lag, n.c == One}), append(p.plan.data, nil)
+			k, p.memories, p.arrays = len(p.memories), append(p.memories, memory{base, lag, n.c == One}), append(p.arrays, nil)
 		}
 		return columnAt(p.memories[k].base, int(n.value), int(n.stride)), true
 	case n.op == opData, hoist && p.Fixed(id):
-		p.plan.data = append(p.plan.data, p.Values(n.space, id))
+		p.arrays = append(p.arrays, p.Values(n.space, id))
 		return columnAt(base, 0, min(int(n.space), 1)), true
 	}
 	return column{}, false
@@ -221,153 +219,4 @@ func (p *planner) put(t *task, space Space, place column) *task {
 		return t
 	}
 	return p.add(&task{order: order{op: opSlice}, space: space, args: []*task{t}, computed: true, home: place, housed: true})
-}
-
-// gap is 1 if t can read its operand only after the pass that computes it.
-func (t *task) gap(arg *task) int {
-	sameLane := t.op.entrywise() || t.op == opSlice
-	if !t.computed || sameLane && arg.computed && arg.op != opCall && arg.space == t.space {
-		return 0
-	}
-	return 1
-}
-
-// schedule finds the fewest passes, and puts each task in the last that will do,
-// where its result is most likely to be needed at once.
-func (p *planner) schedule() {
-	levels := make(map[Space][]int)
-	for _, t := range p.tasks {
-		if t.latest = math.MaxInt; t.computed {
-			t.level = 1
-		}
-		for _, arg := range t.args {
-			t.level = max(t.level, arg.level+t.gap(arg))
-		}
-		if k, found := slices.BinarySearch(levels[t.space], t.level); t.computed && !found {
-			levels[t.space] = slices.Insert(levels[t.space], k, t.level)
-		}
-	}
-	for _, t := range slices.Backward(p.tasks) {
-		if t.computed {
-			k, found := slices.BinarySearch(levels[t.space], t.latest)
-			if !found {
-				k--
-			}
-			t.level, t.latest = levels[t.space][k], levels[t.space][k]
-		}
-		for _, arg := range t.args {
-			arg.latest = min(arg.latest, t.latest-t.gap(arg))
-		}
-	}
-	for _, t := range p.tasks {
-		for _, arg := range t.args {
-			if t.computed && arg.level != t.level {
-				p.house(arg, p.widths[arg.space])
-			}
-		}
-	}
-}
-
-func (p *planner) emit() {
-	tasks := slices.DeleteFunc(p.tasks, func(t *task) bool { return !t.computed })
-	byPass := func(a, b *task) int { return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(a.space, b.space)) }
-	slices.SortStableFunc(tasks, byPass)
-	for len(tasks) > 0 {
-		n := 1
-		for n < len(tasks) && byPass(tasks[0], tasks[n]) == 0 {
-			n++
-		}
-		p.emitPass(tasks[:n])
-		tasks = tasks[n:]
-	}
-}
-
-func (p *planner) emitPass(tasks []*task) {
-	p.passes = append(p.passes, pass{width: p.widths[tasks[0].space], tile: p.tile})
-	number := len(p.passes)
-	s := &p.passes[number-1]
-	for _, t := range tasks {
-		if t.op.entrywise() {
-			for _, arg := range t.args {
-				arg.uses++
-			}
-		}
-	}
-	for _, t := range tasks {
-		o := t.order
-		if t.op.entrywise() {
-			places := [...]*column{&o.a, &o.b, &o.c}
-			for k, arg := range t.args {
-				if t.op == opSelect && k == 0 && arg.space != t.space {
-					o.a = arg.lanes() // one condition chooses for the whole tile
-				} else {
-					*places[k] = p.load(arg, s, number)
-				}
-			}
-			for _, arg := range t.args {
-				arg.uses--
-				p.release(arg)
-			}
-		} else {
-			o.a, o.b = t.args[0].lanes(), t.args[len(t.args)-1].lanes()
-		}
-		if t.row > 0 {
-			s.tile = p.tile / t.row * t.row
-		}
-		if o.dst = t.home; !t.housed || t.home.stride != 1 && t.op != opSlice {
-			o.dst = p.register()
-		}
-		s.orders, s.serial = append(s.orders, o), s.serial || t.call != nil && t.call.Serial
-		if t.housed && o.dst != t.home {
-			s.orders = append(s.orders, order{op: opSlice, dst: t.home, a: o.dst})
-		}
-		t.at, t.pass = o.dst, number
-		p.release(t)
-	}
-	// Rows that are read or written one entry at a time must stay in the nearest cache meanwhile.
-	const cached, fewest = 640, 32
-	rows := slices.ContainsFunc(tasks, func(t *task) bool { return t.row > 1 })
-	for _, o := range s.orders {
-		if stride := max(o.a.stride, o.dst.stride); o.op == opSlice && !rows {
-			s.tile = min(s.tile, max(cached/max(stride, 1)&^3, fewest))
-		}
-	}
-}
-
-// lanes returns the home of t, in which a scalar stands for every lane.
-func (t *task) lanes() column {
-	if t.space == Scalar {
-		return columnAt(t.home.base, t.home.first, 0)
-	}
-	return t.home
-}
-
-// load returns a place in which the lanes in hand of t lie side by side.
-func (p *planner) load(t *task, s *pass, number int) column {
-	if t.pass == number && t.at.stride == 1 {
-		return t.at
-	}
-	t.at, t.pass = t.lanes(), number
-	if t.at.stride != 1 && t.at.base != baseConstants && s.width > 1 {
-		from := t.at
-		t.at = p.register()
-		s.orders = append(s.orders, order{op: opSlice, dst: t.at, a: from})
-	}
-	return t.at
-}
-
-func (p *planner) register() column {
-	if len(p.free) == 0 {
-		p.free = append(p.free, p.registers*p.tile)
-		p.registers++
-	}
-	first := p.free[len(p.free)-1]
-	p.free = p.free[:len(p.free)-1]
-	return column{base: baseRegisters, first: first, stride: 1}
-}
-
-func (p *planner) release(t *task) {
-	if t.uses == 0 && t.at.base == baseRegisters {
-		p.free, t.at = append(p.free, t.at.first), column{}
-	}
 }

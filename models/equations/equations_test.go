@@ -49,7 +49,7 @@ func TestBadInput(t *testing.T) {
 	} {
 		_, err := equations.New(source, lasso(t), settings)
 		require.ErrorIs(t, err, ode.ErrInvalid)
-		assert.ErrorContains(t, err, want)
+		require.ErrorContains(t, err, want)
 	}
 	_, err := equations.Source("nid")
 	assert.ErrorContains(t, err, "nids")

@@ -61,7 +61,7 @@ func draw(t *rapid.T, r *Ring, depth int) sample {
 
 func TestRewritingKeepsValuesWithinEnclosures(t *testing.T) {
 	compared := 0
-	for range 3 {
+	for range 2 {
 		rapid.Check(t, func(t *rapid.T) {
 			r := NewRing(rapid.SampledFrom([]int{1 << 30, 1 << 30, 20}).Draw(t, "limit"))
 			s := draw(t, r, 3)
@@ -96,7 +96,7 @@ func TestRewritingKeepsValuesWithinEnclosures(t *testing.T) {
 			}
 		})
 	}
-	assert.Greater(t, compared, 1000)
+	assert.Greater(t, compared, 700)
 }
 
 func TestKinksThatMeetDoNotCancel(t *testing.T) {

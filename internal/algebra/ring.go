@@ -139,6 +139,8 @@ func (r *Ring) pair(a, b Atom) (Poly, bool) {
 		return r.Apply(Exp, Sum(x.arg, y.arg)), true
 	case x.function == side && len(x.arg) == 1 && slices.Equal(x.arg[0].Monomial, Monomial{b}):
 		return r.Apply(Abs, b.Poly()).Scale(big.NewRat(int64(x.arg[0].Coefficient.Sign()), 1)), true
+	case x.function == Inverse && y.function == Sinh && x.arg.Key() == r.Apply(Cosh, y.arg).Key():
+		return r.Apply(Tanh, y.arg), true // as in the derivative of log(cosh(x))
 	case x.function == Inverse && len(x.arg) == 1:
 		return Fraction(1, 1), slices.Equal(x.arg[0].Monomial, Monomial{b})
 	}
@@ -245,20 +247,9 @@ func (r *Ring) Derivative(p Poly, i int) Poly {
 	for _, id := range r.Below(p) {
 		if a := r.atoms[id]; a.function == variable && a.index == i {
 			rates[id] = Fraction(1, 1)
-		} else if rate, ok := r.logCoshRate(a, chain); ok {
-			rates[id] = rate
 		} else if inner := chain(a.arg); len(inner) > 0 {
 			rates[id] = r.Mul(r.Slope(id), inner)
 		}
 	}
 	return chain(p)
-}
-
-// logCoshRate differentiates log(cosh(p)) to tanh, so that it cancels against
-// the tanh whose integral it was chosen to be.
-func (r *Ring) logCoshRate(a atom, chain func(Poly) Poly) (Poly, bool) {
-	if inner, ok := r.argumentOf(Cosh, a.arg); ok && a.function == Log {
-		return r.Mul(r.Apply(Tanh, inner), chain(inner)), true
-	}
-	return nil, false
 }

@@ -28,6 +28,9 @@ type cover struct {
 // Boxes are examined in batches of a fixed size, whatever the number of cores.
 const batch, grain = 1024, 16
 
+// These limit the memory: the sides of the boxes that wait, and the boxes too small to halve.
+const mostSides, mostStuck = 1 << 22, 1 << 16
+
 func (a *attempt) cover(centres []centre, principal algebra.Poly) *cover {
 	values, points := slices.Clone(a.versions), []algebra.Poly{principal}
 	for _, given := range a.where {
@@ -53,9 +56,9 @@ func (c *cover) run() outcome {
 	queue, findings := []algebra.Box{c.box}, make([]finding, batch)
 	var stuck []algebra.Box
 	closed, trials, byForm := 0, 0, false
-	for first := true; len(queue) > 0 && (first || !c.exhausted(c.until)); first = false {
-		boxes := queue[:min(len(queue), batch)]
-		queue = queue[len(boxes):]
+	for first := true; len(queue) > 0 && len(stuck) < mostStuck && (first || !c.exhausted(c.until)); first = false {
+		var boxes []algebra.Box
+		boxes, queue = take(queue)
 		parallel.For(len(boxes), grain, func(lo, hi int) {
 			if c.examiners[lo/grain] == nil {
 				c.examiners[lo/grain] = c.newExaminer()
@@ -94,6 +97,15 @@ func (c *cover) run() outcome {
 		return outcome{proved: true, text: "by interval arithmetic on the whole box"}
 	}
 	return outcome{proved: true, text: fmt.Sprintf("by interval branch and bound on %d boxes", closed)}
+}
+
+// take returns the next batch: the oldest boxes or, while too many wait, the newest.
+func take(queue []algebra.Box) (boxes, rest []algebra.Box) {
+	n := min(len(queue), batch)
+	if len(queue)*len(queue[0]) > mostSides {
+		return slices.Clone(queue[len(queue)-n:]), queue[:len(queue)-n]
+	}
+	return queue[:n], queue[n:]
 }
 
 // giveUp tries the shortest decimals in some of the open boxes, where a strict goal
@@ -178,10 +190,10 @@ func (c *cover) leftText(queue, stuck []algebra.Box) string {
 	for i, side := range hull {
 		hull[i] = interval.Interval{Lo: -roundUp(-side.Lo), Hi: roundUp(side.Hi)}
 	}
-	why := "it is too tight there for intervals"
-	if len(queue) > 0 && c.spent < c.until {
-		why = "the clock ran out"
-	} else if len(queue) > 0 {
+	why := "the clock ran out"
+	if len(queue) == 0 || len(stuck) >= mostStuck {
+		why = "it is too tight there for intervals"
+	} else if c.spent >= c.until {
 		why = "the budget is spent"
 	}
 	return fmt.Sprintf("on %.3g%% of the box, within %s (%s)", 100*volume, c.boxText(hull, "%.4g"), why)

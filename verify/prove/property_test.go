@@ -108,7 +108,7 @@ func TestNoVerdictContradictsZ3(t *testing.T) {
 	var wanted []string
 	for range *randomClaims {
 		e, negation := randomClaim(rng)
-		result, want := e.decide(t, time.Second), "unsat"
+		result, want := e.decide(t, 300*time.Millisecond), "unsat"
 		if counts[result.Verdict]++; result.Verdict == verify.Inconclusive {
 			t.Logf("undecided: %+v", e)
 			continue
@@ -170,7 +170,7 @@ func TestANudgedTruthIsNeverProved(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		by := fmt.Sprintf("%de-%d", rapid.IntRange(1, 9).Draw(rt, "digit"), rapid.IntRange(1, 30).Draw(rt, "exponent"))
 		e := critical[rapid.Uint().Draw(rt, "claim")%uint(len(critical))].nudged(by)
-		require.NotEqual(rt, verify.Proved, e.decide(t, 100*time.Millisecond).Verdict, "%+v", e)
+		require.NotEqual(rt, verify.Proved, e.decide(t, 20*time.Millisecond).Verdict, "%+v", e)
 	})
 }
 

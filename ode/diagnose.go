@@ -94,6 +94,9 @@ func (s *stepper) watchChatter() error {
 	first := s.stats.Steps < chatterPeriod
 	pace := math.Abs(s.t-w.t) / chatterPeriod
 	w.t = s.t
+	if !first && pace*min(followSteps, float64(s.settings.MaxSteps)/2) < math.Abs(s.problem.T1-s.t) && s.scale.relax(&s.core) {
+		return nil
+	}
 	i := -1
 	if !first && !s.fixed && pace*float64(s.settings.MaxSteps) < math.Abs(s.problem.T1-s.t) {
 		if s.algebra != nil && s.algebra.noise > 1 {

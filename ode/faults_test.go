@@ -170,6 +170,10 @@ func TestSolutionBelowTheAbsoluteTolerance(t *testing.T) {
 		res = solve(t, scalar(func(_, y float64) float64 { return y * (1 - y) }, 0, 30, 1e-13), &ode.Settings{Method: m})
 		assert.InDelta(t, 1/(1+1e13*math.Exp(-30)), res.Y[0], 2e-4, "growth from a seed")
 
+		res = solve(t, scalar(func(t, y float64) float64 { s, c := math.Sincos(t); return s*s + c*c - 1 - y }, 0, 100, 1e-20), &ode.Settings{Method: m})
+		assert.Less(t, res.Stats.Steps, 5000, "rounding noise is not followed for long")
+		assert.Equal(t, []int{0}, res.Faint)
+
 		// A tolerance that has followed so small a state cannot be met at a jump in the rate.
 		res = solve(t, scalar(func(t, _ float64) float64 { return math.Floor(t) }, 0, 1.5, 1e-40), &ode.Settings{Method: m})
 		assert.InDelta(t, 0.5, res.Y[0], 1e-5)

@@ -6,9 +6,9 @@ const (
 	// followShare is the most that the default absolute tolerance may be of the
 	// largest state so far.
 	followShare = 1e-6
-	// followRejections is how many rejected steps end the following. They suggest
-	// that the state is small because it is rounding noise.
-	followRejections = 10_000
+	// followSteps is the most steps that the rest of the run may be set to take
+	// meanwhile. More suggest that the state is rounding noise, or chatters.
+	followSteps = 100_000
 )
 
 // scaleWatch guards against a solution that is too small for its absolute
@@ -31,11 +31,14 @@ func (w *scaleWatch) init(c *core) {
 		return
 	}
 	if c.tol.Abs == DefaultAbsTol && c.tol.Abss == nil {
-		w.following = true
-		if w.follow(c); w.peak == 0 {
-			w.relax(c)
-		}
+		w.follow(c)
 	}
+	w.list(c)
+}
+
+// list begins to watch the components that are hidden now.
+func (w *scaleWatch) list(c *core) {
+	w.small = w.small[:0]
 	for i, y := range c.y {
 		if c.hides(i, y) {
 			if w.small == nil {
@@ -58,16 +61,22 @@ func (w *scaleWatch) follow(c *core) {
 	for _, y := range c.y {
 		w.peak = max(w.peak, math.Abs(y))
 	}
-	if c.tol.Abs = max(followShare*w.peak, 1e-290); c.tol.Abs >= DefaultAbsTol || c.stats.Rejected > followRejections {
-		w.relax(c)
+	c.tol.Abs = DefaultAbsTol
+	if w.following = w.peak > 0 && followShare*w.peak < DefaultAbsTol; w.following {
+		c.tol.Abs = max(followShare*w.peak, 1e-290)
 	}
 }
 
 // relax returns to the tolerance as given, and reports whether that is a change.
 func (w *scaleWatch) relax(c *core) bool {
-	was := w.following
-	c.tol.Abs, w.following = c.settings.AbsTol, false
-	return was
+	if !w.following {
+		return false
+	}
+	c.tol.Abs, w.following = DefaultAbsTol, false
+	if c.hides(0, w.peak) {
+		w.list(c)
+	}
+	return true
 }
 
 // watch looks at the end of an accepted step.

@@ -152,4 +152,6 @@ func TestTheoremRefusals(t *testing.T) {
 		assert.ErrorContains(t, err, want, block)
 		assert.NotContains(t, err.Error(), "override", block)
 	}
+	_, err := algorithmOnRing(t, "adpdd", "params: {gian: [0, 1]}, claims: [{grows: lambda2}]").Verify(t.Context(), nil)
+	assert.ErrorContains(t, err, `"gain"`)
 }

@@ -184,7 +184,8 @@ func (r *run) scan(what string, q inequality, a *hybrid.Arc) {
 	if r.steps == 1 {
 		measure(a.T0, read(a.T0))
 	}
-	if r.precision == probing {
+	// The search has looked at the way to a violation, and on a large state once is enough.
+	if r.precision == probing || len(r.y) > large && r.focus.violated() && a.T1 < r.focus.T {
 		return
 	}
 	if t := r.focus.T; what == r.focus.What && a.T0 <= t && t <= a.T1 {

@@ -74,6 +74,12 @@ func TestVerifyStatus(t *testing.T) {
 	assert.Contains(t, stdout, "not a proof")
 	assert.NoDirExists(t, dir)
 
+	nowhere := []string{"verify", lagCase, "--trials", "4", "--set", "verify.where=x > 1e9"}
+	_, _, status = execute(t, nowhere...)
+	assert.Zero(t, status)
+	stdout, _, status = execute(t, append(nowhere, "--strict")...)
+	assert.Equal(t, exitInconclusive, status, stdout)
+
 	for want, args := range map[string][]string{
 		"--trials":          {"--trials", "0"},
 		"needs a folder":    {"-o", lagCase},

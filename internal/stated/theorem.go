@@ -118,6 +118,7 @@ type theorem struct {
 type paramRange struct {
 	name, key string
 	ends      *expr.Program
+	middle    float64 // NaN unless the ends are constant
 }
 
 // A variant is one case of a theorem.
@@ -148,6 +149,11 @@ func (v *verifyBlock) theorem(f document.Field) *theorem {
 	overrides := alone(f)
 	if th.family != nil {
 		overrides = append(overrides, v.networkOverrides(f, simplest(*th.family))...)
+	}
+	for _, p := range th.params {
+		if v.sim.Algorithm == nil && !math.IsNaN(p.middle) {
+			overrides = append(overrides, p.key+"="+exact(p.middle)) // for a model to refuse, if it has no such key
+		}
 	}
 	var err error
 	if th.sample, err = soleClaim(v.sim.Rebuild(overrides...)); err == nil {
@@ -189,10 +195,13 @@ func (th *theorem) readParams() {
 			}
 		}
 		low, lowKnown := o.graph.Value(nodes[0])
-		if high, known := o.graph.Value(nodes[1]); known && lowKnown && !(low <= high && high-low <= math.MaxFloat64) {
+		high, highKnown := o.graph.Value(nodes[1])
+		if !lowKnown || !highKnown {
+			low = math.NaN()
+		} else if !(low <= high && high-low <= math.MaxFloat64) {
 			e.Failf("a finite range [low, high] is needed")
 		}
-		th.params = append(th.params, paramRange{e.Key, key + e.Key, o.graph.Compile(nodes[:]...)})
+		th.params = append(th.params, paramRange{e.Key, key + e.Key, o.graph.Compile(nodes[:]...), low + (high-low)/2})
 	}
 	if th.outline = o; v.Get("assume").Set() {
 		th.assumed, _ = o.excess(v.Get("assume").List()) // or else unmet decides

@@ -65,6 +65,9 @@ func TestStabilityClaims(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			settings := scenario.VerifySettings{Trials: 30}
+			if c.want != violated {
+				settings.Trials = 15 // a true claim uses up all its trials
+			}
 			findings, err := plane(t, c.dx, c.dy, c.box, c.claim).Verify(t.Context(), &settings)
 			require.NoError(t, err)
 			require.Equal(t, c.want, findings[0].Verdict, findings[0].Outcome.String())

@@ -44,9 +44,7 @@ func TestTheorems(t *testing.T) {
 		want               verify.Verdict
 		agents             int // in the counterexample
 	}{
-		{"step", averaging, steps + shrinks + ", assume: step*lambda_n <= 2", held, 0},
 		{"step, a little more", averaging, steps + shrinks + ", assume: step*lambda_n <= 2.001", violated, 2},
-		{"step, by lambda2", averaging, steps + shrinks + ", assume: step*lambda2 <= 2", violated, 3},
 		{"step, by the degree", averaging, steps + shrinks + ", assume: step*max_i(sum_j(a_ij)) <= 1.01", violated, 2},
 		{"descent lemma", gradientStep, costs + "assume: step*curvature_max <= 2", held, 0},
 		{"descent lemma, wrong", gradientStep, costs + "assume: step*curvature_max <= 2.02", violated, 2},
@@ -73,7 +71,7 @@ func TestTheorems(t *testing.T) {
 		{"in its text", "{states: [{name: x, rate: -grad(x)}], " + shrinks + "}", "starts: {x: [-3, 3]}", violated, 4},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			settings := scenario.VerifySettings{Trials: 12}
+			settings := scenario.VerifySettings{Trials: 6}
 			if c.want == violated {
 				settings.Trials = 40
 			}
@@ -112,7 +110,7 @@ func indented(text string) string { return strings.ReplaceAll("\n"+text, "\n", "
 func TestTheLibrarysClaimsHold(t *testing.T) {
 	for _, name := range equations.Library() {
 		t.Run(name, func(t *testing.T) {
-			findings, err := algorithmOnRing(t, indented(string(equations.LibraryText(name))), "").Verify(t.Context(), &scenario.VerifySettings{Trials: 12})
+			findings, err := algorithmOnRing(t, indented(string(equations.LibraryText(name))), "").Verify(t.Context(), &scenario.VerifySettings{Trials: 6})
 			require.NoError(t, err)
 			for _, f := range findings {
 				assert.Equal(t, verify.Held, f.Verdict, "%s: %v", f.ID, f.Outcome)

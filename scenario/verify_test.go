@@ -18,13 +18,22 @@ import (
 
 func TestVerifyCases(t *testing.T) {
 	// A true claim uses up all its trials, so the further cases give it few.
-	for dir, trialsIfTrue := range map[string]int{testenv.Path("testdata", "cases", "verify"): 0, filepath.Join("testdata", "verify"): 24} {
+	for dir, trialsIfTrue := range map[string]int{
+		testenv.Path("testdata", "cases", "verify"): 0, testenv.Path("testdata", "cases", "proofs"): 24, filepath.Join("testdata", "verify"): 24,
+	} {
 		data, err := os.ReadFile(filepath.Join(dir, "expected.json"))
 		require.NoError(t, err)
-		var cases map[string]struct{ Verdicts map[string]string }
+		var cases map[string]struct {
+			Verdicts map[string]json.RawMessage // one, or a list of those allowed
+			Flags    []string
+		}
 		require.NoError(t, json.Unmarshal(data, &cases))
 		for name, c := range cases {
-			for id, want := range c.Verdicts {
+			for id, allowed := range c.Verdicts {
+				if c.Flags != nil {
+					continue // the prover's test has it
+				}
+				want := string(allowed)
 				t.Run(name+"/"+id, func(t *testing.T) {
 					var others []string
 					for other := range c.Verdicts {
@@ -35,14 +44,14 @@ func TestVerifyCases(t *testing.T) {
 					s, err := scenario.Load(filepath.Join(dir, name+".yaml"), others...)
 					require.NoError(t, err)
 					var settings scenario.VerifySettings
-					if want == "held" {
+					if want != `"violated"` {
 						settings.Trials = trialsIfTrue
 					}
 					findings, err := s.Verify(t.Context(), &settings)
 					require.NoError(t, err)
 					require.Len(t, findings, 1)
-					require.Equal(t, want, findings[0].Verdict.String(), findings[0].Outcome)
-					if want == "violated" {
+					require.Contains(t, want, findings[0].Verdict.String(), findings[0].Outcome)
+					if findings[0].Verdict == verify.Violated {
 						assertViolationReplays(t, findings[0])
 					}
 				})

@@ -64,7 +64,8 @@ func (d *doubts) bound(from, to float64) {
 		last := y[4][i]
 		c0, c1, c2, c3, c4 := chebyshev(first, y[1][i], y[2][i], y[3][i], last)
 		c2, c3, c4 = math.Abs(c2), 2*math.Abs(c3), 2*math.Abs(c4)
-		if first == last && first == y[1][i] && first == y[2][i] {
+		if min(first, y[1][i], y[2][i], last) == max(first, y[1][i], y[2][i], last) {
+			// Rounding must not set a constant in motion.
 			c0, c1, c2, c3, c4 = first, 0, 0, 0, 0
 		}
 		swing, bend := math.Abs(c1)+c2+c3+c4, 4*c2+9*c3+16*c4

@@ -184,6 +184,12 @@ func TestSwitchesOnNetworks(t *testing.T) {
 			algorithm(clique, `{name: x, rate: "-sum_j(if(x > x_j, 1, -1)) + if(i > 5, t, 0)"}`, 8),
 			func(i float64) float64 { return 6.5 + 2 + 2*math.Floor(i/6) },
 		},
+		// Agent 2 meets 3 at t = 1 and falls with it, until agent 1 meets them at t = 3/2.
+		"a directed cycle": {
+			algorithm("graph: {nodes: 3, directed: true, edges: [[2, 1], [3, 2], [1, 3]]}\nagents: [{start: 0}, {start: 1}, {start: 3}]\n",
+				`{name: x, rate: "-sum_j(sign(x - x_j))"}`, 9),
+			func(float64) float64 { return 1.5 },
+		},
 		"finite time": {algorithm(ring, `{name: x, rate: "-sum_j(sig(x - x_j, 0.5))"}`, 100), func(float64) float64 { return 0.5 }},
 		"many kinks": {
 			algorithm("graph: {kind: ring, nodes: 1200}\nagents: {start: 1 + i/1200}\n", `{name: x, rate: "-min(x, 1)"}`, 2),

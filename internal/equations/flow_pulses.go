@@ -16,8 +16,8 @@ import (
 // Enclosures tell for how long that holds.
 
 const (
-	// pace is that number of times, and wavePace that for a sine, which hides nothing.
-	pace, wavePace = 3, 24
+	// pace is that number of times.
+	pace = 3
 	// A step takes this share of a tame stretch. Over the whole of a bell curve,
 	// the estimate of its error could be small by chance.
 	stride = 1.0 / 3
@@ -35,7 +35,6 @@ type timedCode struct {
 	// starts has the first lane of each operation and term, and then that of the slopes.
 	starts []int
 	within [][]int
-	paces  []float64
 	clocks []int
 }
 
@@ -47,13 +46,6 @@ func compileTimed(g *expr.Graph, rates []expr.Node) *timedCode {
 	c := &timedCode{
 		bounds: g.CompileEnclosure(slices.Concat(timed.Sharp, timed.Terms, timed.Slopes)...),
 		starts: []int{0}, within: timed.Within, clocks: timed.Clocks,
-	}
-	for _, n := range timed.Sharp {
-		if g.Wave(n) {
-			c.paces = append(c.paces, wavePace)
-		} else {
-			c.paces = append(c.paces, pace)
-		}
 	}
 	for k, n := range slices.Concat(timed.Sharp, timed.Terms) {
 		c.starts = append(c.starts, c.starts[k]+g.Width(n))
@@ -154,7 +146,7 @@ func (l *lookout) tame(t, ahead float64, y []float64) bool {
 				continue
 			}
 			swing := l.out[lane].Hi - l.out[lane].Lo
-			if !(math.Abs(ahead)*interval.Abs(slopes[lane]).Hi <= l.paces[k]*swing && swing <= math.MaxFloat64) {
+			if !(math.Abs(ahead)*interval.Abs(slopes[lane]).Hi <= pace*swing && swing <= math.MaxFloat64) {
 				return false
 			}
 		}

@@ -114,16 +114,14 @@ func (g *Graph) Timed(rates []Node) Timed {
 	return out
 }
 
-// Wave reports whether n is a sine or a cosine.
-func (g *Graph) Wave(n Node) bool { return g.nodes[n].op == opSin || g.nodes[n].op == opCos }
-
-// add returns the place of a node among the sharp ones, or -1.
+// add returns the place of a node among the sharp ones, or -1. A sine is not
+// sharp: it is nowhere quiet, so every step sees it.
 func (t *Timed) add(g *Graph, id Node, clock Velocity) int {
 	switch n := g.nodes[id]; n.op {
-	case opExp, opSin, opCos, opTan, opTanh, opAtan, opCosh, opPow, opSig:
+	case opExp, opTan, opTanh, opAtan, opCosh, opPow, opSig:
 	case opSquare:
-		if !g.Varies(g.Rate(n.a, clock)) {
-			return -1 // a parabola hides nothing
+		if inner := g.nodes[n.a]; inner.op != opSquare || g.nodes[inner.a].op != opSquare {
+			return -1 // neither is a power below the eighth
 		}
 	case opDiv:
 		if !g.Varies(n.b) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/document"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/internal/expr"
 	"github.com/saddleflow/saddleflow/internal/text"
 	"github.com/saddleflow/saddleflow/models"
@@ -62,7 +63,10 @@ func (sim *Simulation) readStarts(f document.Field) {
 
 // disturbance is an additive input to some blocks. A model takes it before its
 // blocks are known, so the parts are added afterwards.
-type disturbance struct{ parts []disturbedBlock }
+type disturbance struct {
+	parts []disturbedBlock
+	nodes []expr.Node // the entries that vary, over all their rows
+}
 
 type disturbedBlock struct {
 	offset, rows, dim int
@@ -76,6 +80,15 @@ func (d *disturbance) add(f document.Field, offset, rows, dim int, what string) 
 	a := f.Array(rows, dim, what, func(s *expr.Scope) { f.Reserve(s, "t", "the time", g.Time()) })
 	if !a.Template {
 		rows, dim = 1, rows*dim
+	}
+	lanes, numbers := g.NewSpace(rows), make([]float64, rows)
+	for i := range numbers {
+		numbers[i] = float64(i + 1)
+	}
+	for _, n := range g.Replace(a.Nodes, map[expr.Node]expr.Node{g.Param(0): g.Data(lanes, numbers)}) {
+		if g.Varies(n) && !slices.Contains(d.nodes[max(len(d.nodes)-1, 0):], n) {
+			d.nodes = append(d.nodes, n)
+		}
 	}
 	results, parts := g.Hoist(a.Nodes)
 	if rows*len(parts) > document.MaxNumbers {
@@ -98,6 +111,21 @@ func (d *disturbance) eval(u []float64, t float64) {
 // constraintsKey is the entry of `disturbance` that shifts where adpdd evaluates its constraints.
 const constraintsKey = "constraints"
 
+// watchDisturbance finds what a step of a flow in Go could miss in its disturbance.
+func (sim *Simulation) watchDisturbance() {
+	f := sim.root.Get("disturbance")
+	if len(sim.disturbed) == 0 || sim.Problem.Map != nil || f.Err() != nil {
+		return
+	}
+	var err error
+	if sim.watch, err = equations.NewWatch(f.Graph, sim.disturbed, sim.timing.start, sim.timing.end); err != nil {
+		f.Warnf("not all its jumps and pulses could be found, so list them in time.breaks: %v", err)
+	}
+	if sim.watch != nil {
+		sim.watch.Guide(&sim.Problem)
+	}
+}
+
 func (sim *Simulation) readDisturbance(f document.Field, d *disturbance) {
 	for _, e := range f.Entries() {
 		if e.Key == constraintsKey {
@@ -108,4 +136,5 @@ func (sim *Simulation) readDisturbance(f document.Field, d *disturbance) {
 			d.add(e, b.Offset, rows, dim, rowOwner(b))
 		}
 	}
+	sim.disturbed = d.nodes
 }

@@ -40,6 +40,9 @@ type Simulation struct {
 	stopOn   string             // the metric that it bounds, or "" for the residual
 	stopAt   *problem.Reference // set if that metric is the true error
 	starts   []blockStart
+	// disturbed is the disturbance of a model in Go, and watch is nil unless it can hide something.
+	disturbed []expr.Node
+	watch     *equations.Watch
 
 	system    *equations.System // nil for a network
 	algorithm *equations.System // nil unless a network's model is written as equations
@@ -141,6 +144,7 @@ func (sim *Simulation) pose() {
 		f.Failf("%s cannot run backward, from %g to %g", sim.kind.name, t.start, t.end)
 	}
 	t.checkListed(f)
+	sim.watchDisturbance()
 }
 
 // problem returns the model's problem under the scenario's settings.
@@ -157,6 +161,9 @@ func (sim *Simulation) problem(m models.Model) hybrid.Problem {
 	}
 	if p.Map == nil {
 		p.Breaks = slices.Concat(p.Breaks, sim.timing.breaks)
+	}
+	if sim.watch != nil {
+		sim.watch.Guide(&p)
 	}
 	if tolerance := sim.stop; tolerance > 0 {
 		measure := sim.stopMeasure(m)

@@ -161,6 +161,17 @@ func TestDivergenceIsWarnedOf(t *testing.T) {
 	assert.Contains(t, strings.Join(end.Model.Warnings(end.T, end.Y), ""), "diverges")
 }
 
+func TestAModelInGoMissesNothingInItsDisturbance(t *testing.T) {
+	// Both agents follow x' = u − x.
+	const rest = "model: adpdd\ngraph: {kind: path, nodes: 2}\nagents: {cost: x1^2/2}\ntime: {end: 51}\ntables: {f: {x: [50, 50.1, 50.2], y: [0, 1, 0]}}"
+	for input, want := range map[string]float64{
+		"exp(-100*(t - 50)^2)": math.Sqrt(math.Pi) / 10 * math.Exp(1.0/400-1), "if(50 < t < 50.1 + 0*i, 1, 0)": math.Exp(-0.9) - math.Exp(-1),
+		"f(t)": 10 * (math.Exp(-0.8) - 2*math.Exp(-0.9) + math.Exp(-1)),
+	} {
+		assert.InDeltaSlice(t, []float64{want, want}, solve(t, rest, "disturbance.x="+input).block("x"), 1e-6, input)
+	}
+}
+
 func TestAFailedProxNamesItsAgent(t *testing.T) {
 	_, err := build(t, six, "model=dadmm", "optimum=none", "agents.constraints=[x1^2 + x2^2 <= 3.5 - i]").Run(t.Context(), nil)
 	assert.ErrorContains(t, err, "agent 4: its proximal map failed")

@@ -152,11 +152,11 @@ func (s *series) enclose(f *Frame, u interval.Interval) interval.Interval {
 
 // piece intersects Lagrange's form of the remainder with its definition.
 func (s *series) piece(f *Frame, u interval.Interval) interval.Interval {
-	box := append(f.box[:0], u)
-	values := f.Enclose(box)
+	f.box = append(f.box[:0], u)
+	values := f.Enclose(f.box)
 	direct := interval.Div(values[1], values[2])
-	box[0] = interval.Hull(u, s.about)
-	if values = f.Enclose(box); !values[1].Defined() {
+	f.box[0] = interval.Hull(u, s.about)
+	if values = f.Enclose(f.box); !values[1].Defined() {
 		return direct
 	}
 	return Meet(direct, values[0])

@@ -70,9 +70,10 @@ func excessOf(g *expr.Graph, truth expr.Node) expr.Node {
 		if yes == expr.Zero || yes == expr.One {
 			test, yes, no = g.Neg(test), no, yes
 		}
-		if no == expr.One {
+		switch no {
+		case expr.One:
 			return g.Min(g.Neg(test), excessOf(g, yes))
-		} else if no == expr.Zero {
+		case expr.Zero:
 			return g.Max(test, excessOf(g, yes))
 		}
 	}

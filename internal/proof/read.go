@@ -157,10 +157,10 @@ func (r reader) partial(p algebra.Poly) algebra.Poly {
 func (r reader) change(v algebra.Poly, rates []algebra.Poly) (plain, lettered algebra.Poly) {
 	clock := len(r.values) - 1
 	if slices.Contains(r.uses(v)[len(rates):clock], true) {
-		r.uncovered = errors.New("V depends on an input, which may jump")
+		r.uncovered = errors.New("the function V depends on an input, which may jump")
 	}
 	if r.claim.Map {
-		next := append(rates[:len(rates):len(rates)], r.values[len(rates):]...)
+		next := slices.Concat(rates, r.values[len(rates):])
 		next[clock] = algebra.Sum(next[clock], algebra.Fraction(1, 1))
 		return algebra.Sub(r.reader(r.grouped, next).read(r.claim.V), v), nil
 	}

@@ -75,16 +75,15 @@ func (m *machine[T]) newWorker() *worker[T] {
 }
 
 func (m *machine[T]) run(dst []T, t T, y, params []T) {
-	const work = 1 << 15 // lanes times orders that are worth a processor's waking
 	m.shared[baseState], m.shared[baseParams], m.shared[baseOut], m.shared[baseTime][0] = y, params, dst, t
 	copy(m.first.mem, m.shared[:baseRegisters])
 	for k := range m.passes {
 		s := &m.passes[k]
 		m.current = k
-		if s.serial || s.width <= s.tile || s.width*len(s.orders) < 2*work {
+		if s.serial || s.width < 3*s.grain {
 			m.tiles(&m.first, 0, s.width)
 		} else {
-			parallel.For(s.width, s.tile*(1+work/(s.tile*len(s.orders))), m.body)
+			parallel.For(s.width, s.grain, m.body)
 		}
 	}
 }

@@ -52,7 +52,11 @@ func numberKernel(o *order) kernel[float64] {
 	case opPull:
 		return func(mem [][]float64, lo, n int) {
 			a, w := vec.Strided{Data: from(mem, &o.a, 0), Stride: o.row * o.a.stride}, vec.Strided{Data: from(mem, &o.b, 0), Stride: o.b.stride}
-			o.link.arcs.Pull(in(mem, &o.dst, lo, n), o.row, lo/o.row, o.self, a, w)
+			if o.twin != nil {
+				o.link.arcs.PullBoth(in(mem, &o.dst, lo, n), in(mem, &o.twin.dst, lo, n), lo, o.self, a, from(mem, &o.twin.a, 0), w)
+			} else {
+				o.link.arcs.Pull(in(mem, &o.dst, lo, n), o.row, lo/o.row, o.self, a, w)
+			}
 		}
 	case opSum:
 		return func(mem [][]float64, lo, n int) {

@@ -41,6 +41,7 @@ func columnAt(base, first, stride int) column { return column{base, first, strid
 type pass struct {
 	width  int
 	tile   int // a whole number of rows, if it has any
+	grain  int // the lanes that are worth giving to another processor
 	serial bool
 	orders []order
 }
@@ -54,6 +55,7 @@ type order struct {
 	call         *Func
 	row          int     // of opPull
 	self         float64 // likewise
+	twin         *order  // a second pull that is done in the same loop
 }
 
 // task is a node in the course of planning, or a copy of one.

@@ -75,7 +75,7 @@ func (p *planner) emitPass(tasks []*task) {
 			}
 		}
 	}
-	for _, t := range tasks {
+	for _, t := range pairPulls(tasks) {
 		o := p.operandsOf(t, s)
 		if o.dst = t.home; !t.housed || t.home.stride != 1 && t.op != opSlice {
 			o.dst = p.register()
@@ -87,7 +87,49 @@ func (p *planner) emitPass(tasks []*task) {
 		t.at, t.pass = o.dst, len(p.passes)
 		p.release(t)
 	}
+	s.fusePulls()
 	s.chooseTile(p.tile)
+	const work = 1 << 16 // about ten microseconds
+	cost := 0
+	for _, o := range s.orders {
+		cost += o.cost()
+	}
+	s.grain = s.tile * (1 + work/(s.tile*cost))
+}
+
+// cost returns roughly the time for a lane, in that of an addition.
+func (o *order) cost() int {
+	switch {
+	case o.op == opCall:
+		return 100 + o.call.In*o.call.Out
+	case o.op == opPull && o.row > 1:
+		return 10
+	case o.op == opPull, o.op == opSum:
+		return 10 * (1 + len(o.link.sorted)/len(o.link.start))
+	case o.op == opAdd, o.op == opSub, o.op == opMul, o.op == opNeg, o.op == opSquare:
+		return 1
+	case o.function != nil, o.op == opPow, o.op == opSig:
+		return 40
+	}
+	return 6
+}
+
+// pairPulls moves the pulls of numbers to the front, where they can be fused. They read no register.
+func pairPulls(tasks []*task) []*task {
+	others := slices.DeleteFunc(slices.Clone(tasks), func(t *task) bool { return t.row == 1 })
+	return append(slices.DeleteFunc(slices.Clone(tasks), func(t *task) bool { return t.row != 1 }), others...)
+}
+
+// fusePulls joins neighbouring pulls over the same weights, which then share their loads.
+func (s *pass) fusePulls() {
+	for k := 1; k < len(s.orders); k++ {
+		first, second := &s.orders[k-1], s.orders[k]
+		if first.row == 1 && second.row == 1 && first.twin == nil && first.link == second.link && first.b == second.b &&
+			first.self == second.self && first.a.stride == second.a.stride {
+			first.twin = &second
+			s.orders = slices.Delete(s.orders, k, k+1)
+		}
+	}
 }
 
 // operandsOf returns the order of a task, with the places of its operands.

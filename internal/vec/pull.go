@@ -43,6 +43,21 @@ func (g *Arcs) Pull(dst []float64, width, lo int, self float64, a, w Strided) {
 	}
 }
 
+// PullBoth is [Arcs.Pull] of numbers, from a into dst and from b, which has the stride of a, into other.
+func (g *Arcs) PullBoth(dst, other []float64, lo int, self float64, a Strided, b []float64, w Strided) {
+	a.check(len(g.start)-1, 1)
+	Strided{b, a.Stride}.check(len(g.start)-1, 1)
+	w.check(g.edges, 1)
+	if len(dst) > 0 {
+		pullBoth(dst, other[:len(dst)], lo, g.start[lo:lo+len(dst)+1], g.arcs, self, a, b, w)
+	}
+}
+
+func pullBothPlain(dst, other []float64, lo int, start []int32, arcs [][2]int32, self float64, a Strided, b []float64, w Strided) {
+	pullPlain(dst, 1, start, arcs, self, a.Data[lo*a.Stride:], a, w)
+	pullPlain(other, 1, start, arcs, self, b[lo*a.Stride:], Strided{b, a.Stride}, w)
+}
+
 func pullPlain(dst []float64, width int, start []int32, arcs [][2]int32, self float64, own []float64, a, w Strided) {
 	for i := range len(start) - 1 {
 		for k := range width {

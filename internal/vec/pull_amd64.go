@@ -17,6 +17,14 @@ func pull(dst []float64, width int, start []int32, arcs [][2]int32, self float64
 	}
 }
 
+func pullBoth(dst, other []float64, lo int, start []int32, arcs [][2]int32, self float64, a Strided, b []float64, w Strided) {
+	if !useAVX2 {
+		pullBothPlain(dst, other, lo, start, arcs, self, a, b, w)
+		return
+	}
+	pullBothAVX2(first(dst), first(other), len(dst), first(start), first(arcs), self, 8*lo*a.Stride, first(a.Data), first(b), 8*a.Stride, first(w.Data), 8*w.Stride)
+}
+
 func gaps(dst []float64, from, to []int32, a Strided) {
 	done := 0
 	if useAVX2 && a.Stride == 1 && len(dst) >= 2 {
@@ -43,6 +51,9 @@ func affine(dst, b, m, x []float64) {
 
 //go:noescape
 func pullAVX2(dst *float64, n int, start *int32, arcs *[2]int32, self float64, own, a *float64, aStride int, w *float64, wStride int)
+
+//go:noescape
+func pullBothAVX2(dst, other *float64, n int, start *int32, arcs *[2]int32, self float64, own int, a, b *float64, stride int, w *float64, wStride int)
 
 //go:noescape
 func pullRowsAVX2(dst *float64, n int, start *int32, arcs *[2]int32, self float64, own, a *float64, aStride int, w *float64, wStride, dstStride, second, third int)

@@ -14,10 +14,6 @@ TEXT ·pullAVX2(SB), NOSPLIT, $0-80
 	MOVQ    w+64(FP), R12
 	MOVQ    wStride+72(FP), R13
 	MOVLQSX (SI), AX
-	CMPQ    R11, $8
-	JNE     node
-	CMPQ    R13, $8
-	JEQ     dense
 
 node:
 	MOVLQSX 4(SI), BX
@@ -47,31 +43,52 @@ done:
 	JNZ    node
 	RET
 
-	// The same where both strides are one number.
-dense:
-	MOVLQSX 4(SI), BX
-	VMULSD  (R9), X7, X6
+TEXT ·pullBothAVX2(SB), NOSPLIT, $0-96
+	MOVQ     start+24(FP), SI
+	MOVQ     arcs+32(FP), R8
+	VMOVDDUP self+40(FP), X7
+	MOVQ     own+48(FP), R9
+	MOVQ     a+56(FP), R10
+	MOVQ     b+64(FP), DI
+	MOVQ     stride+72(FP), R11
+	MOVQ     w+80(FP), R12
+	MOVQ     wStride+88(FP), R13
+	MOVLQSX  (SI), AX
+	XORQ     CX, CX
+
+node:
+	MOVLQSX 4(SI)(CX*4), BX
+	VMOVSD  (R10)(R9*1), X6
+	VMOVHPD (DI)(R9*1), X6, X6
+	VMULPD  X7, X6, X6
 	VXORPD  X0, X0, X0
 	CMPQ    AX, BX
-	JGE     denseDone
+	JGE     done
 
-denseArc:
-	MOVL   (R8)(AX*8), DX
-	MOVL   4(R8)(AX*8), R13
-	VSUBSD (R10)(DX*8), X6, X1
-	VMULSD (R12)(R13*8), X1, X1
-	VADDSD X1, X0, X0
-	INCQ   AX
-	CMPQ   AX, BX
-	JLT    denseArc
+arc:
+	MOVL     (R8)(AX*8), DX
+	IMULQ    R11, DX
+	VMOVSD   (R10)(DX*1), X1
+	VMOVHPD  (DI)(DX*1), X1, X1
+	MOVL     4(R8)(AX*8), DX
+	IMULQ    R13, DX
+	VMOVDDUP (R12)(DX*1), X2
+	VSUBPD   X1, X6, X1
+	VMULPD   X2, X1, X1
+	VADDPD   X1, X0, X0
+	INCQ     AX
+	CMPQ     AX, BX
+	JLT      arc
 
-denseDone:
-	VMOVSD X0, (DI)
-	ADDQ   $8, DI
-	ADDQ   $4, SI
-	ADDQ   $8, R9
-	DECQ   CX
-	JNZ    dense
+done:
+	MOVQ    dst+0(FP), DX
+	VMOVSD  X0, (DX)(CX*8)
+	MOVQ    other+8(FP), DX
+	VMOVHPD X0, (DX)(CX*8)
+	ADDQ    R11, R9
+	INCQ    CX
+	CMPQ    CX, n+16(FP)
+	JLT     node
 	RET
 
 TEXT ·pullRowsAVX2(SB), NOSPLIT, $0-104

@@ -27,9 +27,10 @@ func TestRowLoopsMatchThePlainOnes(t *testing.T) {
 		require.Equal(t, want, got, "width %d", width)
 
 		from, to := []int32{0, 6, 2, 2, 5, 1}, []int32{3, 0, 6, 1, 4, 2}
-		dense, weights := Strided{a.Data, 1}, Strided{w.Data, 1}
-		pullPlain(want, 1, start, g.arcs, 1, a.Data, dense, weights)
-		g.Pull(got[:nodes], 1, 0, 1, dense, weights)
+		dense, both := Strided{a.Data, 1}, [2][3]float64{}
+		pullBothPlain(want[:3], both[0][:], 2, start[2:6], g.arcs, 1, a, a.Data[1:], w)
+		g.PullBoth(got[:3], both[1][:], 2, 1, a, a.Data[1:], w)
+		require.Equal(t, both[0], both[1])
 		require.Equal(t, want, got)
 		gapsPlain(want[:5], from[1:], to[1:], dense)
 		NewPairs(from, to, nodes).Gaps(got[:5], 1, dense)

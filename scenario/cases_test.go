@@ -164,7 +164,10 @@ func (want expectation) checkFile(t *testing.T, r *record.Reader) {
 		require.NoError(t, json.Unmarshal(v.Value, &values))
 		k := slices.IndexFunc(r.Outcome.Results, func(a record.Array) bool { return "result/"+a.Name == v.Path })
 		require.GreaterOrEqual(t, k, 0, v.Path)
-		assert.InDeltaSlice(t, values, r.Outcome.Results[k].Data, v.Abs)
+		require.Len(t, r.Outcome.Results[k].Data, len(values), v.Path)
+		for i, got := range r.Outcome.Results[k].Data {
+			assert.InDelta(t, values[i], got, v.Abs+v.Rel*math.Abs(values[i]), v.Path)
+		}
 	}
 	for path, limits := range want.Range {
 		data, _ := series(t, r, path)

@@ -60,7 +60,7 @@ func TestBadUsage(t *testing.T) {
 		"rnu": "run", "run": "needs one scenario", "run a b": "needs one scenario", "run --sett x": "unknown flag",
 		"run adpdd": "write example:adpdd", "run example:adpd": `did you mean "adpdd"`, "run .": "",
 		"run example:adpdd --set gain": "key.path=value", "run example:adpdd -o none/run.h5": "none",
-		"run example:adpdd --set model=admm": "constraint", "run --resume a.h5 -o b.h5": "its own file",
+		"run example:adpdd --set model=dgd": "constraint", "run --resume a.h5 -o b.h5": "its own file",
 		"run --resume a.h5": "a.h5", "examples none": "no such example", "export none.h5": "none.h5",
 	} {
 		stdout, stderr, status := execute(t, strings.Fields(line)...)

@@ -45,7 +45,7 @@ func (s *surfaces) crowded(c *surface) bool { return c.cusp && s.cusps > manyCus
 func (s *surfaces) capturable(k int) bool {
 	c := &s.all[k]
 	switch {
-	case c.relation < batched, c.relation == sliding, c.band == 0, c.relation == leaving && c.depth != Free:
+	case c.relation < batched, c.relation == sliding, c.band == 0, c.relation == leaving && c.depth != Free && (!c.cusp || c.wear == 0):
 		return false
 	case s.crowded(c) && !s.gathered:
 		return false
@@ -126,7 +126,7 @@ func (s *surfaces) capture(t float64, y []float64) {
 		if len(held) == len(candidates) {
 			s.pause.left, s.pause.length = 0, 0
 			for _, k := range held {
-				s.all[k].wear = min(s.all[k].wear, wornAfter)
+				s.all[k].wear = min(s.all[k].wear, wornAfter*count(!s.all[k].cusp))
 			}
 			copy(s.judged, s.values)
 			s.resolve(t, y)
@@ -161,7 +161,9 @@ func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 	s.field(s.trial, t, y)
 	s.normalRates(s.normal, t, y, s.trial)
 	before, all := slices.Clone(s.normal), len(candidates)
+	heights := make(map[int]float64, all)
 	for _, k := range candidates {
+		heights[k] = s.all[k].height(s.values[k])
 		s.set(k, sliding, 0)
 		s.hold(k, t, y)
 	}
@@ -179,7 +181,9 @@ func (s *surfaces) tryCapture(candidates []int, t float64, y []float64) []int {
 		// unless it has worn the surface or has come to it along a root.
 		arrived := c.wear >= wornAfter && !c.Kink || c.Root && !c.cusp && s.saved[k].top > c.band
 		idle := s.coupling.strength[k] == 0 && math.Abs(before[k]) <= s.still(k) && !arrived
-		return idle || !(math.Abs(s.normal[k]) <= s.still(k)) || !(math.Abs(c.height(s.values[k])) <= wornBands*c.band)
+		// One that is right on its surface may also leave it slowly, beside others that do.
+		parting := c.order > 1 && c.wear > 0 && math.Abs(heights[k]) <= s.closeness*c.band
+		return idle || !(parting || math.Abs(s.normal[k]) <= s.still(k)) || !(math.Abs(c.height(s.values[k])) <= wornBands*c.band)
 	})
 }
 

@@ -52,7 +52,7 @@ func (s *surfaces) decide(t float64, y []float64) {
 			s.set(k, beside, c.sign)
 		}
 		// Where its sign holds nothing, a root keeps its own value.
-		if c.fresh && c.relation != sliding && s.pull(k) <= 0 {
+		if (c.fresh || c.cusp) && c.relation != sliding && s.pull(k) <= 0 {
 			c.depth = Free
 			s.publish(k)
 		}

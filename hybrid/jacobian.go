@@ -14,17 +14,8 @@ import (
 // method would then hardly move, and take that for convergence. So within its band
 // a root counts as flat, and a state that is passing a surface is taken a little further.
 func (s *surfaces) jacobian(dst *ode.Matrix, t float64, y []float64) {
-	s.Values(s.values, t, y)
-	passing := false
-	for k, v := range s.values {
-		c := &s.all[k]
-		if batched <= c.relation && c.relation <= leaving && math.Abs(c.height(v)) < c.band {
-			if passing = true; c.Root && c.depth == Free {
-				s.Modes.Depths[k] = c.band
-			}
-		}
-	}
-	defer s.publishAll()
+	passing := s.flatten(t, y)
+	defer s.unflatten()
 	if passing {
 		t, y = s.further(t, y)
 	}
@@ -32,6 +23,27 @@ func (s *surfaces) jacobian(dst *ode.Matrix, t float64, y []float64) {
 		s.slidingJacobian(dst, t, y)
 	} else {
 		s.modes.source.Jacobian(dst, t, y)
+	}
+}
+
+// flatten holds each root that is within its band at its present value, which
+// takes away its slope. It reports whether the state is passing any surface.
+func (s *surfaces) flatten(t float64, y []float64) (passing bool) {
+	s.Values(s.beyond, t, y)
+	for k, v := range s.beyond {
+		c := &s.all[k]
+		if size := math.Abs(c.height(v)); batched <= c.relation && c.relation <= resting && size < c.band {
+			if passing = passing || c.relation != resting; c.Root && c.depth == Free {
+				s.Modes.Depths[k] = size
+			}
+		}
+	}
+	return passing
+}
+
+func (s *surfaces) unflatten() {
+	for k := range s.all {
+		s.Modes.Depths[k] = s.all[k].depth
 	}
 }
 

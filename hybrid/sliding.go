@@ -212,6 +212,10 @@ func (s *surfaces) derivative(dst []float64, order int8, t float64, y, rate []fl
 	case order == 0:
 		s.Values(dst, t, y)
 	case order > 1:
+		if s.roots > 0 {
+			s.flatten(t, y)
+			defer s.unflatten()
+		}
 		s.Modes.Derivatives(dst, int(order), t, y, v)
 	case s.Rates != nil:
 		s.Rates(dst, t, y, v)

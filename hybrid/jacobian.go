@@ -32,7 +32,11 @@ func (s *surfaces) flatten(t float64, y []float64) (passing bool) {
 	s.Values(s.beyond, t, y)
 	for k, v := range s.beyond {
 		c := &s.all[k]
-		if size := math.Abs(c.height(v)); batched <= c.relation && c.relation <= resting && size < c.band {
+		band := c.band
+		if c.relation == batched {
+			band *= s.closeness // nothing else keeps the state from staying within its band
+		}
+		if size := math.Abs(c.height(v)); batched <= c.relation && c.relation <= resting && size < band {
 			if passing = passing || c.relation != resting; c.Root && c.depth == Free {
 				s.Modes.Depths[k] = size
 			}

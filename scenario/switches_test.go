@@ -135,6 +135,36 @@ func TestFiniteTimeLaws(t *testing.T) {
 	})
 }
 
+func TestTerminalSlidingAtTightTolerances(t *testing.T) {
+	for law, solver := range map[string]string{
+		"-2*sign(v + sig(x, 0.5)) + 0.3*sin(t)":      "solver: {method: dop853, rtol: 1e-11, atol: 1e-14, max_steps: 2000}",
+		"-sig(v, 0.5)/1.5 - 2*sign(x + sig(v, 1.5))": "solver: {method: rosenbrock, rtol: 1e-9, atol: 1e-12, max_steps: 2000}",
+	} {
+		assert.InDelta(t, 0, last(t, run(t, system(20, "x 1 v", "v 0 "+law, solver)), "x"), 1e-11, law)
+	}
+}
+
+// The edges cancel in the sum, so agents that agree follow the mean of their inputs.
+func TestSuperTwistingOnACycle(t *testing.T) {
+	s := run(t, `
+model:
+  states:
+    - {name: x, rate: "w - 2*sum_j(sig(x - x_j, 0.5)) + 0.1*i*cos(t)"}
+    - {name: w, rate: -2*sum_j(sign(x - x_j))}
+graph: {kind: ring, nodes: 5}
+agents: {start: i}
+time: {end: 5}`)
+	assert.InDelta(t, 3+0.3*math.Sin(5), float64(s.Estimate[0]), 1e-5)
+	assert.Less(t, last(t, s, "consensus"), 1e-5)
+}
+
+func TestASmoothFieldIsNotWatched(t *testing.T) {
+	p := build(t, system(1, "x 1 v", "v 0 sin(2*t)^2*exp(x) - tanh(v)/(1 + x^2) + t", "events: [{guard: x - t}]")).Problem
+	assert.Nil(t, p.Surfaces)
+	assert.Nil(t, p.Reach)
+	assert.Nil(t, p.Events[0].Enclose)
+}
+
 func TestARootIsNoSurface(t *testing.T) {
 	for _, law := range []string{"sig(x, 0.5)", "sign(x)*abs(x)^0.5"} {
 		s := run(t, system(9, "x 4 -"+law, "stop: {tolerance: 1e-8}"))

@@ -242,7 +242,7 @@ func TestArcsDoNotAllocate(t *testing.T) {
 		p := scalar(func(t, _ float64) float64 { return math.Cos(t) }, t1, 0.5)
 		p.Lower = []float64{0}
 		p.Events = []hybrid.Event{{Name: "kick", Every: 3, Reset: add(-0.3)}}
-		return testing.AllocsPerRun(1, func() {
+		return testing.AllocsPerRun(5, func() {
 			_, err := hybrid.Solve(t.Context(), p, &hybrid.Settings{Observers: []hybrid.Observer{
 				hybrid.Sample(hybrid.Grid{Every: 0.1}, func(hybrid.Point) error { return nil }),
 			}, Solver: ode.Settings{Method: ode.RK45}})

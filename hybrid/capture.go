@@ -215,7 +215,7 @@ func (s *surfaces) findOrder(k int, t float64, y []float64) bool {
 		if pull := (below - above) / 2; math.Abs(pull) > 1e-12*math.Abs(above) {
 			c.order = order
 			for j := int8(1); j < order; j++ {
-				if pull*math.Pow(math.Abs(lower[j]/pull), float64(order)/float64(order-j)) > c.reach() {
+				if swing(lower[j], j, order, pull) > c.reach() {
 					return false
 				}
 			}

@@ -31,7 +31,11 @@ func (s *surfaces) decide(t float64, y []float64) {
 			s.hold(k, t, y)
 		}
 	}
-	s.probeNear(t, y)
+	if s.probeNear(t, y); s.shakeOff(t, y) {
+		s.forgetColumns()
+		s.gather()
+		s.probeNear(t, y)
+	}
 	for _, k := range s.near {
 		switch c, pull := &s.all[k], s.pull(k); {
 		case c.fresh && c.height(s.values[k]) == 0 && pull > 0:
@@ -58,6 +62,31 @@ func (s *surfaces) decide(t float64, y []float64) {
 		}
 		c.fresh = false
 	}
+}
+
+// shakeOff ends the sliding of higher order on each surface whose function a jump
+// has set in motion, and reports whether there were any.
+func (s *surfaces) shakeOff(t float64, y []float64) (shaken bool) {
+	if s.highest == 1 {
+		return false
+	}
+	s.signed(s.trial, t, y)
+	for order := int8(1); order < s.highest; order++ {
+		s.derivative(s.other, order, t, y, s.trial)
+		for _, k := range s.near {
+			if c := &s.all[k]; c.order > order && swing(s.other[k], order, c.order, s.pull(k)) > 10*drift*c.band {
+				c.order, c.depth, c.wear, shaken = 1, Free, 0, true
+				s.set(k, leaving, math.Copysign(1, s.other[k]))
+			}
+		}
+	}
+	return shaken
+}
+
+// swing returns about how far a function moves, given its derivative of a lower
+// order, before a pull on that of a higher order turns it back.
+func swing(derivative float64, lower, higher int8, pull float64) float64 {
+	return pull * math.Pow(math.Abs(derivative/pull), float64(higher)/float64(higher-lower))
 }
 
 // depthPull returns the pull if it is that of a root, held at its depth.

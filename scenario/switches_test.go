@@ -119,17 +119,20 @@ func TestPolesFailTheRun(t *testing.T) {
 
 func TestFiniteTimeLaws(t *testing.T) {
 	checkEndings(t, map[string]ending{
-		"fixed time":        ends(system(100, "x 100 -sig(x, 0.5) - sig(x, 1.5)", "q 0 sig(x, 0.5) + sig(x, 1.5)"), 0, 100),
-		"pulled off again":  ends(system(40, "x 1 -sig(x, 0.5) + if(t > 5, 0.5, 0)"), 0.25),
-		"without feedback":  ends(system(15, "q 0 sig(x, 0.5)", "x 1 -x"), 2-2*math.Exp(-7.5)),
-		"double integrator": ends(system(50, "x 1 v", "v 0 -sign(x - 5)*abs(x - 5)^(1/3) - 2*sqrt(abs(v))*sign(v)"), 5, 0),
-		"nested roots":      ends(system(30, "x 1 v", "v 0 -sig(v, 0.5) - sig(x + sig(v, 1.5)/1.5, 1/3)"), 0, 0),
-		"twisting":          ends(system(20, "x 1 v", "v 0 -2*sign(x) - sign(v) + 0.5*sin(t)"), 0, 0),
-		"terminal sliding":  ends(system(20, "x 1 v", "v 0 -2*sign(v + sig(x, 0.5)) + 0.3*sin(t)"), 0, 0),
-		"least time":        ends(system(5, "x 1 v", "v 0 -sign(x + v*abs(v)/2)"), 0, 0),
-		"Fuller's problem":  ends(system(8, "x 1 v", "v 0 -sign(x + 0.4446*v*abs(v))"), 0, 0),
-		"a spiral":          ends(system(5, "x 1 -sign(x) + 2*sign(y)", "y 0.3 -2*sign(x) - sign(y)"), 0, 0),
-		"an undamped relay": ends(system(8, "x 0.5 v", "v 0 -sign(x)"), 0.5, 0),
+		"fixed time":         ends(system(100, "x 100 -sig(x, 0.5) - sig(x, 1.5)", "q 0 sig(x, 0.5) + sig(x, 1.5)"), 0, 100),
+		"pulled off again":   ends(system(40, "x 1 -sig(x, 0.5) + if(t > 5, 0.5, 0)"), 0.25),
+		"without feedback":   ends(system(15, "q 0 sig(x, 0.5)", "x 1 -x"), 2-2*math.Exp(-7.5)),
+		"double integrator":  ends(system(50, "x 1 v", "v 0 -sign(x - 5)*abs(x - 5)^(1/3) - 2*sqrt(abs(v))*sign(v)"), 5, 0),
+		"nested roots":       ends(system(30, "x 1 v", "v 0 -sig(v, 0.5) - sig(x + sig(v, 1.5)/1.5, 1/3)"), 0, 0),
+		"twisting":           ends(system(20, "x 1 v", "v 0 -2*sign(x) - sign(v) + 0.5*sin(t)"), 0, 0),
+		"a step in the load": ends(system(30, "s 1 w - 1.5*sig(s, 0.5) + if(t > 10, 1, 0)", "w 0 -1.1*sign(s)"), 0, -1),
+		// Until s is back at zero, w falls at its full rate.
+		"a kick to the rate": ends(system(10.01, "w 0 -1.1*sign(s)", "s 1 w - 1.5*sig(s, 0.5)", "events: [{at: [10], set: {w: 0.04}}]"), 0.029),
+		"terminal sliding":   ends(system(20, "x 1 v", "v 0 -2*sign(v + sig(x, 0.5)) + 0.3*sin(t)"), 0, 0),
+		"least time":         ends(system(5, "x 1 v", "v 0 -sign(x + v*abs(v)/2)"), 0, 0),
+		"Fuller's problem":   ends(system(8, "x 1 v", "v 0 -sign(x + 0.4446*v*abs(v))"), 0, 0),
+		"a spiral":           ends(system(5, "x 1 -sign(x) + 2*sign(y)", "y 0.3 -2*sign(x) - sign(y)"), 0, 0),
+		"an undamped relay":  ends(system(8, "x 0.5 v", "v 0 -sign(x)"), 0.5, 0),
 		"two derivatives": ends(system(10, "a 1 b - 3*sig(a - sin(t), 2/3)", "b 0 c - 4*sig(a - sin(t), 1/3)", "c 0 -2.2*sign(a - sin(t))"),
 			math.Sin(10), math.Cos(10), -math.Sin(10)),
 	})

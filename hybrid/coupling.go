@@ -82,6 +82,7 @@ func (c *coupling) factor(s *surfaces) {
 		c.solver = linsolve.NewSolver(c.matrix, nil, kind)
 	}
 	c.matrix.Reset()
+	c.scaleColumns(s)
 	for j, k := range c.of {
 		c.addColumn(j, first, s.all[k].column)
 	}
@@ -96,23 +97,33 @@ func (c *coupling) factor(s *surfaces) {
 	c.usable = c.matrix.Finish() == nil && c.solver.Factor(shift) == nil
 }
 
-// addColumn scales column j to a largest entry of 1, and adds it with its rows
-// counted from first. If that is not zero, it adds the transpose above them.
-func (c *coupling) addColumn(j, first int, column []entry) {
-	largest := 0.0
-	for _, e := range column {
-		if i := c.place[e.row] - 1; i >= 0 {
-			largest = max(largest, math.Abs(e.value*c.rows[i]))
+// scaleColumns brings weak columns halfway, in orders of magnitude, to the strongest.
+// Signs that share a load then change alike: scaled fully, a weak one would be
+// asked for as much force as a strong one.
+func (c *coupling) scaleColumns(s *surfaces) {
+	for _, k := range c.of {
+		largest := 0.0
+		for _, e := range s.all[k].column {
+			if i := c.place[e.row] - 1; i >= 0 {
+				largest = max(largest, math.Abs(e.value*c.rows[i]))
+			}
+		}
+		c.columns = append(c.columns, largest)
+	}
+	strongest := slices.Max(c.columns)
+	for j, largest := range c.columns {
+		if largest > 0 {
+			c.columns[j] = 1 / (largest * math.Sqrt(min(strongest/largest, 1e8)))
 		}
 	}
-	scale := 0.0
-	if largest > 0 {
-		scale = 1 / largest
-	}
-	c.columns = append(c.columns, scale)
+}
+
+// addColumn adds column j with its rows counted from first. If that is not zero,
+// it adds the transpose above them.
+func (c *coupling) addColumn(j, first int, column []entry) {
 	for _, e := range column {
 		if i := c.place[e.row] - 1; i >= 0 {
-			v := e.value * c.rows[i] * scale
+			v := e.value * c.rows[i] * c.columns[j]
 			c.matrix.Add(first+i, j, v)
 			if first > 0 {
 				c.matrix.Add(j, first+i, v)

@@ -145,9 +145,8 @@ func (s *surfaces) pivot(t float64, y []float64) {
 	}
 }
 
-// relax takes the smallest signs that hold the state, where several choices would
-// and they move it differently. Agents that agree on a directed graph could
-// otherwise drift away together.
+// relax takes the smallest signs that hold the state, where several choices would.
+// Agents that agree on a directed graph could otherwise drift away together.
 func (s *surfaces) relax(t float64, y []float64) {
 	var held []int
 	var before []surface
@@ -169,7 +168,9 @@ func (s *surfaces) relax(t float64, y []float64) {
 	for _, k := range held {
 		noise = max(noise, 100*s.all[k].dead)
 	}
-	if !slices.EqualFunc(rate, s.trial, func(a, b float64) bool { return math.Abs(a-b) <= noise }) {
+	same := slices.EqualFunc(rate, s.trial, func(a, b float64) bool { return math.Abs(a-b) <= noise })
+	// Small signs are better in any case, but not worth a search.
+	if !same || !slices.ContainsFunc(s.balanced, func(sign float64) bool { return math.Abs(sign) > 1 }) {
 		s.pivot(t, y)
 		return
 	}

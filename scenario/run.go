@@ -231,7 +231,7 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	if err != nil {
 		s.Message = err.Error()
 	} else {
-		s.Warnings = append(s.Warnings, r.faintWarning(result)...)
+		s.Warnings = append(s.Warnings, slices.Concat(r.faintWarning(result), r.seedWarning(result))...)
 	}
 	if r.earlier != nil {
 		for name, count := range r.earlier.stats {

@@ -89,7 +89,8 @@ func (m *model) outline(t0, t1 float64) hybrid.Problem {
 }
 
 // Residual returns |y'|, with held states at rest and a sliding state sliding, or
-// the length of a map's step.
+// the length of a map's step. A flow with delays rests only if its past did too,
+// so its mean speed over each delay counts as well.
 func (m *model) Residual(t float64, y []float64) float64 {
 	if m.residual == nil && m.Discrete {
 		next, after := m.bind(m.next), make([]float64, len(y))
@@ -100,7 +101,11 @@ func (m *model) Residual(t float64, y []float64) float64 {
 	} else if m.residual == nil {
 		m.residual = m.speed(m.outline(0, 1))
 	}
-	return m.residual(t, y)
+	residual := m.residual(t, y)
+	for _, lag := range m.lags {
+		residual = max(residual, math.Sqrt(vec.SquaredDistance(y, m.recall(t, lag)))/lag)
+	}
+	return residual
 }
 
 func (m *model) Blocks() []models.Block {

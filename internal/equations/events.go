@@ -19,15 +19,17 @@ type event struct {
 	hybrid.Event // without its functions
 	space        expr.Space
 	// level is the guard, or the margin of a condition.
-	level         expr.Node
+	level expr.Node
+	// truth decides a condition whose margin is NaN on a side that does not count.
+	truth         expr.Node
 	guarded, when bool
 	// targets get the values, from the state before. Then each of renewed, in turn, gets its start again.
 	targets []*state
 	values  []expr.Vector
 	renewed []*state
 
-	guard *guardCode
-	reset *expr.Program
+	guard        *guardCode
+	holds, reset *expr.Program
 }
 
 func (c *compiler) readEvents() {
@@ -50,6 +52,9 @@ func (c *compiler) readEvents() {
 func (c *compiler) readTrigger(f document.Field, e *event) {
 	// The times of an algorithm's event may be its parameters.
 	number := func(f document.Field) float64 {
+		if f.Set() && c.net != nil && c.spaceOf(f.Value(c.fixed)) != expr.Scalar {
+			f.Failf("all agents share the times of at and every; for an agent's own, keep the next in a state, as in when: t >= due, set: {due: due + i}")
+		}
 		v := f.NumberIn(c.fixed, 0)
 		if math.IsInf(v, 0) {
 			f.Failf("a finite number is needed, not %g", v)
@@ -68,7 +73,8 @@ func (c *compiler) readTrigger(f document.Field, e *event) {
 		f.Failf("an event needs exactly one of guard, when, at and every")
 	}
 	if e.when {
-		e.level = f.Get("when").Condition(c.scope).Margin
+		condition := f.Get("when").Condition(c.scope)
+		e.level, e.truth = condition.Margin, condition.Truth
 	}
 	if !e.guarded {
 		f.Refuse("only an event with a guard has a direction", "direction")
@@ -126,6 +132,9 @@ func (c *compiler) compileEvent(e *event) {
 	} else if e.guarded || e.when {
 		e.guard = c.code.compileGuard(level)
 	}
+	if e.when {
+		e.holds = c.g.Compile(c.g.Join(e.space, e.truth))
+	}
 	var rows []expr.Node
 	for k, s := range e.targets {
 		rows = append(rows, c.rows(s, e.values[k]))
@@ -141,7 +150,7 @@ func (m *model) event(code *event) hybrid.Event {
 	e, family := code.Event, &hybrid.Family{N: 1, Reset: m.reset(code)}
 	if code.guard != nil {
 		if e.Enclose = m.enclosure(code.guard); code.when {
-			family.When = m.bind(code.guard.values)
+			family.When = m.margins(code)
 		} else {
 			family.Guards = m.bind(code.guard.values)
 		}
@@ -164,6 +173,28 @@ func (m *model) event(code *event) hybrid.Event {
 		e.Reset = func(dst []float64, t float64, y []float64) { family.Reset(dst, t, y, only) }
 	}
 	return e
+}
+
+// margins returns those of a condition. Where one is NaN, as that of x > 0 and
+// log(x) > 1 is for a negative x, the truth stands in for it.
+func (m *model) margins(e *event) ode.Func {
+	margins := m.bind(e.guard.values)
+	var holds ode.Func
+	var truth []float64
+	return func(dst []float64, t float64, y []float64) {
+		if margins(dst, t, y); !slices.ContainsFunc(dst, math.IsNaN) {
+			return
+		}
+		if holds == nil {
+			holds, truth = m.bind(e.holds), make([]float64, len(dst))
+		}
+		holds(truth, t, y)
+		for k, margin := range dst {
+			if math.IsNaN(margin) {
+				dst[k] = 2*truth[k] - 1
+			}
+		}
+	}
 }
 
 func (m *model) reset(e *event) func(dst []float64, t float64, y []float64, members []int) {

@@ -36,7 +36,8 @@ func TestRefusalsSayHowToWriteIt(t *testing.T) {
 		"{states: [{name: x, next: 'delay(x, 0.5)'}]}":                                                  "whole number",
 		"{states: [{name: x, next: x}], events: [{guard: norm(x)}]}":                                    "when:",
 		"{states: [{name: x, rate: 0}, {name: w, per: edge, rate: 0}], events: [{at: 1, set: {w: 0}}]}": "per: agent",
-		"mine.yml": "no file", "nid": `did you mean "nids"`,
+		rate("sum_j(grad_j(x))"):                                                                        "slope_j", rate("sum_j(mix(x_j))"): "e_j", rate("log10(x)"): "log(v)/log(10)", rate("np.sin(x)"): "no prefix",
+		with("events: [{every: i}]"): "t >= due", "mine.yml": "no file", "nid": `did you mean "nids"`,
 	} {
 		_, err := tryBuild(six, "model="+model)
 		require.ErrorIs(t, err, ode.ErrInvalid, model)
@@ -175,4 +176,38 @@ func TestAModelInGoMissesNothingInItsDisturbance(t *testing.T) {
 func TestAFailedProxNamesItsAgent(t *testing.T) {
 	_, err := build(t, six, "model=dadmm", "optimum=none", "agents.constraints=[x1^2 + x2^2 <= 3.5 - i]").Run(t.Context(), nil)
 	assert.ErrorContains(t, err, "agent 4: its proximal map failed")
+}
+
+func TestAConditionIgnoresTheSideThatDoesNotCount(t *testing.T) {
+	const ramp = "model: system\nstates: [{name: x, start: -1, rate: 1}, {name: fired, rate: 0}]\nevents: [{set: {fired: fired + t}}]\ntime: {end: 6}"
+	for when, want := range map[string]float64{"x > 0 and sqrt(x) > 2": 5, "x <= 0 or log(x) > 1": 1 + math.E} {
+		assert.InDelta(t, want, solve(t, ramp, "events.1.when="+when).block("fired")[0], 1e-9, when)
+	}
+	_, err := build(t, ramp, "events.1.when=sqrt(x) > 2 and x > 0").Run(t.Context(), nil)
+	assert.ErrorIs(t, err, ode.ErrNotFinite)
+}
+
+func TestAQuotientOfPowersComesToRest(t *testing.T) {
+	const system = "model: system\nstates: [{name: x, start: 1}]\ntime: {end: 1}\nsolver: {max_steps: 1000}"
+	for _, rate := range []string{"-x/sqrt(abs(x))", "-x*abs(x)^(-0.5)", "-2*x/abs(x)^0.5/2"} {
+		assert.InDelta(t, 0.25, solve(t, system, "states.x.rate="+rate).Y[0], 1e-5, rate)
+		assert.InDelta(t, 0, solve(t, system, "states.x.rate="+rate, "time.end=5").Y[0], 1e-9, rate)
+	}
+}
+
+func TestADelayedFlowHasNotConvergedWhereItTurns(t *testing.T) {
+	// The rate is 0 at t = 2, where a step ends and x is -0.5.
+	sim := build(t, "model: system\nstates: [{name: x, start: 1, rate: '-delay(x, 1)'}]\ntime: {end: 100}\nstop: {tolerance: 1e-6}")
+	row := lastRow(t, save(t, sim))
+	assert.InDelta(t, 0, row.Blocks[0][0], 1e-5)
+	assert.Less(t, row.T, 100.0)
+}
+
+func TestGrowthFromAHiddenStartIsWarnedOf(t *testing.T) {
+	const epidemic = "model: system\nstates: [{name: s, start: 1, rate: -s*i}, {name: i, start: 1e-14, rate: s*i}]\ntime: {end: 33}"
+	for override, want := range map[string]bool{"seed=1": true, "solver.atol=1e-20": false, "states.i.rate=s + i": false} {
+		summary, err := build(t, epidemic, override).Run(t.Context(), nil)
+		require.NoError(t, err)
+		assert.Equal(t, want, strings.Contains(strings.Join(summary.Warnings, ""), "i grew"), override)
+	}
 }

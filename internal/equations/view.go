@@ -1,6 +1,7 @@
 package equations
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -93,13 +94,15 @@ func (v *view) scenarioHas(name string) bool {
 	return given != nil || err != nil || v.c.Source.Constants.Has(name)
 }
 
+var errNeighbour = errors.New("is of one neighbour, so it can stand only within sum_j(...), as in sum_j(a_ij*(x_j - x)), or in a state with per: edge")
+
 // missing takes NAME_i for NAME, and explains the names that belong elsewhere.
 func (v *view) missing(name string) (expr.Vector, error) {
 	if own, ok := strings.CutSuffix(name, "_i"); ok {
 		return v.scope.Value(own)
 	}
 	if other, ok := strings.CutSuffix(name, "_j"); ok && v.scope.Has(other) || name == "j" || name == "a_ij" {
-		return nil, fmt.Errorf("%s is of one neighbour, so it can stand only within sum_j(...), as in sum_j(a_ij*(x_j - x)), or in a state with per: edge", name)
+		return nil, fmt.Errorf("%s %w", name, errNeighbour)
 	}
 	if v.global != nil {
 		if value, err := v.global(name); value != nil || err != nil {
@@ -215,7 +218,9 @@ func (v *view) sumConstraints(call expr.Call) (expr.Vector, error) {
 func (v *view) ofAgent(f func(expr.Vector) (expr.Vector, error)) expr.Function {
 	return func(call expr.Call) (expr.Vector, error) {
 		args, err := call.In(v.scope).Args(1)
-		if err != nil {
+		if errors.Is(err, errNeighbour) {
+			return nil, fmt.Errorf("%s takes the agent's own values; name it, as in define: {e: %[1]s(x)}, and the neighbour's is e_j within sum_j(...)", call.Name)
+		} else if err != nil {
 			return nil, err
 		}
 		return f(args[0])

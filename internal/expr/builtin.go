@@ -79,7 +79,12 @@ func (g *Graph) Sig(a, p Node) Node {
 var elsewhere = map[string]string{
 	"heaviside": "write if(v > 0, 1, 0)", "step": "write if(v > 0, 1, 0)", "where": "write if(condition, a, b)", "ifelse": "write if(condition, a, b)",
 	"sat": "write clip(v, -1, 1)", "clamp": "write clip(v, low, high)", "sgn": "write sign(v)", "relu": "write max(v, 0)",
-	"rem": "write mod(a, b)", "fmod": "write mod(a, b)", "pow": "write a^b", "sum": "the sum of a vector's entries is dot(v, 1)",
+	"rem": "write mod(a, b)", "fmod": "write mod(a, b)", "pow": "write a^b", "log10": "write log(v)/log(10)", "log2": "write log(v)/log(2)",
+	"square": "write v^2, or sign(sin(v)) for the wave", "sawtooth": "write mod(t, period)", "fix": "write sign(v)*floor(abs(v))",
+	"sum":    "the sum of a vector's entries is dot(v, 1), and that over an agent's neighbours sum_j(e)",
+	"mean":   "the mean of a vector's entries is dot(v, 1)/dimension, and that over an agent's neighbours sum_j(e)/degree",
+	"grad_j": "an agent knows only its own cost; with define: {slope: grad(x)}, a neighbour's gradient is slope_j",
+	"max_j":  "neighbours can only be summed, with sum_j(e)", "min_j": "neighbours can only be summed, with sum_j(e)",
 	"random": "the random functions are uniform(low, high), normal(mean, deviation), rand() and randn()",
 	"delay":  "it can be used only in the equations of a system or an algorithm",
 }

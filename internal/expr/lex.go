@@ -124,6 +124,7 @@ var spellings = map[string]string{
 	"=": "; the relations are <=, >= and, in a constraint, ==", "!=": "; the relations are <, <=, > and >=", "~=": "; the relations are <, <=, > and >=",
 	"|": "; write abs(a) or norm(a, b)", "&&": "; write and", "&": "; write and", "||": "; write or, or norm(a)", "!": "; write not", "~": "; write not",
 	"%": "; write mod(a, b)", "?": "; write if(condition, a, b)", "'": "; the product of two vectors is dot(a, b)", "@": "; the product of two vectors is dot(a, b)",
+	".":  "; functions take no prefix, as in sin(t)",
 	"[":  "; entry k of a vector is entry(v, k), and a neighbour's x is x_j",
 	".*": "; * works entry by entry", "./": "; / works entry by entry", ".^": "; ^ works entry by entry",
 }

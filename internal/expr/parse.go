@@ -125,13 +125,39 @@ func (b builder) warn(message string) {
 }
 
 func (b builder) infix(o op, x, y Node) Node {
-	if divisor := b.nodes[y]; o == opDiv && divisor.op == opAbs && b.Varies(y) {
-		if rest, ok := b.without(x, divisor.a); ok {
-			b.warn("v/abs(v) has no value at 0, and is taken as sign(v)")
-			return b.Mul(rest, b.Sign(divisor.a))
+	if o != opDiv && o != opMul {
+		return b.binary(o, x, y)
+	}
+	// v/abs(v)^p has no value at 0, where a finite-time law is meant to end.
+	v, p := b.magnitude(y)
+	if o == opMul {
+		p = -p
+	}
+	if 0 < p && p <= 1 && b.Varies(v) {
+		if rest, ok := b.without(x, v); ok {
+			if p == 1 {
+				b.warn("v/abs(v) has no value at 0, and is taken as sign(v)")
+			}
+			return b.Mul(rest, b.Sig(v, b.Sub(One, b.Const(p))))
 		}
 	}
 	return b.binary(o, x, y)
+}
+
+// magnitude returns the v and the constant p for which n is abs(v)^p, or else p = 0.
+func (g *Graph) magnitude(n Node) (v Node, p float64) {
+	base, p := g.nodes[n], 1.0
+	switch base.op {
+	case opSqrt:
+		base, p = g.nodes[base.a], 0.5
+	case opPow:
+		p, _ = g.constant(base.b)
+		base = g.nodes[base.a]
+	}
+	if base.op != opAbs {
+		return n, 0
+	}
+	return base.a, p
 }
 
 // without returns a product less one of its factors.

@@ -3,7 +3,7 @@ package hybrid
 import "github.com/saddleflow/saddleflow/ode"
 
 // Problem is a hybrid system with a start and a span. Exactly one of F,
-// Surfaces and Map gives its dynamics, but Surfaces that have Modes go with F.
+// Surfaces and Map gives its dynamics, but Surfaces that have Modes may leave theirs to F.
 type Problem struct {
 	// F is the field along which the state flows.
 	F ode.Func

@@ -15,6 +15,7 @@ import (
 // A non-nil error is the only sign of failure. It wraps [ode.ErrInvalid] if
 // nothing could be run. The result says where and how the run ended in either case.
 func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
+	p.joinField()
 	r := &run{problem: p, now: p.start()}
 	if settings != nil {
 		r.settings = *settings

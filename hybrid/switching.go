@@ -26,7 +26,8 @@ type Surfaces struct {
 	// Name names surface k in switches and errors. Nil gives "surface k".
 	Name func(k int) string
 
-	// Modes, if set, takes the place of F: the field is then [Problem.F].
+	// Modes, if set, says more of the functions. F is then given its Signs, or is
+	// nil and leaves the field to [Problem.F].
 	Modes *Modes
 }
 
@@ -81,11 +82,19 @@ type Shape struct {
 // may jump within the box has no bound on its rate.
 type Enclosure func(values, rates []ode.Range, box *ode.Box)
 
+// joinField makes F the field of surfaces that have modes.
+func (p *Problem) joinField() {
+	if s := p.Surfaces; p.F == nil && s != nil && s.Modes != nil && s.F != nil {
+		p.F = func(dst []float64, t float64, y []float64) { s.F(dst, t, y, s.Modes.Signs) }
+	}
+}
+
 // Velocity returns the field of a flow as a run would follow it: a component
 // that is pressed against a bound stands still, and a state that is on a surface,
 // to nine digits, slides if it can. It writes the problem's [Modes], which no
 // run may use meanwhile.
 func (p Problem) Velocity() ode.Func {
+	p.joinField()
 	m := newModes(&p, &Settings{Solver: ode.Settings{RelTol: 1e-9, AbsTol: 1e-12}, LocateEverySwitch: true})
 	state := slices.Clone(p.Y0)
 	return func(dst []float64, t float64, y []float64) {

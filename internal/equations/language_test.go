@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/scenario"
 )
@@ -171,6 +172,21 @@ func TestAModelInGoMissesNothingInItsDisturbance(t *testing.T) {
 	} {
 		assert.InDeltaSlice(t, []float64{want, want}, solve(t, rest, "disturbance.x="+input).block("x"), 1e-6, input)
 	}
+}
+
+func TestASystemWithSignHasItsFieldInItsSurfaces(t *testing.T) {
+	sim := build(t, "model: system\nstates: [{name: x, start: 5, rate: -2*sign(x)}]\ntime: {end: 1}")
+	require.Nil(t, sim.Problem.F)
+	field, rate := sim.Problem.Surfaces.F, []float64{0}
+	field(rate, 0, []float64{5}, []float64{-1})
+	assert.Equal(t, 2.0, rate[0])
+	sim.Problem.Surfaces.F = func(dst []float64, t float64, y, signs []float64) {
+		field(dst, t, y, signs)
+		dst[0]++
+	}
+	end, err := hybrid.Solve(t.Context(), sim.Problem, nil)
+	require.NoError(t, err)
+	assert.InDelta(t, 4, end.Y[0], 1e-12)
 }
 
 func TestAFailedProxNamesItsAgent(t *testing.T) {

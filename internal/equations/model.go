@@ -67,6 +67,9 @@ func (m *model) Problem(t0, t1 float64) hybrid.Problem {
 	}
 	if !m.Discrete {
 		m.pose(&p, func(k int) string { return m.Inputs[k].Name })
+		if m.net == nil && slices.ContainsFunc(m.switched.Switches, func(s expr.Switch) bool { return s.Sign }) {
+			p.F, p.Surfaces.F = nil, m.signed(p.F)
+		}
 		return p
 	}
 	next := m.bind(m.next)
@@ -77,6 +80,18 @@ func (m *model) Problem(t0, t1 float64) hybrid.Problem {
 		return nil
 	}
 	return p
+}
+
+// signed returns a field as a function of the signs too. Programs rely on finding
+// that of a system with sign in its surfaces.
+func (m *model) signed(field ode.Func) func(dst []float64, t float64, y, signs []float64) {
+	held := make([]float64, len(m.signs))
+	return func(dst []float64, t float64, y, signs []float64) {
+		copy(held, m.signs)
+		copy(m.signs, signs)
+		field(dst, t, y)
+		copy(m.signs, held)
+	}
 }
 
 func (m *model) outline(t0, t1 float64) hybrid.Problem {

@@ -19,6 +19,8 @@ type Switch struct {
 	// Kink says that the expressions only bend, Root that they have powers below 1
 	// of the function's magnitude, and Affine that they are affine in the mode.
 	Kink, Root, Affine bool
+	// Sign says that the function sign is applied to it.
+	Sign bool
 
 	written Node   // the function as the user wrote it
 	name    string // of the operation
@@ -161,7 +163,7 @@ func (s *switcher) surveyJump(id Node) {
 	}
 	switch n.op {
 	case opSign:
-		s.add(id, switchKey{arg: n.a}, "sign")
+		s.add(id, switchKey{arg: n.a}, "sign").Sign = true
 	case opStep:
 		s.add(id, switchKey{arg: n.a}, "")
 	case opSig:

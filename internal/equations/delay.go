@@ -40,11 +40,21 @@ func (c *compiler) delayed(v expr.Vector, lag float64) (expr.Vector, error) {
 	case c.Discrete:
 		return c.queued(v, lag)
 	}
+	c.lagged = append(c.lagged, v...)
 	past := c.g.Delay(v, lag)
 	c.lags = append(c.lags, c.g.Lags(past...)...)
 	slices.Sort(c.lags)
 	c.lags = slices.Compact(c.lags)
 	return past, nil
+}
+
+// warnOfDelayedJumps looks for a jump that is both delayed and slid on. The past
+// holds only states, and so not the value that a sign had while sliding.
+func (c *compiler) warnOfDelayedJumps() {
+	delayed := c.g.Jumps(c.lagged...)
+	if len(delayed) > 0 && slices.ContainsFunc(c.g.Jumps(c.Rates...), func(n expr.Node) bool { return slices.Contains(delayed, n) }) {
+		c.Source.Get("states").Warnf("a sign or other jump in a rate is also delayed; if the state slides on it, rounding decides the delayed value, so smooth it, as in tanh(100*v)")
+	}
 }
 
 // earlier returns v at an earlier time, but the same state.

@@ -156,6 +156,10 @@ func TestSlipsAreWarnedOf(t *testing.T) {
 	require.Len(t, end.Warnings, 2)
 	assert.Contains(t, end.Warnings[0], "sign(v)")
 	assert.Contains(t, end.Warnings[1], "rand()")
+
+	const relay = "model: system\nstates: [{name: v, start: 1, rate: 'delay(-sign(v), 1)'}]\ntime: {end: 2}"
+	assert.Empty(t, build(t, relay).Warnings)
+	assert.Contains(t, strings.Join(build(t, relay, "states.v.rate=delay(sign(v), 1)/2 - sign(v)").Warnings, ""), "also delayed")
 }
 
 func TestDivergenceIsWarnedOf(t *testing.T) {

@@ -57,6 +57,7 @@ type compiler struct {
 	reading     []string // the definitions in hand, outermost first
 	uses        *usage   // of the expression in hand
 	remembered  map[string]expr.Vector
+	lagged      expr.Vector // all that a flow delays
 	// checks need the whole state, and so wait for the end.
 	checks []func()
 	closed bool // whether the state is complete
@@ -110,6 +111,7 @@ func (c *compiler) finish(metrics []expr.Node) *System {
 		return nil
 	}
 	c.layOut()
+	c.warnOfDelayedJumps()
 	for _, check := range c.checks {
 		if c.Source.Err() == nil {
 			check()

@@ -35,6 +35,11 @@ func (g *Graph) Lags(roots ...Node) []float64 {
 	return slices.Compact(lags)
 }
 
+// Jumps returns the operations within the expressions that jump as the present state moves.
+func (g *Graph) Jumps(roots ...Node) []Node {
+	return slices.DeleteFunc(g.below(roots...), func(id Node) bool { return !g.jumps(id) || g.traits[id]&usesState == 0 })
+}
+
 // UsesParams reports whether n depends on a parameter.
 func (g *Graph) UsesParams(n Node) bool { return g.traits[n]&usesParam != 0 }
 

@@ -53,8 +53,12 @@ func (s *Scenario) inlined() (*Scenario, error) {
 
 // algorithmKind returns the entry of the equations in source.
 func algorithmKind(source document.Field, name string, library bool) kind {
+	var states []string
+	for _, state := range source.Get("states").Items() {
+		states = append(states, state.Get("name").Word(""))
+	}
 	return kind{
-		name: cmp.Or(source.Get("name").Word(""), name), params: equations.Params(source), refuses: problem.Refusals{OptionalCosts: true},
+		name: cmp.Or(source.Get("name").Word(""), name), params: equations.Params(source), states: states, refuses: problem.Refusals{OptionalCosts: true},
 		compile: func(root document.Field, p *problem.Problem) *equations.System {
 			return equations.ReadAlgorithm(source, equations.Task{
 				Network: p.Network, Code: p.Code, Scenario: root, Library: library,

@@ -66,6 +66,7 @@ func (s *Scenario) build(graph *expr.Graph) (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
+	s, ignored := s.withoutRivals()
 	root := s.doc.Root().Only(slices.Concat(commonKeys, networkKeys, equations.SystemKeys)...)
 	root.Graph = graph
 	sim := &Simulation{scenario: s, root: root}
@@ -112,7 +113,7 @@ func (s *Scenario) build(graph *expr.Graph) (*Simulation, error) {
 	if sim.timing.checkSize(root.Get("time"), rowWidth(sim.Model)); root.Err() != nil {
 		return nil, public(root.Err())
 	}
-	sim.Warnings = slices.Clip(root.Warnings)
+	sim.Warnings = slices.Clip(slices.Concat(ignored, root.Warnings))
 	sim.seal()
 	return sim, nil
 }

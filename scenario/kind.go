@@ -16,6 +16,8 @@ type kind struct {
 	name string
 	// params are the keys of `params` that it reads.
 	params []string
+	// states are those of an algorithm that is written as equations.
+	states []string
 	// coupling, svm and shifts say whether it takes coupling rows, the svm task
 	// and a disturbance of its constraints.
 	coupling, svm, shifts bool
@@ -65,14 +67,20 @@ func (s *Scenario) kindOf(f document.Field) kind {
 
 // Params returns the keys that the scenario's model takes in `params`.
 func (s *Scenario) Params() ([]string, error) {
+	k, err := s.modelKind()
+	return slices.Clone(k.params), err
+}
+
+// modelKind returns the entry of the scenario's model, without building it.
+func (s *Scenario) modelKind() (kind, error) {
 	s, err := s.inlined()
 	if err != nil {
-		return nil, err
+		return kind{}, err
 	}
 	root := s.doc.Root()
 	root.Get("constants").Define(root.Constants)
-	params := s.kindOf(root.Need("model")).params
-	return slices.Clone(params), public(root.Err())
+	k := s.kindOf(root.Need("model"))
+	return k, public(root.Err())
 }
 
 // otherParams returns the parameters of the built-in models, of the library, of the program's own,

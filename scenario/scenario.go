@@ -21,6 +21,7 @@ type Scenario struct {
 	path   string
 	own    Models
 	marked []string // the names that its text gives to models written in Go
+	rivals []string // the values of `model` that overrides have replaced, or that were swept
 }
 
 // Load reads a scenario file, or the built-in scenario "example:NAME", and
@@ -69,7 +70,7 @@ func (s *Scenario) With(overrides ...string) (*Scenario, error) {
 		return nil, public(err)
 	}
 	c := *s
-	c.doc = doc
+	c.doc, c.rivals = doc, s.rivalsAfter(overrides)
 	return &c, nil
 }
 

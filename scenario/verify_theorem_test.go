@@ -48,6 +48,8 @@ func TestTheorems(t *testing.T) {
 		{"step, by the degree", averaging, steps + shrinks + ", assume: step*max_i(sum_j(a_ij)) <= 1.01", violated, 2},
 		{"descent lemma", gradientStep, costs + "assume: step*curvature_max <= 2", held, 0},
 		{"descent lemma, wrong", gradientStep, costs + "assume: step*curvature_max <= 2.02", violated, 2},
+		{"descent lemma, not quadratic", gradientStep, strings.Replace(costs, "convex", "nonconvex", 1) + "assume: step*curvature_max <= 2", held, 0},
+		{"wrong only if not quadratic", gradientStep, strings.Replace(costs, "convex", "nonconvex", 1) + "assume: step*curvature_min < 0", violated, 2},
 		{"balanced", diffusion, "networks: {directed: true, balanced: true, costs: none}, " + shrinks, held, 0},
 		{"unbalanced", diffusion, "networks: {directed: true, costs: none}, " + shrinks, violated, 2},
 		{"largest", diffusion, "networks: {directed: true, costs: none, dimension: 1}, claims: [{lyapunov: max_i(x) - min_i(x)}]", held, 0},

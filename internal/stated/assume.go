@@ -126,7 +126,13 @@ func (v *verifyBlock) parameter(name string) document.Field {
 func (o *outline) values(n *models.Network) []float64 {
 	values := make([]float64, len(o.names))
 	for k, name := range o.names {
-		if values[k] = math.NaN(); !slices.Contains(o.drawn, name) {
+		stated, isStated := o.block.values[name]
+		switch {
+		case slices.Contains(o.drawn, name):
+			values[k] = math.NaN()
+		case isStated && n == o.block.sim.Network && slices.Contains(curvatureNames[:], name):
+			values[k] = stated // a generated cost that has become text no longer knows it
+		default:
 			values[k] = fact(n, name)
 		}
 	}

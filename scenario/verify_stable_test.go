@@ -42,6 +42,7 @@ func TestStabilityClaims(t *testing.T) {
 		{"zero along a line, weak", "-(x - sqrt(2)*y)", "sqrt(2)*(x - sqrt(2)*y)", "[-1, 1]", "stable: {lyapunov: x^2 + y^2, strict: false}", held, ""},
 		{"centre", "y", "-x", "[-1, 1]", round, violated, "strict"},
 		{"second equilibrium", "-x*(x - 1)^2", "-y", "[-2, 2]", round, violated, "strict"},
+		{"V is 0 a turn further", "y", "-sin(x) - y", "[-7, 7]", "stable: {lyapunov: y^2/2 + 1 - cos(x), strict: false}", violated, "V > 0"},
 		{"a rate that underflows", "-x*exp(-x^2 - y^2)", "-y*exp(-x^2 - y^2)", "[-40, 40]", round, held, ""},
 		{"V that cancels", "-x", "-y", "[-0.5, 0.5]", "stable: {lyapunov: exp(x) - 1 - x + 1 - cos(y) - 0.4*y^2}", held, ""},
 		{"a field that cancels", "sin(x + pi)", "1 - exp(y)", "[-1, 1]", round, held, ""},

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -19,6 +20,8 @@ type Neighborhood struct {
 	// directions are those in which the linearization comes closest to failing.
 	// Their unit is the reach of each component.
 	directions [][]float64
+	// others are further equilibria in the box. There V' is 0, perhaps at no point nearby.
+	others [][]float64
 }
 
 const (
@@ -26,6 +29,8 @@ const (
 	decades = 7
 	// mostLinearized bounds the states of a system that is linearized.
 	mostLinearized = 100
+	// mostSurveyed bounds those of a system whose other equilibria are looked for.
+	mostSurveyed = 8
 )
 
 // Near returns the neighborhood of the equilibrium at, for the Lyapunov function v
@@ -37,8 +42,15 @@ func Near(p hybrid.Problem, box []Range, at []float64, v Scalar) *Neighborhood {
 		return nil
 	}
 	linear := len(box) <= mostLinearized && (p.F != nil || p.Map != nil)
-	if at == nil && (!linear || !n.findEquilibrium(&p)) {
-		return nil
+	if at == nil {
+		for _, r := range box {
+			n.at = append(n.at, r.clamp(0))
+		}
+		if !linear || !n.settle(&p) {
+			return nil
+		}
+	} else if linear && len(box) <= mostSurveyed {
+		n.findOthers(&p)
 	}
 	if linear {
 		n.linearize(&p, v)
@@ -107,11 +119,25 @@ func (n *Neighborhood) relativeMotion(dst []float64, p *hybrid.Problem, offset [
 	}
 }
 
-func (n *Neighborhood) findEquilibrium(p *hybrid.Problem) bool {
-	const iterations, settled = 40, 1e-14
-	for _, r := range n.box {
-		n.at = append(n.at, r.clamp(0))
+// findOthers runs Newton's method from points scattered over the box.
+func (n *Neighborhood) findOthers(p *hybrid.Problem) {
+	const starts, apart = 24, 0.01
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range starts {
+		other := Neighborhood{box: n.box}
+		for _, r := range n.box {
+			other.at = append(other.at, r.Min+rng.Float64()*(r.Max-r.Min))
+		}
+		known := func(y []float64) bool { return other.distance(y) < apart }
+		if other.settle(p) && !known(n.at) && !slices.ContainsFunc(n.others, known) {
+			n.others = append(n.others, other.at)
+		}
 	}
+}
+
+// settle moves the centre to an equilibrium by Newton's method, if it can.
+func (n *Neighborhood) settle(p *hybrid.Problem) bool {
+	const iterations, settled = 40, 1e-14
 	residual, step := mat.NewVecDense(len(n.at), nil), mat.NewVecDense(len(n.at), nil)
 	for range iterations {
 		if n.relativeMotion(residual.RawVector().Data, p, nil); mat.Norm(residual, 1) == 0 {
@@ -199,17 +225,19 @@ const (
 	closer
 	closerUnevenly
 	alongDirection = closerUnevenly + 2 // the uneven ones are too many for one share
+	atAnother      = alongDirection + 1
 )
 
 // Draw chooses a start: the equilibrium, a point of the box, one of a box that is
-// smaller by powers of ten in all or in some components, or one on a line that
-// the linearization suggests. Names has the name of each component's choice.
+// smaller by powers of ten in all or in some components, one on a line that the
+// linearization suggests, or another equilibrium. Names has the name of each
+// component's choice.
 func (n *Neighborhood) Draw(s *Source, names []string) []float64 {
 	pick := func(name string, most int) int {
 		return int(s.choose(choice{name: name, kind: integer, Range: Range{0, float64(most)}, hidden: true}).value)
 	}
-	way, scale := pick("way", alongDirection), math.Pow10(-pick("decades", decades-1))
-	direction := pick("direction", max(0, len(n.directions)-1))
+	way, scale := pick("way", alongDirection+min(1, len(n.others))), math.Pow10(-pick("decades", decades-1))
+	direction := pick("direction", max(0, len(n.directions)-1, len(n.others)-1))
 	y := make([]float64, len(n.at))
 	for i, at := range n.at {
 		// The choice is the component itself, so that it shrinks to a round number.
@@ -219,7 +247,9 @@ func (n *Neighborhood) Draw(s *Source, names []string) []float64 {
 			radius = math.Inf(1)
 		case way == closer:
 		case way == alongDirection && len(n.directions) > 0:
-			at, radius = at+radius/2*n.directions[direction][i], 0
+			at, radius = at+radius/2*n.directions[direction%len(n.directions)][i], 0
+		case way == atAnother:
+			at, radius = n.others[direction%len(n.others)][i], 0
 		case way == atEquilibrium || further >= decades-1:
 			radius = 0
 		case further > 0:

@@ -44,6 +44,9 @@ func (p *prover) attempt(g goal, parts int) outcome {
 	if f := a.tryForms(nil, algebraUntil); f != nil {
 		return outcome{proved: true, text: f.argument() + f.step}
 	}
+	if !g.strict && len(g.margin[0]) <= mostBasis && p.byMagnitudes(g.margin[0]) {
+		return outcome{proved: true, text: "by bounding its terms with absolute values"}
+	}
 	centres := a.centres()
 	for _, point := range centres {
 		for _, chart := range a.charts(point) {

@@ -3,7 +3,30 @@ package verify
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/saddleflow/saddleflow/hybrid"
 )
+
+// shorten makes a probe of the run, and sets its solver. The observer comes last.
+func (r *run) shorten() hybrid.Observer {
+	p, whole := r.problem, r.problem.T1
+	end := min(whole, p.T0+max(1e-9*r.span, 1e-12*math.Abs(p.T0)))
+	if p.Map != nil {
+		end = p.T0 + min(1, r.span)
+	}
+	p.T1 = end
+	if r.solver = r.settings(p); p.Map != nil || r.solver.FixedStep != 0 || end == whole {
+		return hybrid.Observer{}
+	}
+	// Guards are sampled hundreds of times in a span, however short, so keep the long one.
+	p.T1, r.solver.FirstStep, r.solver.MaxStep = whole, 0, end-p.T0
+	return hybrid.Observer{Flow: func(a *hybrid.Arc) error {
+		if a.T1 >= end {
+			return errProbed
+		}
+		return nil
+	}}
+}
 
 // probe searches over the starts alone, and runs the best of them in full.
 func (s *search) probe() {

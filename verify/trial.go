@@ -190,16 +190,13 @@ func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error
 			observers = append(observers, o)
 		}
 	}
-	if t.precision == probing {
-		if !t.pointwise {
-			return hybrid.Result{}, errProbed
-		}
-		p.T1 = min(p.T1, p.T0+max(1e-9*r.span, 1e-12*math.Abs(p.T0)))
-		if p.Map != nil {
-			p.T1 = p.T0 + min(1, r.span)
-		}
+	if t.precision != probing {
+		r.solver = t.settings(&p)
+	} else if t.pointwise {
+		observers = append(observers, r.shorten())
+	} else {
+		return hybrid.Result{}, errProbed
 	}
-	r.solver = t.settings(&p)
 	var seen survey
 	if t.precision == searching && r.solver.Method == ode.Auto && p.Map == nil {
 		observers = append(observers, seen.observer(len(p.Y0)))

@@ -71,7 +71,7 @@ func TestStabilityClaims(t *testing.T) {
 			}
 			findings, err := plane(t, c.dx, c.dy, c.box, c.claim).Verify(t.Context(), &settings)
 			require.NoError(t, err)
-			require.Equal(t, c.want, findings[0].Verdict, findings[0].Outcome.String())
+			require.Equal(t, c.want, findings[0].Verdict, findings[0].String())
 			assert.Contains(t, findings[0].Worst.What, c.what)
 			if c.want == violated {
 				assertViolationReplays(t, findings[0])

@@ -35,13 +35,7 @@ func TestVerifyCases(t *testing.T) {
 				}
 				want := string(allowed)
 				t.Run(name+"/"+id, func(t *testing.T) {
-					var others []string
-					for other := range c.Verdicts {
-						if other != id {
-							others = append(others, "verify.claims."+other+"=")
-						}
-					}
-					s, err := scenario.Load(filepath.Join(dir, name+".yaml"), others...)
+					s, err := scenario.Load(filepath.Join(dir, name+".yaml"), withoutOthers(c.Verdicts, id)...)
 					require.NoError(t, err)
 					var settings scenario.VerifySettings
 					if want != `"violated"` {
@@ -58,6 +52,16 @@ func TestVerifyCases(t *testing.T) {
 			}
 		}
 	}
+}
+
+// withoutOthers returns the overrides that remove each claim but one.
+func withoutOthers(claims map[string]json.RawMessage, id string) (overrides []string) {
+	for other := range claims {
+		if other != id {
+			overrides = append(overrides, "verify.claims."+other+"=")
+		}
+	}
+	return overrides
 }
 
 func assertViolationReplays(t *testing.T, f scenario.Finding) {

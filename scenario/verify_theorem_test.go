@@ -100,7 +100,7 @@ func TestConstantsOfASystemAreParameters(t *testing.T) {
 		s := plane(t, "-x + k*y", "-y", "[-1, 1]", "lyapunov: x^2 + y^2", "constants.k=0", "verify.params.k=[-5, 5]", "verify.assume=abs(k) <= "+limit)
 		findings, err := s.Verify(t.Context(), &scenario.VerifySettings{Trials: 40})
 		require.NoError(t, err)
-		require.Equal(t, want, findings[0].Verdict, findings[0].Outcome.String())
+		require.Equal(t, want, findings[0].Verdict, findings[0].String())
 		if want == verify.Violated {
 			assertViolationReplays(t, findings[0])
 		}
@@ -125,7 +125,7 @@ func TestAChangedLibraryAlgorithmFailsItsClaim(t *testing.T) {
 	text := strings.Replace(string(equations.LibraryText("extra")), " - owed", "", 1)
 	findings, err := algorithmOnRing(t, indented(text), "").Verify(t.Context(), nil)
 	require.NoError(t, err)
-	require.Equal(t, verify.Violated, findings[0].Verdict, findings[0].Outcome.String())
+	require.Equal(t, verify.Violated, findings[0].Verdict, findings[0].String())
 	assertViolationReplays(t, findings[0])
 }
 
@@ -149,7 +149,7 @@ func TestTheoremRefusals(t *testing.T) {
 	} {
 		_, err := algorithmOnRing(t, averaging, block+", "+shrinks, "agents.cost=x1^4").Verify(t.Context(), &scenario.VerifySettings{Trials: 1})
 		require.ErrorIs(t, err, ode.ErrInvalid, block)
-		assert.ErrorContains(t, err, want, block)
+		require.ErrorContains(t, err, want, block)
 		assert.NotContains(t, err.Error(), "override", block)
 	}
 	_, err := algorithmOnRing(t, "adpdd", "params: {gian: [0, 1]}, claims: [{grows: lambda2}]").Verify(t.Context(), nil)

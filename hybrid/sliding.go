@@ -152,7 +152,9 @@ func (s *surfaces) field(dst []float64, t float64, y []float64) {
 		// A correction that no longer shrinks is rounding, or calls for new columns.
 		// So does one that would take longer to vanish than they take to find.
 		stalled := size > last/4
-		if !(size > signNoise) || stalled && (size < gripNoise/16 || probes >= 3) || round == 40 {
+		// An error of the sign that the mode began with would be a steady drift, so
+		// more of it is taken out than of one that varies.
+		if !(size > signNoise || round == 0 && size > signNoise/16) || stalled && (size < gripNoise/16 || probes >= 3) || round == 40 {
 			break
 		}
 		stale = stalled || size*math.Pow(size/last, float64(2*len(s.slid)+2)) > signNoise

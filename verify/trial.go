@@ -190,11 +190,12 @@ func (t *Trial) Run(p hybrid.Problem, checkers ...Checker) (hybrid.Result, error
 			observers = append(observers, o)
 		}
 	}
-	if t.precision != probing {
+	switch {
+	case t.precision != probing:
 		r.solver = t.settings(&p)
-	} else if t.pointwise {
+	case t.pointwise:
 		observers = append(observers, r.shorten())
-	} else {
+	default:
 		return hybrid.Result{}, errProbed
 	}
 	var seen survey

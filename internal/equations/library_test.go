@@ -132,7 +132,7 @@ func TestEvaluationsDoNotAllocate(t *testing.T) {
 	for _, name := range []string{"adpdd", "nids", "dadmm"} {
 		p := build(t, six, "model="+name, "links={}", "graph={kind: ring, nodes: 300}", "agents.constraints=[x1 <= 0.25]").Problem
 		dst := make([]float64, len(p.Y0))
-		assert.Zero(t, testing.AllocsPerRun(3, func() {
+		assert.Zero(t, testenv.Allocations(3, func() {
 			if p.Map == nil {
 				p.F(dst, 0, p.Y0)
 			} else if err := p.Map(dst, 1, p.Y0); err != nil {

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/saddleflow/saddleflow/internal/interval"
+	"github.com/saddleflow/saddleflow/internal/testenv"
 )
 
 // network is a random graph whose agents have two states each, and whose edges one.
@@ -141,7 +142,7 @@ func TestLongPassesAreExactAndDoNotAllocate(t *testing.T) {
 		want[i] += f
 		want[j] -= f
 	}
-	assert.Zero(t, testing.AllocsPerRun(3, func() { frame.Eval(got, 0, y) }))
+	assert.Zero(t, testenv.Allocations(3, func() { frame.Eval(got, 0, y) }))
 	frame.Eval(got, 0, y)
 	assert.Equal(t, want, got)
 }

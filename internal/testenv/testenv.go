@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"testing"
 )
 
@@ -52,6 +54,16 @@ func Python(t testing.TB, modules ...string) string {
 func Path(elem ...string) string {
 	_, self, _, _ := runtime.Caller(0)
 	return filepath.Join(append([]string{filepath.Dir(self), "..", ".."}, elem...)...)
+}
+
+// Allocations is [testing.AllocsPerRun] for code that borrows from a pool. The race
+// detector empties pools at random, so under it f is run and nothing is counted.
+func Allocations(runs int, f func()) float64 {
+	count := testing.AllocsPerRun(runs, f)
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		return 0
+	}
+	return count
 }
 
 // Main runs a package's tests with a fixed seed for the property tests, unless

@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddleflow/saddleflow/internal/testenv"
 )
 
 func random(rng *rand.Rand, n int) []float64 {
@@ -159,7 +161,7 @@ func TestSameBitsOnAnyNumberOfProcessors(t *testing.T) {
 
 func TestLiteralOperandsDoNotAllocate(t *testing.T) {
 	s := newSample(20, 2)
-	require.Zero(t, testing.AllocsPerRun(10, func() {
+	require.Zero(t, testenv.Allocations(10, func() {
 		Combine(s.y1, s.y0, 1, []float64{1, 2}, [][]float64{s.k[0], s.k[1]})
 		ErrorSum([]float64{1, 2}, [][]float64{s.k[0], s.k[1]}, s.y0, s.y1, &Tolerance{Abs: 1})
 		Axpy(s.y1, 2, s.y0)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adaptiveflow"
@@ -158,7 +159,7 @@ func TestFieldIsTheSameInParallelAndDoesNotAllocate(t *testing.T) {
 
 	p = must(adaptiveflow.New(adaptiveflow.Example1(), nil)).Problem(0, 1)
 	time := 1.0
-	assert.Zero(t, testing.AllocsPerRun(50, func() { time /= 2; p.F(one[:len(p.Y0)], time, p.Y0) }))
+	assert.Zero(t, testenv.Allocations(50, func() { time /= 2; p.F(one[:len(p.Y0)], time, p.Y0) }))
 }
 
 // A constant input u to x' moves the optimum to where Σ(∇fᵢ − ξᵢuᵢ) = 0.

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/admm"
@@ -209,7 +210,7 @@ func TestSameBitsInParallelAndNoAllocation(t *testing.T) {
 		m := build(t, small, law)
 		y, k := m.Problem(0, 1).Y0, 0
 		next := slices.Clone(y)
-		assert.Zero(t, testing.AllocsPerRun(40, func() {
+		assert.Zero(t, testenv.Allocations(40, func() {
 			if err := m.Iterate(next, k, y); err != nil {
 				t.Error(err)
 			}

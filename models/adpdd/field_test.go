@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/internal/linsolve"
+	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/laplacian"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/adpdd"
@@ -242,7 +243,7 @@ func TestHotPathsDoNotAllocate(t *testing.T) {
 	for _, m := range []*adpdd.Model{must(adpdd.New(adpdd.Example1(), nil)), must(adpdd.NewSVM(randomSVM(r, false), nil))} {
 		p, y := m.Problem(0, 1), randomState(r, m)
 		dst := make([]float64, len(y))
-		assert.Zero(t, testing.AllocsPerRun(10, func() {
+		assert.Zero(t, testenv.Allocations(10, func() {
 			p.F(dst, 0, y)
 			m.Residual(0, y)
 		}))

@@ -3,7 +3,6 @@ package cost_test
 import (
 	"math"
 	"math/rand/v2"
-	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddleflow/saddleflow/internal/testenv"
 	"github.com/saddleflow/saddleflow/models/cost"
 )
 
@@ -99,9 +99,6 @@ func TestMinimizeFindsPlantedKinks(t *testing.T) {
 }
 
 func TestProxHasNoMemory(t *testing.T) {
-	// The race detector empties pools at random.
-	info, _ := debug.ReadBuildInfo()
-	racing := slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	for seed := range uint64(100) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		p := plantKinked(r, seed%2 == 0)
@@ -109,8 +106,7 @@ func TestProxHasNoMemory(t *testing.T) {
 		prox, v, first, again := must(cost.NewProx(p.cost, p.constraints, n)), normals(r, n), make([]float64, n), make([]float64, n)
 		require.NoError(t, prox.Solve(first, v, 0.5, nil))
 		require.NoError(t, prox.Solve(again, normals(r, n), 3, nil))
-		allocations := testing.AllocsPerRun(3, func() { _ = prox.Solve(again, v, 0.5, nil) })
-		require.True(t, allocations == 0 || racing, "seed %d: %g allocations", seed, allocations)
+		require.Zero(t, testenv.Allocations(3, func() { _ = prox.Solve(again, v, 0.5, nil) }), "seed %d", seed)
 		require.Equal(t, first, again, "seed %d", seed)
 	}
 }

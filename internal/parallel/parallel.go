@@ -108,12 +108,7 @@ func newJob(n, grain int) *job {
 	j, ok := jobs.Get().(*job)
 	if !ok {
 		j = &job{done: make(chan struct{}, 1)}
-		j.helper = func() {
-			if j.work(int(j.joined.Add(1))) {
-				j.done <- struct{}{}
-			}
-			j.release()
-		}
+		j.helper = func() { help(j) }
 	}
 	j.n, j.grain = n, max(grain, 1)
 	j.chunks = (n + j.grain - 1) / j.grain
@@ -131,7 +126,8 @@ func (j *job) release() {
 }
 
 func (j *job) run() {
-	workers := min(runtime.GOMAXPROCS(0), j.chunks)
+	processors := runtime.GOMAXPROCS(0)
+	workers := min(processors, j.chunks)
 	if workers <= 1 {
 		for c := range j.chunks {
 			j.chunk(c)
@@ -145,9 +141,8 @@ func (j *job) run() {
 	}
 	j.joined.Store(0)
 	j.pending.Store(int32(j.chunks))
-	j.users.Add(int32(workers - 1))
 	for range workers - 1 {
-		go j.helper()
+		recruit(j, processors)
 	}
 	if !j.work(0) {
 		j.wait()

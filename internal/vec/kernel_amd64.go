@@ -58,6 +58,13 @@ func dot(x, y []float64) float64 {
 	return dotPlain(x, y)
 }
 
+func distance(x, y []float64) float64 {
+	if useAVX2 {
+		return distanceAVX2(first(x), first(y), len(x))
+	}
+	return SquaredDistance(x, y)
+}
+
 func axpy(y []float64, a float64, x []float64) {
 	if useAVX2 {
 		axpyAVX2(first(y), a, first(x), len(y))
@@ -85,6 +92,9 @@ func weightedSumAVX2(x, w *float64, n int) float64
 
 //go:noescape
 func dotAVX2(x, y *float64, n int) float64
+
+//go:noescape
+func distanceAVX2(x, y *float64, n int) float64
 
 //go:noescape
 func axpyAVX2(y *float64, a float64, x *float64, n int)

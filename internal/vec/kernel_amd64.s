@@ -363,6 +363,7 @@ done: \
 
 #define ADD_PRODUCT(x, y, sum) VFMADD231PD x, y, sum
 #define ADD_SQUARED_PRODUCT(x, y, sum) VMULPD x, y, y; VFMADD231PD y, y, sum
+#define ADD_SQUARED_DIFFERENCE(x, y, sum) VSUBPD x, y, y; VFMADD231PD y, y, sum
 
 // func weightedSumAVX2(x, w *float64, n int) float64
 TEXT ·weightedSumAVX2(SB), NOSPLIT, $0-32
@@ -380,6 +381,16 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	MOVQ y+8(FP), DI
 	MOVQ n+16(FP), CX
 	REDUCE(ADD_PRODUCT)
+	VMOVSD X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func distanceAVX2(x, y *float64, n int) float64
+TEXT ·distanceAVX2(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), SI
+	MOVQ y+8(FP), DI
+	MOVQ n+16(FP), CX
+	REDUCE(ADD_SQUARED_DIFFERENCE)
 	VMOVSD X0, ret+24(FP)
 	VZEROUPPER
 	RET

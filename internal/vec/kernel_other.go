@@ -20,4 +20,5 @@ func weights(dst, y0, y1 []float64, tol *Tolerance, lo, hi int) {
 
 func weightedSum(x, w []float64) float64       { return weightedSumPlain(x, w) }
 func dot(x, y []float64) float64               { return dotPlain(x, y) }
+func distance(x, y []float64) float64          { return SquaredDistance(x, y) }
 func axpy(y []float64, a float64, x []float64) { axpyPlain(y, a, x) }

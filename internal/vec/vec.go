@@ -103,12 +103,16 @@ func SquaredDistance(x, y []float64) (sum float64) {
 	return sum
 }
 
-// LongDistance is SquaredDistance spread over the processors if the vectors are long.
+// LongDistance is SquaredDistance for vectors that may be long.
 func LongDistance(x, y []float64) float64 {
-	if checkLength(len(x), y); len(x) >= long {
-		return pairLong(SquaredDistance, x, y)
+	checkLength(len(x), y)
+	switch {
+	case len(x) < 2*short:
+		return SquaredDistance(x, y)
+	case len(x) >= long:
+		return pairLong(distance, x, y)
 	}
-	return SquaredDistance(x, y)
+	return distance(x, y)
 }
 
 // Axpy adds a·x to y.

@@ -57,7 +57,7 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 			return nil, errors.Join(err, refusal)
 		}
 	}
-	summary := r.summarize(result, err)
+	summary := r.summarize(ctx, result, err)
 	if closing := r.close(summary); closing != nil && !errors.Is(err, record.ErrDiskFull) {
 		err = errors.Join(err, closing)
 		summary.Status, summary.Message = record.Failed, err.Error()
@@ -80,6 +80,9 @@ type run struct {
 	started  bool
 	refusal  error // of the output
 	events   int
+
+	regrowth   *regrowth // nil where no tolerance governs the steps
+	passedOver func() []string
 }
 
 // prepare does all that can refuse the run without touching its output.
@@ -159,7 +162,7 @@ func (r *run) origin() hybrid.Point {
 }
 
 func (r *run) observers() []hybrid.Observer {
-	observers := []hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}}
+	observers := append([]hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}}, r.accuracyObservers()...)
 	return append(observers, r.timing.observers(rowWidth(r.Model), r.network == nil, r.save)...)
 }
 
@@ -222,7 +225,7 @@ func (r *run) fire(f *hybrid.Firing) error {
 	return nil
 }
 
-func (r *run) summarize(result hybrid.Result, err error) *Summary {
+func (r *run) summarize(ctx context.Context, result hybrid.Result, err error) *Summary {
 	s := &Summary{
 		Model: r.kind.name, Status: record.Status(result.Status.String()), T: Number(result.T), J: result.J, Discrete: r.Problem.Map != nil,
 		Output: r.settings.Output, Rows: r.rows, Stats: counters(result.Stats, result.Switches, r.events),
@@ -231,7 +234,7 @@ func (r *run) summarize(result hybrid.Result, err error) *Summary {
 	if err != nil {
 		s.Message = err.Error()
 	} else {
-		s.Warnings = append(s.Warnings, slices.Concat(r.faintWarning(result), r.seedWarning(result))...)
+		s.Warnings = append(s.Warnings, r.accuracyWarnings(ctx, result)...)
 	}
 	if r.earlier != nil {
 		for name, count := range r.earlier.stats {

@@ -20,7 +20,9 @@ type flowCode struct {
 	field       *expr.Program
 	jacobian    *expr.Jacobian
 	switched    *expr.Switched
-	timed       *timedCode // nil if nothing in time could be missed
+	timed       *timedCode    // nil if nothing in time could be missed
+	bells       *expr.Program // the exponents of [expr.Graph.Bells], or nil
+	bellLanes   int
 
 	// Of the switching functions, if there are any.
 	functions *guardCode
@@ -34,6 +36,9 @@ func compileFlow(g *expr.Graph, rates []expr.Node, params int) *flowCode {
 	c.switched = g.Switched(rates, c.own+c.states)
 	rates = c.switched.Rates
 	c.field, c.jacobian, c.timed = g.Compile(rates...), g.CompileJacobian(rates...), compileTimed(g, rates)
+	if bells := g.Bells(rates); len(bells) > 0 && g.Width(bells...) <= mostBells {
+		c.bells, c.bellLanes = g.Compile(bells...), g.Width(bells...)
+	}
 	if c.switched.Lanes == 0 {
 		return c
 	}

@@ -1,0 +1,57 @@
+package scenario
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/equations"
+)
+
+// accuracyObservers watch for errors that the solver's control cannot see.
+func (r *run) accuracyObservers() []hybrid.Observer {
+	observers := make([]hybrid.Observer, 1)
+	observers[0], r.passedOver = equations.WatchBells(r.Model)
+	if r.Problem.Map == nil && r.Solver.FixedStep == 0 {
+		r.regrowth = newRegrowth(r.Solver, r.origin().Y)
+		observers = append(observers, r.regrowth.observer())
+	}
+	return observers
+}
+
+func (r *run) accuracyWarnings(ctx context.Context, result hybrid.Result) []string {
+	warnings := append(r.passedOver(), r.faintWarning(result)...)
+	if r.regrowth != nil {
+		warnings = append(warnings, r.regrowth.warnings(ctx, r.Problem, r.Solver, result)...)
+	}
+	return warnings
+}
+
+// faintWarning names the blocks in which all that moved is hidden by atol.
+func (r *run) faintWarning(result hybrid.Result) []string {
+	if len(result.Faint) == 0 {
+		return nil
+	}
+	var names []string
+	start := r.origin().Y
+	for _, b := range r.blocks {
+		faint, seen := false, b.Derive != nil
+		for i := b.Offset; i < b.Offset+b.Size() && !seen; i++ {
+			_, listed := slices.BinarySearch(result.Faint, i)
+			faint, seen = faint || listed, !listed && result.Y[i] != start[i]
+		}
+		if faint && !seen {
+			names = append(names, b.Name)
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	if len(names) > 5 {
+		names = append(names[:4], fmt.Sprintf("%d more", len(names)-4))
+	}
+	return []string{fmt.Sprintf("%s stayed so small that atol hides the error, and no digit may be right; "+
+		"unless that is meant to be zero, set solver.atol far below its size", strings.Join(names, ", "))}
+}

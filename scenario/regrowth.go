@@ -29,7 +29,7 @@ type regrowth struct {
 	sunk   []int
 	isSunk []bool
 	wasLow []bool // at the end of the last step
-	grown  int // the first such component, or -1
+	grown  int    // the first such component, or -1
 }
 
 func newRegrowth(s ode.Settings, start []float64) *regrowth {

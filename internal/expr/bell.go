@@ -9,7 +9,9 @@ func (g *Graph) Bells(rates []Node) (exponents []Node) {
 	moves, bends, opaque := make(map[Node]bool), make(map[Node]bool), make(map[Node]bool)
 	for _, id := range g.below(rates...) {
 		n, operands := g.nodes[id], g.operands(id)
-		below := func(has map[Node]bool) bool { return slices.ContainsFunc(operands, func(n Node) bool { return has[n] }) }
+		below := func(has map[Node]bool) bool {
+			return slices.ContainsFunc(operands, func(n Node) bool { return has[n] })
+		}
 		moves[id] = below(moves) || n.op == opState && !g.Fixed(along(id))
 		opaque[id] = below(opaque) || n.op == opPast || n.op == opCall
 		switch n.op {

@@ -1,10 +1,9 @@
 package admm
 
 import (
-	"slices"
-
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/mat"

@@ -222,3 +222,12 @@ func TestADelayedFlowHasNotConvergedWhereItTurns(t *testing.T) {
 	assert.InDelta(t, 0, row.Blocks[0][0], 1e-5)
 	assert.Less(t, row.T, 100.0)
 }
+
+func TestGrowthFromAHiddenStartIsWarnedOf(t *testing.T) {
+	const epidemic = "model: system\nstates: [{name: s, start: 1, rate: -s*i}, {name: i, start: 1e-14, rate: s*i}]\ntime: {end: 33}"
+	for override, want := range map[string]bool{"seed=1": true, "solver.atol=1e-20": false, "states.i.rate=s + i": false} {
+		summary, err := build(t, epidemic, override).Run(t.Context(), nil)
+		require.NoError(t, err)
+		assert.Equal(t, want, strings.Contains(strings.Join(summary.Warnings, ""), "i grew"), override)
+	}
+}

@@ -11,9 +11,10 @@ import (
 )
 
 // accuracyObservers watch for errors that the solver's control cannot see.
-func (r *run) accuracyObservers() []hybrid.Observer {
-	observers := make([]hybrid.Observer, 1)
-	observers[0], r.passedOver = equations.WatchBells(r.Model)
+func (r *run) accuracyObservers() (observers []hybrid.Observer) {
+	if r.bells = equations.WatchBells(r.Model); r.bells != nil {
+		observers = append(observers, hybrid.Observer{Flow: r.bells.Look})
+	}
 	if r.Problem.Map == nil && r.Solver.FixedStep == 0 {
 		r.regrowth = newRegrowth(r.Solver, r.origin().Y)
 		observers = append(observers, r.regrowth.observer())
@@ -21,8 +22,11 @@ func (r *run) accuracyObservers() []hybrid.Observer {
 	return observers
 }
 
-func (r *run) accuracyWarnings(ctx context.Context, result hybrid.Result) []string {
-	warnings := append(r.passedOver(), r.faintWarning(result)...)
+func (r *run) accuracyWarnings(ctx context.Context, result hybrid.Result) (warnings []string) {
+	if r.bells != nil {
+		warnings = r.bells.Warnings
+	}
+	warnings = append(warnings, r.faintWarning(result)...)
 	if r.regrowth != nil {
 		warnings = append(warnings, r.regrowth.warnings(ctx, r.Problem, r.Solver, result)...)
 	}

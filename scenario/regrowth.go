@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -114,17 +115,17 @@ func (g *regrowth) selfDriven(field ode.Func, t float64, y []float64) bool {
 func (g *regrowth) unstable(field ode.Func, t, span float64, y []float64) bool {
 	const decisive = 10 // e-foldings
 	n := len(g.sunk)
-	moved, rate, beside := slices.Clone(y), make([]float64, len(y)), make([]float64, len(y))
-	field(rate, t, y)
-	growth := mat.NewDense(n, n, nil)
-	for column, j := range g.sunk {
-		moved[j] += g.atols(j)
-		field(beside, t, moved)
-		moved[j] = y[j]
-		for row, i := range g.sunk {
-			growth.Set(row, column, span*(beside[i]-rate[i])/g.atols(j))
+	moved, rate, growth := slices.Clone(y), make([]float64, len(y)), mat.NewDense(n, n, nil)
+	// The unit of each component is its tolerance, which leaves the eigenvalues as they are.
+	fd.Jacobian(growth, func(dst, offset []float64) {
+		for k, i := range g.sunk {
+			moved[i] = y[i] + offset[k]*g.atols(i)
 		}
-	}
+		field(rate, t, moved)
+		for k, i := range g.sunk {
+			dst[k] = span * rate[i] / g.atols(i)
+		}
+	}, make([]float64, n), &fd.JacobianSettings{Formula: fd.Forward, Step: 1})
 	var modes mat.Eigen
 	return mat.Norm(growth, 1) < math.MaxFloat64 && modes.Factorize(growth, mat.EigenNone) &&
 		slices.ContainsFunc(modes.Values(nil), func(v complex128) bool { return real(v) > decisive })

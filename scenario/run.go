@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/equations"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/record"
@@ -81,8 +82,8 @@ type run struct {
 	refusal  error // of the output
 	events   int
 
-	regrowth   *regrowth // nil where no tolerance governs the steps
-	passedOver func() []string
+	regrowth *regrowth            // nil where no tolerance governs the steps
+	bells    *equations.BellWatch // nil without any
 }
 
 // prepare does all that can refuse the run without touching its output.

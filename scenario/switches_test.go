@@ -14,7 +14,6 @@ import (
 	"github.com/saddleflow/saddleflow/hybrid"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/record"
-	"github.com/saddleflow/saddleflow/scenario"
 )
 
 // oneOfEachKind has an explicit method, a Newton iteration, a linearly implicit step and a multistep formula.
@@ -247,11 +246,5 @@ func TestSwitchesOnNetworks(t *testing.T) {
 
 func TestSlidingDoesNotDriftThroughATinyTolerance(t *testing.T) {
 	text := system(5, "x 0.00015000000000000001 -sign(x)", "solver: {method: dop853, rtol: 1e-12, atol: 1.5e-19}")
-	s, err := scenario.Parse("drift", []byte(text), ".")
-	require.NoError(t, err)
-	sim, err := s.Build()
-	require.NoError(t, err)
-	result, err := hybrid.Solve(t.Context(), sim.Problem, &hybrid.Settings{Solver: sim.Solver})
-	require.NoError(t, err)
-	assert.Less(t, result.Stats.Steps, 50)
+	assert.Less(t, int(run(t, text).Stats["steps"]), 50)
 }

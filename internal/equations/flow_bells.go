@@ -19,40 +19,37 @@ const (
 	mostBells = 1000
 )
 
-type bellWatch struct {
+// BellWatch looks for a bell that a step of one run has passed over.
+type BellWatch struct {
+	// Warnings has the first that it finds.
+	Warnings []string
+
 	exponents ode.Func
 	y         []float64
-	at        [4][]float64 // the exponents at each end of an arc, and just inside it
-	warning   string
+	// The exponents at each end of an arc, just inside it, and in the search for a peak.
+	at [5][]float64
 }
 
-// WatchBells returns an observer for a run of m, and what to warn of after it.
-// Both do nothing unless m is an instance of a [System] with bells in its rates.
-func WatchBells(m models.Model) (observer hybrid.Observer, warnings func() []string) {
-	w := new(bellWatch)
-	if m, ok := m.(interface{ watchBells(w *bellWatch) bool }); ok && m.watchBells(w) {
-		observer.Flow = w.look
+// WatchBells returns nil unless m is an instance of a [System] with bells in its rates.
+func WatchBells(m models.Model) *BellWatch {
+	if m, ok := m.(interface{ watchBells() *BellWatch }); ok {
+		return m.watchBells()
 	}
-	return observer, func() []string {
-		if w.warning == "" {
-			return nil
-		}
-		return []string{w.warning}
-	}
+	return nil
 }
 
-func (f *flow) watchBells(w *bellWatch) bool {
+func (f *flow) watchBells() *BellWatch {
 	if f.bells == nil {
-		return false
+		return nil
 	}
-	w.exponents, w.y = f.bind(f.bells), make([]float64, f.states)
+	w := &BellWatch{exponents: f.bind(f.bells), y: make([]float64, f.states)}
 	for k := range w.at {
 		w.at[k] = make([]float64, f.bellLanes)
 	}
-	return true
+	return w
 }
 
-func (w *bellWatch) sample(dst []float64, a *hybrid.Arc, share float64) []float64 {
+func (w *BellWatch) sample(dst []float64, a *hybrid.Arc, share float64) []float64 {
 	t := a.T0 + share*(a.T1-a.T0)
 	if share == 1 {
 		t = a.T1
@@ -62,14 +59,14 @@ func (w *bellWatch) sample(dst []float64, a *hybrid.Arc, share float64) []float6
 	return dst
 }
 
-func (w *bellWatch) look(a *hybrid.Arc) error {
+// Look is the Flow of a [hybrid.Observer].
+func (w *BellWatch) Look(a *hybrid.Arc) error {
 	const inside = 1e-3
-	if w.warning != "" {
+	if w.Warnings != nil {
 		return nil
 	}
 	first, last := w.sample(w.at[0], a, 0), w.sample(w.at[1], a, 1)
 	second, lastButOne := w.sample(w.at[2], a, inside), w.sample(w.at[3], a, 1-inside)
-	var scratch []float64
 	for lane := range first {
 		rise, fall := (second[lane]-first[lane])/inside, (lastButOne[lane]-last[lane])/inside
 		// From a standing start the exponent hardly rises at first, so either slope may show the peak.
@@ -77,17 +74,14 @@ func (w *bellWatch) look(a *hybrid.Arc) error {
 		if !(rise >= 0 && fall >= 0 && max(first[lane]+rise, last[lane]+fall) > level) {
 			continue
 		}
-		if scratch == nil {
-			scratch = make([]float64, len(first))
-		}
-		exponent := func(share float64) float64 { return w.sample(scratch, a, share)[lane] }
+		exponent := func(share float64) float64 { return w.sample(w.at[4], a, share)[lane] }
 		if peak := highest(exponent); exponent(peak) > level {
 			width := 1.0
 			for exponent(min(peak+width, 1)) < exponent(peak)-1 {
 				width /= 2
 			}
-			w.warning = fmt.Sprintf("a step has passed over a narrow exp(...) in a rate near t = %.6g, so the result may lack its effect; set solver.max_step=%.1g",
-				a.T0+peak*(a.T1-a.T0), 2*width*math.Abs(a.T1-a.T0))
+			w.Warnings = []string{fmt.Sprintf("a step has passed over a narrow exp(...) in a rate near t = %.6g, so the result may lack its effect; set solver.max_step=%.1g",
+				a.T0+peak*(a.T1-a.T0), 2*width*math.Abs(a.T1-a.T0))}
 			break
 		}
 	}

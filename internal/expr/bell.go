@@ -5,9 +5,13 @@ import "slices"
 // Bells returns each exponent in the rates that can rise and fall again as the
 // state moves straight on, as that of a Gaussian does. [Graph.Timed] has those in time alone.
 func (g *Graph) Bells(rates []Node) (exponents []Node) {
+	nodes := g.below(rates...)
+	if !slices.ContainsFunc(nodes, func(id Node) bool { return g.nodes[id].op == opExp }) {
+		return nil
+	}
 	along := g.Along(rates)
 	moves, bends, opaque := make(map[Node]bool), make(map[Node]bool), make(map[Node]bool)
-	for _, id := range g.below(rates...) {
+	for _, id := range nodes {
 		n, operands := g.nodes[id], g.operands(id)
 		below := func(has map[Node]bool) bool {
 			return slices.ContainsFunc(operands, func(n Node) bool { return has[n] })

@@ -176,8 +176,8 @@ func negative(x interval.Interval) bool { return x.Hi < 0 }
 // witness if it is shown not to be.
 func (p *prover) checkEquilibrium() (what string, w *witness, ok bool) {
 	for _, r := range p.residuals {
-		cleared := p.ring.ClearDenominators(r.value, func(algebra.Poly) int { return 0 })
-		if p.zero(r.value) || p.ring.Enclose(r.value, p.box).Defined() && p.zero(cleared) {
+		unsigned := func(algebra.Poly) int { return 0 }
+		if p.zero(r.value) || p.ring.Enclose(r.value, p.box).Defined() && p.zero(p.ring.ClearDenominators(r.value, unsigned)) {
 			continue
 		}
 		what = r.what

@@ -19,6 +19,10 @@ type Func struct {
 	Affine bool
 	// Serial forbids calls for different lanes at the same time.
 	Serial bool
+	// Work is roughly the time of one call, in that of an addition, or 0 if it is short or unknown.
+	Work int
+	// Pure says that Eval depends on its arguments alone, so that a result may be used again.
+	Pure bool
 
 	along *Func
 }

@@ -30,7 +30,7 @@ func (f *tileFrame) laneKernel(o *order) kernel {
 func (f *tileFrame) laneFunction(o *order) func(w *worker, dst, a, b []float64, lane int) {
 	switch rows, inner, cols := o.dims[0], o.dims[1], o.dims[2]; o.op {
 	case op.Call:
-		eval := o.call.Eval
+		eval := f.evaluator(o.call)
 		return func(_ *worker, dst, a, _ []float64, lane int) { eval(dst, a, lane) }
 	case op.Product:
 		return func(_ *worker, dst, a, b []float64, _ int) { dense.Product(dst, a, b, rows, inner, cols) }

@@ -82,15 +82,21 @@ type emitter struct {
 
 func (e *emitter) emit(tasks []*task) {
 	const mostLanes, mostNumbers = 256, 640
-	widest := 1
+	const work = 1 << 16 // about ten microseconds
+	widest, calls := 1, 1
 	for _, t := range tasks {
 		widest = max(widest, t.Shape.Size())
+		if t.call != nil {
+			calls += t.call.Work
+		}
 		for _, operand := range t.operands {
 			operand.uses++
 		}
 	}
 	// The loops in assembly take four numbers at a time.
 	e.pass.tile = max(min(e.pass.lanes, mostLanes, max(mostNumbers/widest&^3, 4)), 1)
+	// Processors share whole tiles, so long calls get short ones.
+	e.pass.tile = min(e.pass.tile, 1+work/calls)
 
 	// Laplacians of numbers come first, where they can be fused. They read no register.
 	thin := func(t *task) bool { return t.op == op.Laplacian && t.Shape == graph.Number }
@@ -101,7 +107,6 @@ func (e *emitter) emit(tasks []*task) {
 			}
 		}
 	}
-	const work = 1 << 16 // about ten microseconds
 	cost := 1
 	for _, o := range e.pass.orders {
 		cost += o.cost()
@@ -113,7 +118,7 @@ func (e *emitter) emit(tasks []*task) {
 func (o *order) cost() int {
 	switch size := o.shape.Size(); {
 	case o.op == op.Call:
-		return 100 + o.call.In*size
+		return 100 + cmp.Or(o.call.Work, o.call.In*size)
 	case o.op == op.Laplacian && size > 1:
 		return 10 * size
 	case o.op == op.Laplacian, o.op == op.Sum, o.op == op.Rank, o.op == op.Order:

@@ -26,6 +26,7 @@ type tileFrame struct {
 	kernels [][]kernel // of each pass
 	shared  [][]float64
 	fault   atomic.Pointer[fault]
+	memos   []*memo
 
 	first   worker
 	idle    chan *worker

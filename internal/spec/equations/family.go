@@ -138,6 +138,12 @@ func (f *family) called(d derivative) *graph.Func {
 	for d := value; d <= hessian; d++ {
 		f.calls = append(f.calls, &graph.Func{Site: f.site, In: f.Dimension, Out: f.shape(d), Serial: f.serial, Eval: evals[d], Jacobian: evals[d+1]})
 	}
+	if !slices.ContainsFunc(functions, func(g cost.Function) bool { return cost.Work(g) == 0 }) {
+		work := cost.Work(cost.Sum(functions...)) / len(functions)
+		for _, call := range f.calls[:hessian] {
+			call.Work, call.Pure = work, true
+		}
+	}
 	f.calls[gradient].Affine = !slices.ContainsFunc(functions, func(g cost.Function) bool { return !cost.IsQuadratic(g) })
 	return f.calls[d]
 }

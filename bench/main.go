@@ -28,6 +28,7 @@ var sections = []struct {
 	{"flows", (*bench).flows},
 	{"equations", (*bench).equations},
 	{"maps", (*bench).maps},
+	{"data", (*bench).data},
 	{"verify", (*bench).verify},
 	{"nonstiff", (*bench).nonStiff},
 	{"stiff", (*bench).stiff},

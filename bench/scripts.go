@@ -31,6 +31,14 @@ const primalDual = `
 // transient is the flow that is compared with solve_ivp. Only its first and last rows are kept.
 const transient = quadratics + "params: {gain: 0.001}\ntime: {end: 10, every: 10}"
 
+// kuramoto has oscillators that begin far apart, and end locked.
+const kuramoto = `model:
+  states:
+    - {name: x, start: 2*cos(3*i), rate: sin(i) + sum_j(sin(x_j - x))}
+graph: {kind: regular, nodes: 10000, degree: 10}
+dimension: 1
+time: {end: 10, every: 10}`
+
 var powers = map[int]string{100: "100", 1000: "10³", 10_000: "10⁴", 100_000: "10⁵"}
 
 // flows compares the whole command with solve_ivp, at the default tolerances on both sides.
@@ -41,15 +49,9 @@ func (b *bench) flows() (err error) {
 	}
 	defer python.close(&err)
 	for _, agents := range []int{10_000, 100_000} {
-		numbers, err := describe(regular("adpdd", agents, transient), false)
+		theirs, err := solveIVP(python, "adpdd", regular("adpdd", agents, transient))
 		if err != nil {
 			return err
-		}
-		var theirs answer
-		for _, method := range []string{"RK45", "DOP853"} {
-			if err := theirs.improve(python, request{"adpdd", method, ode.DefaultRelTol, ode.DefaultAbsTol, 10, numbers}); err != nil {
-				return err
-			}
 		}
 		for _, m := range []struct{ label, model string }{{"`adpdd`", "adpdd"}, {"`adpdd` as equations", primalDual}} {
 			label := fmt.Sprintf("%s, %s agents", m.label, powers[agents])
@@ -58,7 +60,22 @@ func (b *bench) flows() (err error) {
 			}
 		}
 	}
-	return nil
+	theirs, err := solveIVP(python, "kuramoto", kuramoto)
+	if err != nil {
+		return err
+	}
+	return b.race("Kuramoto, 10⁴ agents of degree 10", kuramoto, "`solve_ivp` "+theirs.method, theirs)
+}
+
+// solveIVP returns the quicker method's answer to a problem of peers/networks.py, on the network of a scenario.
+func solveIVP(python *peer, problem, text string) (theirs answer, err error) {
+	numbers, err := describe(text, false)
+	for _, method := range []string{"RK45", "DOP853"} {
+		if err == nil {
+			err = theirs.improve(python, request{problem, method, ode.DefaultRelTol, ode.DefaultAbsTol, 10, numbers})
+		}
+	}
+	return theirs, err
 }
 
 // maps compares the whole command with the same iterates in NumPy.

@@ -61,6 +61,19 @@ def adpdd(net: Network, r: Request) -> Array:
     return solve_ivp(field, (0, r.end), start, method=r.method, rtol=r.rtol, atol=r.atol, t_eval=[r.end]).y[:n, -1]
 
 
+def kuramoto(net: Network, r: Request) -> Array:
+    """Takes sines at the nodes only, by the addition theorem."""
+    n, i = net.agents, np.arange(1, net.agents + 1)
+    a = sparse.csr_matrix((np.ones(net.ends.size), (net.ends.ravel(), net.ends[:, ::-1].ravel())), (n, n))
+    omega = np.sin(i)
+
+    def field(_: float, x: Array) -> Array:
+        sin, cos = np.sin(x), np.cos(x)
+        return omega + cos * (a @ sin) - sin * (a @ cos)
+
+    return solve_ivp(field, (0, r.end), 2 * np.cos(3 * i), method=r.method, rtol=r.rtol, atol=r.atol, t_eval=[r.end]).y[:, -1]
+
+
 def nids(net: Network, r: Request) -> Array:
     w, grad = net.mixing(0.5), net.gradient()
     x = np.zeros((net.agents, net.dimension))
@@ -83,7 +96,8 @@ def gradient_tracking(net: Network, r: Request) -> Array:
 
 
 def run(r: Request) -> Iterable[float]:
-    return {"adpdd": adpdd, "nids": nids, "gradient-tracking": gradient_tracking}[r.problem](Network(r.numbers), r).ravel()
+    problems = {"adpdd": adpdd, "kuramoto": kuramoto, "nids": nids, "gradient-tracking": gradient_tracking}
+    return problems[r.problem](Network(r.numbers), r).ravel()
 
 
 serve(run)

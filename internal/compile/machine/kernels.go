@@ -48,6 +48,9 @@ func entrywiseKernel(o *order) kernel {
 	case op.Select:
 		return selectKernel(o)
 	}
+	if f := o.row.UnaryTo; f != nil {
+		return func(w *worker, lo, n int) { f(w.from(dst, lo)[:n*size], w.from(a, lo)) }
+	}
 	if f := o.row.Unary; f != nil {
 		return binary(func(dst, a, _ []float64) {
 			for i, v := range a[:len(dst)] {

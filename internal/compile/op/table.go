@@ -5,6 +5,7 @@ import (
 	"math/big"
 
 	"github.com/saddleflow/saddleflow/internal/num/interval"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // Kind says which values an operation can have.
@@ -52,6 +53,9 @@ type Row struct {
 	EncloseUnary  func(a interval.Interval) interval.Interval
 	Binary        func(a, b float64) float64
 	EncloseBinary func(a, b interval.Interval) interval.Interval
+	// These give the same bits as Unary and Binary, for each entry of a slice. Dst may be an operand.
+	UnaryTo  func(dst, a []float64)
+	BinaryTo func(dst, a, b []float64)
 
 	// Slopes has the chain rule for each operand. It is nil if the derivative is zero.
 	Slopes []Formula
@@ -75,10 +79,10 @@ var table = [Codes]Row{
 		Slopes: times(of(Sign, first)), Exact: func(a, _ *big.Rat) *big.Rat { return new(big.Rat).Abs(a) }},
 	Sign: {Name: "sign", Public: true, Break: Jump, Parity: Odd, Unary: sign, EncloseUnary: interval.Sign,
 		Exact: func(a, _ *big.Rat) *big.Rat { return big.NewRat(int64(a.Sign()), 1) }},
-	Exp:  {Name: "exp", Public: true, Unary: math.Exp, EncloseUnary: interval.Exp, Slopes: times(value)},
-	Log:  {Name: "log", Public: true, Unary: math.Log, EncloseUnary: interval.Log, Slopes: times(of(Div, one, first))},
-	Sin:  {Name: "sin", Public: true, Parity: Odd, Unary: math.Sin, EncloseUnary: interval.Sin, Slopes: times(of(Cos, first))},
-	Cos:  {Name: "cos", Public: true, Parity: Even, Unary: math.Cos, EncloseUnary: interval.Cos, Slopes: times(of(Neg, of(Sin, first)))},
+	Exp:  {Name: "exp", Public: true, Unary: vec.Exp, UnaryTo: vec.ExpTo, EncloseUnary: interval.Exp, Slopes: times(value)},
+	Log:  {Name: "log", Public: true, Unary: vec.Log, UnaryTo: vec.LogTo, EncloseUnary: interval.Log, Slopes: times(of(Div, one, first))},
+	Sin:  {Name: "sin", Public: true, Parity: Odd, Unary: vec.Sin, UnaryTo: vec.SinTo, EncloseUnary: interval.Sin, Slopes: times(of(Cos, first))},
+	Cos:  {Name: "cos", Public: true, Parity: Even, Unary: vec.Cos, UnaryTo: vec.CosTo, EncloseUnary: interval.Cos, Slopes: times(of(Neg, of(Sin, first)))},
 	Tan:  {Name: "tan", Public: true, Parity: Odd, Unary: math.Tan, EncloseUnary: interval.Tan, Slopes: times(of(Add, one, of(Square, value)))},
 	Asin: {Name: "asin", Public: true, Parity: Odd, OneZero: true, Unary: math.Asin, EncloseUnary: interval.Asin, Slopes: times(arcSlope)},
 	Acos: {Name: "acos", Public: true, Unary: math.Acos, EncloseUnary: interval.Acos, Slopes: times(of(Neg, arcSlope))},
@@ -86,7 +90,7 @@ var table = [Codes]Row{
 		Slopes: times(of(Div, one, of(Add, one, of(Square, first))))},
 	Sinh: {Name: "sinh", Public: true, Parity: Odd, OneZero: true, Unary: math.Sinh, EncloseUnary: interval.Sinh, Slopes: times(of(Cosh, first))},
 	Cosh: {Name: "cosh", Public: true, Parity: Even, Unary: math.Cosh, EncloseUnary: interval.Cosh, Slopes: times(of(Sinh, first))},
-	Tanh: {Name: "tanh", Public: true, Parity: Odd, OneZero: true, Unary: math.Tanh, EncloseUnary: interval.Tanh,
+	Tanh: {Name: "tanh", Public: true, Parity: Odd, OneZero: true, Unary: vec.Tanh, UnaryTo: vec.TanhTo, EncloseUnary: interval.Tanh,
 		Slopes: times(of(Sub, one, of(Square, value)))},
 	Gauss: {Name: "normal", Unary: gauss, EncloseUnary: rising(gauss)},
 	Floor: {Name: "floor", Public: true, Break: Jump, Unary: math.Floor, EncloseUnary: interval.Floor,

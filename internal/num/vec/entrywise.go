@@ -1,3 +1,5 @@
+//go:generate go run ./generate
+
 package vec
 
 // The functions here work entry by entry on slices of the length of dst, which

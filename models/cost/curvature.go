@@ -24,7 +24,7 @@ type regression interface {
 // byResiduals is least squares whose gradient does not go through AᵀA.
 type byResiduals struct{ *leastSquares }
 
-func (f byResiduals) Gradient(dst, x []float64) { f.residualGradient(dst, x) }
+func (f byResiduals) Gradient(dst, x []float64) { f.losses.Gradient(dst, x) }
 
 // sorted is a smooth cost with its terms sorted by how well their curvature is known.
 type sorted struct {

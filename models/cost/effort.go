@@ -17,6 +17,8 @@ func Work(f Function) int {
 		return len(f.q)
 	case *planar, *squaredDistance, *affine, *huber:
 		return Dimension(f)
+	case *bound, *interval:
+		return 1
 	case kinks:
 		return len(f)
 	case *part:

@@ -67,6 +67,9 @@ func (s *samples) Dimension() int      { return s.n }
 func (s *samples) rows() int           { return len(s.b) }
 func (s *samples) row(i int) []float64 { return s.a[i*s.n:][:s.n] }
 
+// longRow is the length from which vector kernels repay their calls.
+const longRow = 16
+
 // dot multiplies x with the start of a. At these lengths an inlined loop beats
 // a call into assembly.
 func dot(a, x []float64) float64 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/internal/num/vec"
@@ -87,14 +88,15 @@ func (f *squaredDistance) Dimension() int    { return len(f.center) }
 func (f *squaredDistance) IsQuadratic() bool { return true }
 
 func (f *squaredDistance) Value(x []float64) float64 {
-	sum := 0.0
-	for k, c := range f.center {
-		sum += (x[k] - c) * (x[k] - c)
-	}
-	return f.weight * sum / 2
+	return f.weight * vec.LongDistance(f.center, x) / 2
 }
 
 func (f *squaredDistance) Gradient(dst, x []float64) {
+	if dst = dst[:len(f.center)]; len(dst) >= longRow {
+		vec.SubTo(dst, x, f.center)
+		floats.Scale(f.weight, dst)
+		return
+	}
 	for k, c := range f.center {
 		dst[k] = f.weight * (x[k] - c)
 	}

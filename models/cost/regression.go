@@ -17,7 +17,7 @@ func LeastSquares(a mat.Matrix, b []float64) (Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &leastSquares{samples: s}
+	f := &leastSquares{losses: losses{samples: s, slope: vec.SubTo}}
 	if len(b) >= s.n {
 		normal := &quadratic{q: make([]float64, s.n*s.n), b: make([]float64, s.n)}
 		f.Hessian(normal.q, normal.b)
@@ -35,7 +35,7 @@ func LeastSquares(a mat.Matrix, b []float64) (Function, error) {
 // leastSquares takes its value from the residuals, which keeps a small one
 // accurate, and its derivatives from AᵀA unless A is wide.
 type leastSquares struct {
-	samples
+	losses
 	normal *quadratic
 }
 
@@ -59,12 +59,9 @@ func (f *leastSquares) compress() {
 func (f *leastSquares) IsQuadratic() bool { return true }
 
 func (f *leastSquares) Value(x []float64) float64 {
-	sum := 0.0
-	for i, target := range f.b {
-		r := vec.Dot(f.row(i), x) - target
-		sum += r * r
-	}
-	return sum / 2
+	e := f.at(x)
+	defer f.keep(e)
+	return vec.LongDistance(e.products, f.b) / 2
 }
 
 func (f *leastSquares) Gradient(dst, x []float64) {
@@ -72,47 +69,12 @@ func (f *leastSquares) Gradient(dst, x []float64) {
 		f.normal.Gradient(dst, x)
 		return
 	}
-	f.residualGradient(dst, x)
-}
-
-func (f *leastSquares) residualGradient(dst, x []float64) {
-	if f.n >= longRow {
-		f.gradient(dst, x, func(product, target float64) float64 { return product - target })
-		return
-	}
-	clear(dst)
-	for i, target := range f.b {
-		addScaled(dst, dot(f.row(i), x)-target, f.row(i))
-	}
+	f.losses.Gradient(dst, x)
 }
 
 func (f *leastSquares) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 
 func (f *leastSquares) weighted(i int, _ []float64) ([]float64, float64) { return f.row(i), 1 }
-
-// longRow is the length from which vector kernels repay their calls.
-const longRow = 12
-
-// gradient sets dst to Σᵢ slope(aᵢᵀx, bᵢ)·aᵢ. It takes a few rows at a time, which are
-// still in the cache when their slopes are known, so the data is fetched once.
-func (s *samples) gradient(dst, x []float64, slope func(product, b float64) float64) {
-	const block = 4
-	var rows [block][]float64
-	var slopes [block]float64
-	dst = dst[:s.n]
-	clear(dst)
-	for lo := 0; lo < len(s.b); lo += block {
-		count := min(block, len(s.b)-lo)
-		for j := range count {
-			rows[j] = s.row(lo + j)
-			slopes[j] = vec.Dot(rows[j], x)
-		}
-		for j := range count {
-			slopes[j] = slope(slopes[j], s.b[lo+j])
-		}
-		vec.Combine(dst, dst, 1, slopes[:count], rows[:])
-	}
-}
 
 // Logistic returns Σⱼ log(1 + exp(−yⱼ aⱼᵀx)) over the rows aⱼ of a, whose labels
 // yⱼ are −1 or 1. It has no minimum if the classes can be separated: add a
@@ -122,32 +84,26 @@ func Logistic(a mat.Matrix, labels []float64) (Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &logistic{s}, nil
+	for i, y := range s.b {
+		if y > 0 {
+			vec.NegTo(s.row(i), s.row(i))
+		}
+	}
+	return &logistic{losses{samples: s, slope: func(dst, products, _ []float64) { vec.LogisticTo(dst, products) }}}, nil
 }
 
-type logistic struct{ samples }
+// logistic has the rows −yⱼaⱼ, so that their labels are not needed again.
+type logistic struct{ losses }
 
 func (f *logistic) Value(x []float64) float64 {
-	sum := 0.0
-	for i, y := range f.b {
-		margin := y * vec.Dot(f.row(i), x)
-		sum += max(-margin, 0) + math.Log1p(math.Exp(-math.Abs(margin)))
+	e, sum := f.at(x), 0.0
+	defer f.keep(e)
+	vec.SoftplusTo(e.scratch, e.products)
+	for _, loss := range e.scratch {
+		sum += loss
 	}
 	return sum
 }
-
-func (f *logistic) Gradient(dst, x []float64) {
-	if f.n >= longRow {
-		f.gradient(dst, x, logisticSlope)
-		return
-	}
-	clear(dst)
-	for i, y := range f.b {
-		addScaled(dst, logisticSlope(dot(f.row(i), x), y), f.row(i))
-	}
-}
-
-func logisticSlope(product, y float64) float64 { return -y / (1 + math.Exp(y*product)) }
 
 func (f *logistic) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 

@@ -1,6 +1,10 @@
 package cost
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/saddleflow/saddleflow/internal/num/vec"
+)
 
 // Sum returns the sum of the terms. With none it is zero everywhere: the cost of
 // an agent that only relays.
@@ -35,7 +39,7 @@ func (f sum) Gradient(dst, x []float64) {
 	clear(dst)
 	for _, term := range f {
 		term.Gradient(*one, x)
-		addScaled(dst, 1, *one)
+		vec.Axpy(dst, 1, *one)
 	}
 }
 

@@ -1,10 +1,10 @@
 package machine
 
 import (
-	"math"
 	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/compile/graph"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // memo keeps the latest results of a pure function in each lane. A map often asks for one again:
@@ -48,7 +48,7 @@ func (f *tileFrame) evaluator(call *graph.Func) func(dst, x []float64, lane int)
 func (m *memo) eval(dst, x []float64, lane int) {
 	r, size := &m.lanes[lane], len(x)+len(dst)
 	for entry := range slices.Chunk(r.entries, size) {
-		if identical(entry, x) {
+		if vec.Identical(entry[:len(x)], x) {
 			copy(dst, entry[len(x):])
 			return
 		}
@@ -60,15 +60,4 @@ func (m *memo) eval(dst, x []float64, lane int) {
 	oldest := r.entries[r.stored%m.depth*size:]
 	copy(oldest[copy(oldest, x):], dst)
 	r.stored++
-}
-
-// identical reports whether a begins with the bits of x, which tell 0 from −0.
-func identical(a, x []float64) bool {
-	a = a[:len(x)]
-	for k, v := range x {
-		if math.Float64bits(v) != math.Float64bits(a[k]) {
-			return false
-		}
-	}
-	return true
 }

@@ -23,7 +23,7 @@ type Table struct {
 // keeps each value up to the next point. There must be a point, and x must rise.
 func NewTable(name string, x, y []float64, hold bool) *Table {
 	t := &Table{Name: name, X: x, Y: y, Hold: hold}
-	t.row = op.Row{Name: name, Break: op.Jump, Unary: t.at, EncloseUnary: t.over}
+	t.row = op.Row{Name: name, Break: op.Jump, Unary: t.at, UnaryTo: t.atEach, EncloseUnary: t.over}
 	if !hold {
 		t.row.Break, t.derivative = op.Kink, NewTable(name+"'", slices.Concat([]float64{math.Inf(-1)}, x), t.Slopes(), true)
 	}
@@ -50,6 +50,13 @@ func (g *Graph) Table(n Node) *Table { return g.tables[g.nodes[n].attr[0]] }
 // piece returns the number of points that are not beyond a.
 func (t *Table) piece(a float64) int {
 	return sort.Search(len(t.X), func(k int) bool { return t.X[k] > a })
+}
+
+// atEach has no vector kernel, since each entry takes its own way through the search.
+func (t *Table) atEach(dst, a []float64) {
+	for i, v := range a[:len(dst)] {
+		dst[i] = t.at(v)
+	}
 }
 
 func (t *Table) at(a float64) float64 {

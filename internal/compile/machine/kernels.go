@@ -1,8 +1,6 @@
 package machine
 
 import (
-	"math"
-
 	"github.com/saddleflow/saddleflow/internal/compile/op"
 	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
@@ -25,94 +23,37 @@ func (f *tileFrame) kernel(o *order) kernel {
 
 func entrywiseKernel(o *order) kernel {
 	size, dst, a, b := o.shape.Size(), &o.dst, &o.args[0], &o.args[min(1, len(o.args)-1)]
-	binary := func(f func(dst, a, b []float64)) kernel {
-		return func(w *worker, lo, n int) { f(w.from(dst, lo)[:n*size], w.from(a, lo), w.from(b, lo)) }
-	}
-	switch o.op {
-	case op.Add:
-		return binary(vec.AddTo)
-	case op.Sub:
-		return binary(vec.SubTo)
-	case op.Mul, op.Square:
-		return binary(vec.MulTo)
-	case op.Div:
-		return binary(vec.DivTo)
-	case op.Neg:
-		return func(w *worker, lo, n int) { vec.NegTo(w.from(dst, lo)[:n*size], w.from(a, lo)) }
-	case op.Abs:
-		return binary(absTo)
-	case op.Min:
-		return binary(minTo)
-	case op.Max:
-		return binary(maxTo)
-	case op.Select:
+	if o.op == op.Select {
 		return selectKernel(o)
 	}
 	if f := o.row.UnaryTo; f != nil {
 		return func(w *worker, lo, n int) { f(w.from(dst, lo)[:n*size], w.from(a, lo)) }
 	}
-	if f := o.row.Unary; f != nil {
-		return binary(func(dst, a, _ []float64) {
-			for i, v := range a[:len(dst)] {
-				dst[i] = f(v)
-			}
-		})
-	}
-	f := o.row.Binary
-	return binary(func(dst, a, b []float64) {
-		a, b = a[:len(dst)], b[:len(dst)]
-		for i := range dst {
-			dst[i] = f(a[i], b[i])
-		}
-	})
-}
-
-func absTo(dst, a, _ []float64) {
-	for i, v := range a[:len(dst)] {
-		dst[i] = math.Abs(v)
-	}
-}
-
-func minTo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
-		dst[i] = min(a[i], b[i])
-	}
-}
-
-func maxTo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
-		dst[i] = max(a[i], b[i])
-	}
+	f := o.row.BinaryTo
+	return func(w *worker, lo, n int) { f(w.from(dst, lo)[:n*size], w.from(a, lo), w.from(b, lo)) }
 }
 
 func selectKernel(o *order) kernel {
-	size, stride := o.shape.Size(), 1
-	if o.uniform {
-		stride = 0
-	}
+	size := o.shape.Size()
 	return func(w *worker, lo, n int) {
 		dst := w.from(&o.dst, lo)[:n*size]
 		weights, a, b := w.from(&o.args[0], lo), w.from(&o.args[1], lo)[:len(dst)], w.from(&o.args[2], lo)[:len(dst)]
 		switch {
-		case stride == 0 && weights[0] == 1:
+		case !o.uniform:
+			vec.BlendTo(dst, weights, a, b)
+		case weights[0] == 1:
 			copy(dst, a)
-		case stride == 0 && weights[0] == 0:
+		case weights[0] == 0:
 			copy(dst, b)
 		default:
 			for i := range dst {
-				dst[i] = op.Blend(weights[i*stride], a[i], b[i])
+				dst[i] = op.Blend(weights[0], a[i], b[i])
 			}
 		}
 	}
 }
 
-func fill(dst []float64, v float64) {
-	for i := range dst {
-		dst[i] = v
-	}
-}
+func fill(dst []float64, v float64) { vec.Fill(dst, v) }
 
 // strided copies n numbers between arrays with strides.
 func strided(dst []float64, dstStride int, src []float64, srcStride, n int) {

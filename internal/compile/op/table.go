@@ -1,7 +1,6 @@
 package op
 
 import (
-	"math"
 	"math/big"
 
 	"github.com/saddleflow/saddleflow/internal/num/interval"
@@ -48,14 +47,14 @@ type Row struct {
 	// OneZero says that a function is zero at 0 and nowhere else.
 	OneZero bool
 
-	// An entrywise operation has the first pair or the second, by its operands.
+	// An entrywise operation has the first three or the last, by its operands. The form for
+	// slices gives each entry the same bits as that for numbers, and dst may be an operand.
 	Unary         func(a float64) float64
+	UnaryTo       func(dst, a []float64)
 	EncloseUnary  func(a interval.Interval) interval.Interval
 	Binary        func(a, b float64) float64
+	BinaryTo      func(dst, a, b []float64)
 	EncloseBinary func(a, b interval.Interval) interval.Interval
-	// These give the same bits as Unary and Binary, for each entry of a slice. Dst may be an operand.
-	UnaryTo  func(dst, a []float64)
-	BinaryTo func(dst, a, b []float64)
 
 	// Slopes has the chain rule for each operand. It is nil if the derivative is zero.
 	Slopes []Formula
@@ -69,56 +68,64 @@ var table = [Codes]Row{
 	Data:  {Name: "data"},
 	Input: {Name: "input"},
 
-	Neg: {Name: "neg", Unary: func(a float64) float64 { return -a }, EncloseUnary: interval.Neg,
+	Neg: {Name: "neg", Unary: func(a float64) float64 { return -a }, UnaryTo: vec.NegTo, EncloseUnary: interval.Neg,
 		Slopes: times(number(-1)), Exact: func(a, _ *big.Rat) *big.Rat { return new(big.Rat).Neg(a) }},
-	Square: {Name: "square", Parity: Even, Unary: func(a float64) float64 { return a * a }, EncloseUnary: interval.Square,
+	Square: {Name: "square", Parity: Even, Unary: func(a float64) float64 { return a * a }, UnaryTo: squareTo, EncloseUnary: interval.Square,
 		Slopes: times(of(Mul, number(2), first)), Exact: exactProduct},
-	Sqrt: {Name: "sqrt", Public: true, OneZero: true, Unary: math.Sqrt, EncloseUnary: interval.Sqrt, Slopes: times(rootSlope), Exact: exactRoot},
-	Norm: {Name: "sqrt", OneZero: true, Unary: math.Sqrt, EncloseUnary: interval.Sqrt, Slopes: times(rootSlope), Exact: exactRoot},
-	Abs: {Name: "abs", Public: true, Break: Kink, Parity: Even, OneZero: true, Unary: math.Abs, EncloseUnary: interval.Abs,
+	Sqrt: {Name: "sqrt", Public: true, OneZero: true, Unary: vec.Sqrt, UnaryTo: vec.SqrtTo, EncloseUnary: interval.Sqrt,
+		Slopes: times(rootSlope), Exact: exactRoot},
+	Norm: {Name: "sqrt", OneZero: true, Unary: vec.Sqrt, UnaryTo: vec.SqrtTo, EncloseUnary: interval.Sqrt, Slopes: times(rootSlope), Exact: exactRoot},
+	Abs: {Name: "abs", Public: true, Break: Kink, Parity: Even, OneZero: true, Unary: vec.Abs, UnaryTo: vec.AbsTo, EncloseUnary: interval.Abs,
 		Slopes: times(of(Sign, first)), Exact: func(a, _ *big.Rat) *big.Rat { return new(big.Rat).Abs(a) }},
-	Sign: {Name: "sign", Public: true, Break: Jump, Parity: Odd, Unary: sign, EncloseUnary: interval.Sign,
+	Sign: {Name: "sign", Public: true, Break: Jump, Parity: Odd, Unary: vec.Sign, UnaryTo: vec.SignTo, EncloseUnary: interval.Sign,
 		Exact: func(a, _ *big.Rat) *big.Rat { return big.NewRat(int64(a.Sign()), 1) }},
-	Exp:  {Name: "exp", Public: true, Unary: vec.Exp, UnaryTo: vec.ExpTo, EncloseUnary: interval.Exp, Slopes: times(value)},
-	Log:  {Name: "log", Public: true, Unary: vec.Log, UnaryTo: vec.LogTo, EncloseUnary: interval.Log, Slopes: times(of(Div, one, first))},
-	Sin:  {Name: "sin", Public: true, Parity: Odd, Unary: vec.Sin, UnaryTo: vec.SinTo, EncloseUnary: interval.Sin, Slopes: times(of(Cos, first))},
-	Cos:  {Name: "cos", Public: true, Parity: Even, Unary: vec.Cos, UnaryTo: vec.CosTo, EncloseUnary: interval.Cos, Slopes: times(of(Neg, of(Sin, first)))},
-	Tan:  {Name: "tan", Public: true, Parity: Odd, Unary: math.Tan, EncloseUnary: interval.Tan, Slopes: times(of(Add, one, of(Square, value)))},
-	Asin: {Name: "asin", Public: true, Parity: Odd, OneZero: true, Unary: math.Asin, EncloseUnary: interval.Asin, Slopes: times(arcSlope)},
-	Acos: {Name: "acos", Public: true, Unary: math.Acos, EncloseUnary: interval.Acos, Slopes: times(of(Neg, arcSlope))},
-	Atan: {Name: "atan", Public: true, Parity: Odd, OneZero: true, Unary: math.Atan, EncloseUnary: interval.Atan,
+	Exp: {Name: "exp", Public: true, Unary: vec.Exp, UnaryTo: vec.ExpTo, EncloseUnary: interval.Exp, Slopes: times(value)},
+	Log: {Name: "log", Public: true, Unary: vec.Log, UnaryTo: vec.LogTo, EncloseUnary: interval.Log, Slopes: times(of(Div, one, first))},
+	Sin: {Name: "sin", Public: true, Parity: Odd, Unary: vec.Sin, UnaryTo: vec.SinTo, EncloseUnary: interval.Sin, Slopes: times(of(Cos, first))},
+	Cos: {Name: "cos", Public: true, Parity: Even, Unary: vec.Cos, UnaryTo: vec.CosTo, EncloseUnary: interval.Cos,
+		Slopes: times(of(Neg, of(Sin, first)))},
+	Tan: {Name: "tan", Public: true, Parity: Odd, Unary: vec.Tan, UnaryTo: vec.TanTo, EncloseUnary: interval.Tan,
+		Slopes: times(of(Add, one, of(Square, value)))},
+	Asin: {Name: "asin", Public: true, Parity: Odd, OneZero: true, Unary: vec.Asin, UnaryTo: vec.AsinTo, EncloseUnary: interval.Asin,
+		Slopes: times(arcSlope)},
+	Acos: {Name: "acos", Public: true, Unary: vec.Acos, UnaryTo: vec.AcosTo, EncloseUnary: interval.Acos, Slopes: times(of(Neg, arcSlope))},
+	Atan: {Name: "atan", Public: true, Parity: Odd, OneZero: true, Unary: vec.Atan, UnaryTo: vec.AtanTo, EncloseUnary: interval.Atan,
 		Slopes: times(of(Div, one, of(Add, one, of(Square, first))))},
-	Sinh: {Name: "sinh", Public: true, Parity: Odd, OneZero: true, Unary: math.Sinh, EncloseUnary: interval.Sinh, Slopes: times(of(Cosh, first))},
-	Cosh: {Name: "cosh", Public: true, Parity: Even, Unary: math.Cosh, EncloseUnary: interval.Cosh, Slopes: times(of(Sinh, first))},
+	Sinh: {Name: "sinh", Public: true, Parity: Odd, OneZero: true, Unary: vec.Sinh, UnaryTo: vec.SinhTo, EncloseUnary: interval.Sinh,
+		Slopes: times(of(Cosh, first))},
+	Cosh: {Name: "cosh", Public: true, Parity: Even, Unary: vec.Cosh, UnaryTo: vec.CoshTo, EncloseUnary: interval.Cosh, Slopes: times(of(Sinh, first))},
 	Tanh: {Name: "tanh", Public: true, Parity: Odd, OneZero: true, Unary: vec.Tanh, UnaryTo: vec.TanhTo, EncloseUnary: interval.Tanh,
 		Slopes: times(of(Sub, one, of(Square, value)))},
-	Gauss: {Name: "normal", Unary: gauss, EncloseUnary: rising(gauss)},
-	Floor: {Name: "floor", Public: true, Break: Jump, Unary: math.Floor, EncloseUnary: interval.Floor,
+	Gauss: {Name: "normal", Unary: vec.Gauss, UnaryTo: vec.GaussTo, EncloseUnary: encloseGauss},
+	Floor: {Name: "floor", Public: true, Break: Jump, Unary: vec.Floor, UnaryTo: vec.FloorTo, EncloseUnary: interval.Floor,
 		Exact: func(a, _ *big.Rat) *big.Rat { return new(big.Rat).SetInt(new(big.Int).Div(a.Num(), a.Denom())) }},
-	Step:   {Name: "step", Kind: Condition, Break: Jump, Unary: step, EncloseUnary: rising(step), Exact: exactStep},
-	Above:  {Name: "step", Kind: Condition, Break: Jump, Unary: step, EncloseUnary: rising(step), Exact: exactStep},
+	Step:   {Name: "step", Kind: Condition, Break: Jump, Unary: vec.Step, UnaryTo: vec.StepTo, EncloseUnary: rising(vec.Step), Exact: exactStep},
+	Above:  {Name: "step", Kind: Condition, Break: Jump, Unary: vec.Step, UnaryTo: vec.StepTo, EncloseUnary: rising(vec.Step), Exact: exactStep},
 	Lookup: {Name: "table", Break: Kink}, // each table has a row of its own
 
-	Add: {Name: "add", Binary: func(a, b float64) float64 { return a + b }, EncloseBinary: interval.Add,
+	Add: {Name: "add", Binary: func(a, b float64) float64 { return a + b }, BinaryTo: vec.AddTo, EncloseBinary: interval.Add,
 		Slopes: []Formula{change, change}, Exact: func(a, b *big.Rat) *big.Rat { return new(big.Rat).Add(a, b) }},
-	Sub: {Name: "sub", Binary: func(a, b float64) float64 { return a - b }, EncloseBinary: interval.Sub,
+	Sub: {Name: "sub", Binary: func(a, b float64) float64 { return a - b }, BinaryTo: vec.SubTo, EncloseBinary: interval.Sub,
 		Slopes: times(one, number(-1)), Exact: func(a, b *big.Rat) *big.Rat { return new(big.Rat).Sub(a, b) }},
-	Mul: {Name: "mul", Binary: func(a, b float64) float64 { return a * b }, EncloseBinary: interval.Mul, Slopes: times(second, first), Exact: exactProduct},
-	Div: {Name: "div", Binary: func(a, b float64) float64 { return a / b }, EncloseBinary: interval.Div,
+	Mul: {Name: "mul", Binary: func(a, b float64) float64 { return a * b }, BinaryTo: vec.MulTo, EncloseBinary: interval.Mul,
+		Slopes: times(second, first), Exact: exactProduct},
+	Div: {Name: "div", Binary: func(a, b float64) float64 { return a / b }, BinaryTo: vec.DivTo, EncloseBinary: interval.Div,
 		Slopes: []Formula{of(Div, change, second), of(Neg, of(Mul, of(Div, change, second), value))}, Exact: exactQuotient},
-	Pow: {Name: "pow", Binary: math.Pow, EncloseBinary: interval.Pow, Slopes: powerSlopes(first), Exact: exactPower},
-	Atan2: {Name: "atan2", Break: Kink, Binary: math.Atan2, EncloseBinary: interval.Atan2,
+	Pow: {Name: "pow", Binary: vec.Pow, BinaryTo: vec.PowTo, EncloseBinary: interval.Pow, Slopes: powerSlopes(first), Exact: exactPower},
+	Atan2: {Name: "atan2", Break: Kink, Binary: vec.Atan2, BinaryTo: vec.Atan2To, EncloseBinary: interval.Atan2,
 		Slopes: times(of(Div, second, squaredRadius), of(Neg, of(Div, first, squaredRadius)))},
-	Min: {Name: "min", Break: Kink, Binary: func(a, b float64) float64 { return min(a, b) }, EncloseBinary: interval.Min,
+	Min: {Name: "min", Break: Kink, Binary: vec.Min, BinaryTo: vec.MinTo, EncloseBinary: interval.Min,
 		Slopes: times(halfStep(second, first), halfStep(first, second)), Exact: exactExtreme(-1)},
-	Max: {Name: "max", Break: Kink, Binary: func(a, b float64) float64 { return max(a, b) }, EncloseBinary: interval.Max,
+	Max: {Name: "max", Break: Kink, Binary: vec.Max, BinaryTo: vec.MaxTo, EncloseBinary: interval.Max,
 		Slopes: times(halfStep(first, second), halfStep(second, first)), Exact: exactExtreme(1)},
-	MulZero: {Name: "mul", Binary: mulZero, EncloseBinary: encloseMulZero, Slopes: times(second, first), Exact: exactProduct},
-	Gate: {Name: "mul", Binary: gate, EncloseBinary: encloseMulZero,
+	MulZero: {Name: "mul", Binary: vec.MulZero, BinaryTo: vec.MulZeroTo, EncloseBinary: encloseMulZero,
+		Slopes: times(second, first), Exact: exactProduct},
+	Gate: {Name: "mul", Binary: vec.Gate, BinaryTo: vec.GateTo, EncloseBinary: encloseMulZero,
 		Slopes: []Formula{of(Gate, change, second), of(Gate, first, change)}, Exact: exactProduct},
-	Uniform: {Name: "uniform", Binary: uniform, EncloseBinary: encloseUniform},
-	Sig:     {Name: "sig", Break: Kink, Parity: Odd, OneZero: true, Binary: sig, EncloseBinary: interval.Sig, Slopes: powerSlopes(of(Abs, first))},
-	Select:  {Name: "if"},
+	Uniform: {Name: "uniform", Binary: vec.Uniform, BinaryTo: vec.UniformTo, EncloseBinary: encloseUniform},
+	Sig: {Name: "sig", Break: Kink, Parity: Odd, OneZero: true, Binary: vec.Sig, BinaryTo: vec.SigTo, EncloseBinary: interval.Sig,
+		Slopes: powerSlopes(of(Abs, first))},
+	Select: {Name: "if"},
 
 	Spread: {Name: "spread"}, View: {Name: "entry"}, Scatter: {Name: "sum"}, Stack: {Name: "list"},
 	Recast: {Name: "recast"}, Gather: {Name: "gather"}, Sum: {Name: "sum"},

@@ -235,6 +235,8 @@ func integerPower(a Interval, n int64) Interval {
 		return a
 	case n%2 == 0:
 		return integerPower(Square(a), n/2)
+	case a.Lo >= 0: // as all is after the first square, so the work does not double at each odd n
+		return Mul(a, integerPower(a, n-1))
 	}
 	return rising(a, func(x float64) Interval { return Mul(Point(x), integerPower(Point(x), n-1)) })
 }

@@ -1,5 +1,3 @@
-//go:generate go run ./generate
-
 package vec
 
 // The functions here work entry by entry on slices of the length of dst, which
@@ -20,6 +18,9 @@ func DivTo(dst, a, b []float64) { divTo(dst, a[:len(dst)], b[:len(dst)]) }
 
 // NegTo sets dst to −a.
 func NegTo(dst, a []float64) { negTo(dst, a[:len(dst)]) }
+
+// Fill sets every entry of dst to v.
+func Fill(dst []float64, v float64) { fill(dst, v) }
 
 func addToPlain(dst, a, b []float64) {
 	for i := range dst {
@@ -48,5 +49,11 @@ func divToPlain(dst, a, b []float64) {
 func negToPlain(dst, a []float64) {
 	for i := range dst {
 		dst[i] = -a[i]
+	}
+}
+
+func fillPlain(dst []float64, v float64) {
+	for i := range dst {
+		dst[i] = v
 	}
 }

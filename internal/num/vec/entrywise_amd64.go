@@ -42,6 +42,14 @@ func negTo(dst, a []float64) {
 	negToPlain(dst, a)
 }
 
+func fill(dst []float64, v float64) {
+	if useAVX2 && len(dst) >= short {
+		fillAVX2(first(dst), v, len(dst))
+		return
+	}
+	fillPlain(dst, v)
+}
+
 //go:noescape
 func addToAVX2(dst, a, b *float64, n int)
 
@@ -56,3 +64,6 @@ func divToAVX2(dst, a, b *float64, n int)
 
 //go:noescape
 func negToAVX2(dst, a *float64, n int)
+
+//go:noescape
+func fillAVX2(dst *float64, v float64, n int)

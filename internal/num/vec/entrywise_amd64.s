@@ -34,6 +34,7 @@ last:                          \
 #define MUL(at, y) VMOVUPD at(SI)(AX*8), y; VMULPD at(DX)(AX*8), y, y
 #define DIV(at, y) VMOVUPD at(SI)(AX*8), y; VDIVPD at(DX)(AX*8), y, y
 #define NEG(at, y) VXORPD at(SI)(AX*8), Y3, y
+#define FILL(at, y) VMOVAPD Y3, y
 
 TEXT ·addToAVX2(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), DI
@@ -74,4 +75,11 @@ TEXT ·negToAVX2(SB), NOSPLIT, $0-24
 	VPCMPEQQ Y3, Y3, Y3
 	VPSLLQ   $63, Y3, Y3
 	ENTRYWISE(NEG)
+	RET
+
+TEXT ·fillAVX2(SB), NOSPLIT, $0-24
+	MOVQ         dst+0(FP), DI
+	VBROADCASTSD v+8(FP), Y3
+	MOVQ         n+16(FP), CX
+	ENTRYWISE(FILL)
 	RET

@@ -14,6 +14,7 @@ func TestEntrywiseLoopsMatchThePlainOnes(t *testing.T) {
 	for _, pair := range [][2]loop{
 		{AddTo, addToPlain}, {SubTo, subToPlain}, {MulTo, mulToPlain}, {DivTo, divToPlain},
 		{func(dst, a, _ []float64) { NegTo(dst, a) }, func(dst, a, _ []float64) { negToPlain(dst, a) }},
+		{func(dst, _, b []float64) { Fill(dst, b[0]) }, func(dst, _, b []float64) { fillPlain(dst, b[0]) }},
 	} {
 		for n := range 40 {
 			a, b := make([]float64, n+1), make([]float64, n+1)

@@ -4,6 +4,261 @@ package vec
 
 import "math"
 
+// Abs returns |a|.
+func Abs(a float64) float64 {
+	v1 := math.Abs(a)
+	return v1
+}
+
+// AbsTo sets dst to [Abs] of each entry.
+func AbsTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorAbs(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Abs(a[i])
+		}
+	}
+}
+
+// Sqrt returns the square root of a.
+func Sqrt(a float64) float64 {
+	v1 := math.Sqrt(a)
+	return v1
+}
+
+// SqrtTo sets dst to [Sqrt] of each entry.
+func SqrtTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorSqrt(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Sqrt(a[i])
+		}
+	}
+}
+
+// Floor returns the largest whole number that is not above a.
+func Floor(a float64) float64 {
+	v1 := math.Floor(a)
+	return v1
+}
+
+// FloorTo sets dst to [Floor] of each entry.
+func FloorTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorFloor(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Floor(a[i])
+		}
+	}
+}
+
+// Sign returns 1 above zero, −1 below, and otherwise a.
+func Sign(a float64) float64 {
+	var v1 float64
+	if a > 0 {
+		v1 = 1
+	} else {
+		var v2 float64
+		if a < 0 {
+			v2 = -1
+		} else {
+			v2 = a
+		}
+		v1 = v2
+	}
+	return v1
+}
+
+// SignTo sets dst to [Sign] of each entry.
+func SignTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorSign(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Sign(a[i])
+		}
+	}
+}
+
+// Step returns 1 above zero, NaN for NaN, and otherwise 0.
+func Step(a float64) float64 {
+	var v1 float64
+	if a > 0 {
+		v1 = 1
+	} else {
+		var v2 float64
+		if math.IsNaN(a) || math.IsNaN(a) {
+			v2 = a
+		} else {
+			v2 = 0
+		}
+		v1 = v2
+	}
+	return v1
+}
+
+// StepTo sets dst to [Step] of each entry.
+func StepTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorStep(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Step(a[i])
+		}
+	}
+}
+
+// Min returns min(a, b).
+func Min(a, b float64) float64 {
+	v1 := min(a, b)
+	return v1
+}
+
+// MinTo sets dst to [Min] of each entry.
+func MinTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorMin(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Min(a[i], b[i])
+		}
+	}
+}
+
+// Max returns max(a, b).
+func Max(a, b float64) float64 {
+	v1 := max(a, b)
+	return v1
+}
+
+// MaxTo sets dst to [Max] of each entry.
+func MaxTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorMax(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Max(a[i], b[i])
+		}
+	}
+}
+
+// MulZero returns a·b, with 0·∞ = 0.
+func MulZero(a, b float64) float64 {
+	v1 := float64(a * b)
+	var v2 float64
+	if !(math.IsNaN(a) || math.IsNaN(b)) && (math.IsNaN(v1) || math.IsNaN(v1)) {
+		v2 = 0
+	} else {
+		v2 = v1
+	}
+	return v2
+}
+
+// MulZeroTo sets dst to [MulZero] of each entry.
+func MulZeroTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorMulZero(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = MulZero(a[i], b[i])
+		}
+	}
+}
+
+// Gate returns 0 if a is, even beside a NaN, and otherwise [MulZero].
+func Gate(a, b float64) float64 {
+	var v1 float64
+	if a == 0 {
+		v1 = 0
+	} else {
+		v2 := float64(a * b)
+		var v3 float64
+		if !(math.IsNaN(a) || math.IsNaN(b)) && (math.IsNaN(v2) || math.IsNaN(v2)) {
+			v3 = 0
+		} else {
+			v3 = v2
+		}
+		v1 = v3
+	}
+	return v1
+}
+
+// GateTo sets dst to [Gate] of each entry.
+func GateTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorGate(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Gate(a[i], b[i])
+		}
+	}
+}
+
+// Blend returns a if the weight is 1 and b if it is 0, whatever the other is, and their weighted mean between.
+func Blend(weight, a, b float64) float64 {
+	var v1 float64
+	if weight == 1 {
+		v1 = a
+	} else {
+		var v2 float64
+		if weight == 0 {
+			v2 = b
+		} else {
+			v3 := float64(weight * a)
+			v4 := 1 - weight
+			v5 := float64(v4 * b)
+			v6 := v3 + v5
+			v2 = v6
+		}
+		v1 = v2
+	}
+	return v1
+}
+
+// BlendTo sets dst to [Blend] of each entry.
+func BlendTo(dst, weight, a, b []float64) {
+	n := len(dst)
+	weight, a, b = weight[:n], a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorBlend(&dst[0], &weight[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Blend(weight[i], a[i], b[i])
+		}
+	}
+}
+
 // Sin returns the sine of a.
 func Sin(a float64) float64 {
 	v1 := math.Abs(a)
@@ -20,43 +275,42 @@ func Sin(a float64) float64 {
 		v9 := math.FMA(v8, -(v7), 1)
 		v10 := float64(v7 * v7)
 		v11 := float64(v10 * v10)
-		v12 := float64(v11 * v11)
-		v13 := v7 - v6
-		v14 := math.FMA(v5, 6.12323399409214e-17, v13)
-		v15 := math.FMA(v5, 1.6446256936324258e-26, v14)
-		var v16 float64
+		v12 := v7 - v6
+		v13 := math.FMA(v5, 6.12323399409214e-17, v12)
+		v14 := math.FMA(v5, 1.6446256936324258e-26, v13)
+		var v15 float64
 		if math.Float64bits(v4)&(1<<0) != 0 {
-			v17 := math.FMA(v10, -1.135787714508996e-11, 2.0875687286671055e-09)
-			v18 := math.FMA(v10, -2.755731407183219e-07, 2.480158728844418e-05)
+			v16 := math.FMA(v10, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v17 := math.FMA(v10, -2.755731407183219e-07, 2.480158728844418e-05)
+			v18 := math.FMA(v11, v16, v17)
 			v19 := math.FMA(v10, -0.0013888888888872325, 0.04166666666666659)
 			v20 := math.FMA(v11, v18, v19)
-			v21 := math.FMA(v12, v17, v20)
-			v22 := 1 - v9
-			v23 := math.FMA(v8, -(v7), v22)
-			v24 := math.FMA(v7, v15, v23)
-			v25 := math.FMA(v11, v21, v24)
-			v26 := v9 + v25
-			v16 = v26
+			v21 := 1 - v9
+			v22 := math.FMA(v8, -(v7), v21)
+			v23 := math.FMA(v7, v14, v22)
+			v24 := math.FMA(v11, v20, v23)
+			v25 := v9 + v24
+			v15 = v25
 		} else {
-			v27 := float64(v7 * v10)
-			v28 := math.FMA(v10, -1.5895792707054898e-10, 2.5050739957246396e-08)
-			v29 := math.FMA(v10, -2.7557313569096524e-06, 0.00019841269829428004)
+			v26 := float64(v7 * v10)
+			v27 := math.FMA(v10, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v28 := math.FMA(v10, -2.7557313569096524e-06, 0.00019841269829428004)
+			v29 := math.FMA(v11, v27, v28)
 			v30 := math.FMA(v10, -0.008333333333321894, 0.1666666666666663)
 			v31 := math.FMA(v11, v29, v30)
-			v32 := math.FMA(v12, v28, v31)
-			v33 := float64(v15 * v9)
-			v34 := math.FMA(v27, v32, v33)
-			v35 := v7 - v34
-			v16 = v35
+			v32 := float64(v14 * v9)
+			v33 := math.FMA(v26, v31, v32)
+			v34 := v7 - v33
+			v15 = v34
 		}
-		var v36 float64
+		var v35 float64
 		if math.Float64bits(v4)&(1<<1) != 0 {
-			v37 := -v16
-			v36 = v37
+			v36 := -v15
+			v35 = v36
 		} else {
-			v36 = v16
+			v35 = v15
 		}
-		v2 = v36
+		v2 = v35
 	}
 	return v2
 }
@@ -89,46 +343,45 @@ func Cos(a float64) float64 {
 		v7 := math.FMA(v5, -(6.12323399409214e-17), v6)
 		v8 := float64(v7 * v7)
 		v9 := float64(v8 * v8)
-		v10 := float64(v9 * v9)
-		v11 := v7 - v6
-		v12 := math.FMA(v5, 6.12323399409214e-17, v11)
-		v13 := math.FMA(v5, 1.6446256936324258e-26, v12)
-		v14 := float64(v7 * 0.5)
-		v15 := math.FMA(v14, -(v7), 1)
-		var v16 float64
+		v10 := v7 - v6
+		v11 := math.FMA(v5, 6.12323399409214e-17, v10)
+		v12 := math.FMA(v5, 1.6446256936324258e-26, v11)
+		v13 := float64(v7 * 0.5)
+		v14 := math.FMA(v13, -(v7), 1)
+		var v15 float64
 		if math.Float64bits(v4)&(1<<0) != 0 {
-			v17 := float64(v7 * v8)
-			v18 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
-			v19 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v16 := float64(v7 * v8)
+			v17 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v18 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v19 := math.FMA(v9, v17, v18)
 			v20 := math.FMA(v8, -0.008333333333321894, 0.1666666666666663)
 			v21 := math.FMA(v9, v19, v20)
-			v22 := math.FMA(v10, v18, v21)
-			v23 := float64(v13 * v15)
-			v24 := math.FMA(v17, v22, v23)
-			v25 := v7 - v24
-			v16 = v25
+			v22 := float64(v12 * v14)
+			v23 := math.FMA(v16, v21, v22)
+			v24 := v7 - v23
+			v15 = v24
 		} else {
-			v26 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
-			v27 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v25 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v26 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v27 := math.FMA(v9, v25, v26)
 			v28 := math.FMA(v8, -0.0013888888888872325, 0.04166666666666659)
 			v29 := math.FMA(v9, v27, v28)
-			v30 := math.FMA(v10, v26, v29)
-			v31 := 1 - v15
-			v32 := math.FMA(v14, -(v7), v31)
-			v33 := math.FMA(v7, v13, v32)
-			v34 := math.FMA(v9, v30, v33)
-			v35 := v15 + v34
-			v16 = v35
+			v30 := 1 - v14
+			v31 := math.FMA(v13, -(v7), v30)
+			v32 := math.FMA(v7, v12, v31)
+			v33 := math.FMA(v9, v29, v32)
+			v34 := v14 + v33
+			v15 = v34
 		}
-		v36 := math.Float64bits(v4) + 0x1
-		var v37 float64
-		if v36&(1<<1) != 0 {
-			v38 := -v16
-			v37 = v38
+		v35 := math.Float64bits(v4) + 0x1
+		var v36 float64
+		if v35&(1<<1) != 0 {
+			v37 := -v15
+			v36 = v37
 		} else {
-			v37 = v16
+			v36 = v15
 		}
-		v2 = v37
+		v2 = v36
 	}
 	return v2
 }
@@ -163,97 +416,95 @@ func SinCos(a float64) (float64, float64) {
 		v9 := math.FMA(v8, -(v7), 1)
 		v10 := float64(v7 * v7)
 		v11 := float64(v10 * v10)
-		v12 := float64(v11 * v11)
-		v13 := v7 - v6
-		v14 := math.FMA(v5, 6.12323399409214e-17, v13)
-		v15 := math.FMA(v5, 1.6446256936324258e-26, v14)
-		var v16 float64
+		v12 := v7 - v6
+		v13 := math.FMA(v5, 6.12323399409214e-17, v12)
+		v14 := math.FMA(v5, 1.6446256936324258e-26, v13)
+		var v15 float64
 		if math.Float64bits(v4)&(1<<0) != 0 {
-			v17 := math.FMA(v10, -1.135787714508996e-11, 2.0875687286671055e-09)
-			v18 := math.FMA(v10, -2.755731407183219e-07, 2.480158728844418e-05)
+			v16 := math.FMA(v10, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v17 := math.FMA(v10, -2.755731407183219e-07, 2.480158728844418e-05)
+			v18 := math.FMA(v11, v16, v17)
 			v19 := math.FMA(v10, -0.0013888888888872325, 0.04166666666666659)
 			v20 := math.FMA(v11, v18, v19)
-			v21 := math.FMA(v12, v17, v20)
-			v22 := 1 - v9
-			v23 := math.FMA(v8, -(v7), v22)
-			v24 := math.FMA(v7, v15, v23)
-			v25 := math.FMA(v11, v21, v24)
-			v26 := v9 + v25
-			v16 = v26
+			v21 := 1 - v9
+			v22 := math.FMA(v8, -(v7), v21)
+			v23 := math.FMA(v7, v14, v22)
+			v24 := math.FMA(v11, v20, v23)
+			v25 := v9 + v24
+			v15 = v25
 		} else {
-			v27 := float64(v7 * v10)
-			v28 := math.FMA(v10, -1.5895792707054898e-10, 2.5050739957246396e-08)
-			v29 := math.FMA(v10, -2.7557313569096524e-06, 0.00019841269829428004)
+			v26 := float64(v7 * v10)
+			v27 := math.FMA(v10, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v28 := math.FMA(v10, -2.7557313569096524e-06, 0.00019841269829428004)
+			v29 := math.FMA(v11, v27, v28)
 			v30 := math.FMA(v10, -0.008333333333321894, 0.1666666666666663)
 			v31 := math.FMA(v11, v29, v30)
-			v32 := math.FMA(v12, v28, v31)
-			v33 := float64(v15 * v9)
-			v34 := math.FMA(v27, v32, v33)
-			v35 := v7 - v34
-			v16 = v35
+			v32 := float64(v14 * v9)
+			v33 := math.FMA(v26, v31, v32)
+			v34 := v7 - v33
+			v15 = v34
 		}
-		var v36 float64
+		var v35 float64
 		if math.Float64bits(v4)&(1<<1) != 0 {
-			v37 := -v16
-			v36 = v37
+			v36 := -v15
+			v35 = v36
 		} else {
-			v36 = v16
+			v35 = v15
 		}
-		v2 = v36
+		v2 = v35
 	}
-	var v38 float64
+	var v37 float64
 	if !(v1 < 1.6777216e+07) {
-		v39 := math.Cos(a)
-		v38 = v39
+		v38 := math.Cos(a)
+		v37 = v38
 	} else {
-		v40 := math.FMA(a, 0.6366197723675814, 6.755399441055744e+15)
-		v41 := v40 - 6.755399441055744e+15
-		v42 := math.FMA(v41, -(1.5707963267948966), a)
-		v43 := math.FMA(v41, -(6.12323399409214e-17), v42)
+		v39 := math.FMA(a, 0.6366197723675814, 6.755399441055744e+15)
+		v40 := v39 - 6.755399441055744e+15
+		v41 := math.FMA(v40, -(1.5707963267948966), a)
+		v42 := math.FMA(v40, -(6.12323399409214e-17), v41)
+		v43 := float64(v42 * v42)
 		v44 := float64(v43 * v43)
-		v45 := float64(v44 * v44)
-		v46 := float64(v45 * v45)
-		v47 := v43 - v42
-		v48 := math.FMA(v41, 6.12323399409214e-17, v47)
-		v49 := math.FMA(v41, 1.6446256936324258e-26, v48)
-		v50 := float64(v43 * 0.5)
-		v51 := math.FMA(v50, -(v43), 1)
-		var v52 float64
-		if math.Float64bits(v40)&(1<<0) != 0 {
-			v53 := float64(v43 * v44)
-			v54 := math.FMA(v44, -1.5895792707054898e-10, 2.5050739957246396e-08)
-			v55 := math.FMA(v44, -2.7557313569096524e-06, 0.00019841269829428004)
-			v56 := math.FMA(v44, -0.008333333333321894, 0.1666666666666663)
-			v57 := math.FMA(v45, v55, v56)
-			v58 := math.FMA(v46, v54, v57)
-			v59 := float64(v49 * v51)
-			v60 := math.FMA(v53, v58, v59)
-			v61 := v43 - v60
-			v52 = v61
+		v45 := v42 - v41
+		v46 := math.FMA(v40, 6.12323399409214e-17, v45)
+		v47 := math.FMA(v40, 1.6446256936324258e-26, v46)
+		v48 := float64(v42 * 0.5)
+		v49 := math.FMA(v48, -(v42), 1)
+		var v50 float64
+		if math.Float64bits(v39)&(1<<0) != 0 {
+			v51 := float64(v42 * v43)
+			v52 := math.FMA(v43, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v53 := math.FMA(v43, -2.7557313569096524e-06, 0.00019841269829428004)
+			v54 := math.FMA(v44, v52, v53)
+			v55 := math.FMA(v43, -0.008333333333321894, 0.1666666666666663)
+			v56 := math.FMA(v44, v54, v55)
+			v57 := float64(v47 * v49)
+			v58 := math.FMA(v51, v56, v57)
+			v59 := v42 - v58
+			v50 = v59
 		} else {
-			v62 := math.FMA(v44, -1.135787714508996e-11, 2.0875687286671055e-09)
-			v63 := math.FMA(v44, -2.755731407183219e-07, 2.480158728844418e-05)
-			v64 := math.FMA(v44, -0.0013888888888872325, 0.04166666666666659)
-			v65 := math.FMA(v45, v63, v64)
-			v66 := math.FMA(v46, v62, v65)
-			v67 := 1 - v51
-			v68 := math.FMA(v50, -(v43), v67)
-			v69 := math.FMA(v43, v49, v68)
-			v70 := math.FMA(v45, v66, v69)
-			v71 := v51 + v70
-			v52 = v71
+			v60 := math.FMA(v43, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v61 := math.FMA(v43, -2.755731407183219e-07, 2.480158728844418e-05)
+			v62 := math.FMA(v44, v60, v61)
+			v63 := math.FMA(v43, -0.0013888888888872325, 0.04166666666666659)
+			v64 := math.FMA(v44, v62, v63)
+			v65 := 1 - v49
+			v66 := math.FMA(v48, -(v42), v65)
+			v67 := math.FMA(v42, v47, v66)
+			v68 := math.FMA(v44, v64, v67)
+			v69 := v49 + v68
+			v50 = v69
 		}
-		v72 := math.Float64bits(v40) + 0x1
-		var v73 float64
-		if v72&(1<<1) != 0 {
-			v74 := -v52
-			v73 = v74
+		v70 := math.Float64bits(v39) + 0x1
+		var v71 float64
+		if v70&(1<<1) != 0 {
+			v72 := -v50
+			v71 = v72
 		} else {
-			v73 = v52
+			v71 = v50
 		}
-		v38 = v73
+		v37 = v71
 	}
-	return v2, v38
+	return v2, v37
 }
 
 // SinCosTo sets sin and cos to [SinCos] of each entry.
@@ -270,6 +521,480 @@ func SinCosTo(sin, cos, a []float64) {
 	}
 }
 
+// Tan returns the tangent of a.
+func Tan(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if !(v1 < 1.6777216e+07) {
+		v3 := math.Tan(a)
+		v2 = v3
+	} else {
+		v4 := math.FMA(a, 0.6366197723675814, 6.755399441055744e+15)
+		v5 := v4 - 6.755399441055744e+15
+		v6 := math.FMA(v5, -(1.5707963267948966), a)
+		v7 := math.FMA(v5, -(6.12323399409214e-17), v6)
+		v8 := float64(v7 * v7)
+		v9 := float64(v8 * v8)
+		v10 := v7 - v6
+		v11 := math.FMA(v5, 6.12323399409214e-17, v10)
+		v12 := math.FMA(v5, 1.6446256936324258e-26, v11)
+		v13 := float64(v7 * 0.5)
+		v14 := math.FMA(v13, -(v7), 1)
+		var v15 float64
+		if math.Float64bits(v4)&(1<<0) != 0 {
+			v16 := float64(v7 * v8)
+			v17 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v18 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v19 := math.FMA(v9, v17, v18)
+			v20 := math.FMA(v8, -0.008333333333321894, 0.1666666666666663)
+			v21 := math.FMA(v9, v19, v20)
+			v22 := float64(v12 * v14)
+			v23 := math.FMA(v16, v21, v22)
+			v24 := -v23
+			v25 := v7 + v24
+			v15 = v25
+		} else {
+			v26 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v27 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v28 := math.FMA(v9, v26, v27)
+			v29 := math.FMA(v8, -0.0013888888888872325, 0.04166666666666659)
+			v30 := math.FMA(v9, v28, v29)
+			v31 := 1 - v14
+			v32 := math.FMA(v13, -(v7), v31)
+			v33 := math.FMA(v7, v12, v32)
+			v34 := math.FMA(v9, v30, v33)
+			v35 := v14 + v34
+			v15 = v35
+		}
+		v36 := float64(1 / v15)
+		var v37 float64
+		if math.Float64bits(v4)&(1<<0) != 0 {
+			v38 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v39 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v40 := math.FMA(v9, v38, v39)
+			v41 := math.FMA(v8, -0.0013888888888872325, 0.04166666666666659)
+			v42 := math.FMA(v9, v40, v41)
+			v43 := 1 - v14
+			v44 := math.FMA(v13, -(v7), v43)
+			v45 := math.FMA(v7, v12, v44)
+			v46 := math.FMA(v9, v42, v45)
+			v47 := v14 + v46
+			v37 = v47
+		} else {
+			v48 := float64(v7 * v8)
+			v49 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v50 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v51 := math.FMA(v9, v49, v50)
+			v52 := math.FMA(v8, -0.008333333333321894, 0.1666666666666663)
+			v53 := math.FMA(v9, v51, v52)
+			v54 := float64(v12 * v14)
+			v55 := math.FMA(v48, v53, v54)
+			v56 := -v55
+			v57 := v7 + v56
+			v37 = v57
+		}
+		v58 := float64(v37 * v36)
+		var v59 float64
+		if math.Float64bits(v4)&(1<<0) != 0 {
+			v60 := float64(v7 * v8)
+			v61 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v62 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v63 := math.FMA(v9, v61, v62)
+			v64 := math.FMA(v8, -0.008333333333321894, 0.1666666666666663)
+			v65 := math.FMA(v9, v63, v64)
+			v66 := float64(v12 * v14)
+			v67 := math.FMA(v60, v65, v66)
+			v68 := -v67
+			v69 := v7 + v68
+			v70 := v7 - v69
+			v71 := v70 + v68
+			v59 = v71
+		} else {
+			v72 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v73 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v74 := math.FMA(v9, v72, v73)
+			v75 := math.FMA(v8, -0.0013888888888872325, 0.04166666666666659)
+			v76 := math.FMA(v9, v74, v75)
+			v77 := 1 - v14
+			v78 := math.FMA(v13, -(v7), v77)
+			v79 := math.FMA(v7, v12, v78)
+			v80 := math.FMA(v9, v76, v79)
+			v81 := v14 + v80
+			v82 := v14 - v81
+			v83 := v82 + v80
+			v59 = v83
+		}
+		v84 := math.FMA(v58, v15, -(v37))
+		var v85 float64
+		if math.Float64bits(v4)&(1<<0) != 0 {
+			v86 := math.FMA(v8, -1.135787714508996e-11, 2.0875687286671055e-09)
+			v87 := math.FMA(v8, -2.755731407183219e-07, 2.480158728844418e-05)
+			v88 := math.FMA(v9, v86, v87)
+			v89 := math.FMA(v8, -0.0013888888888872325, 0.04166666666666659)
+			v90 := math.FMA(v9, v88, v89)
+			v91 := 1 - v14
+			v92 := math.FMA(v13, -(v7), v91)
+			v93 := math.FMA(v7, v12, v92)
+			v94 := math.FMA(v9, v90, v93)
+			v95 := v14 + v94
+			v96 := v14 - v95
+			v97 := v96 + v94
+			v85 = v97
+		} else {
+			v98 := float64(v7 * v8)
+			v99 := math.FMA(v8, -1.5895792707054898e-10, 2.5050739957246396e-08)
+			v100 := math.FMA(v8, -2.7557313569096524e-06, 0.00019841269829428004)
+			v101 := math.FMA(v9, v99, v100)
+			v102 := math.FMA(v8, -0.008333333333321894, 0.1666666666666663)
+			v103 := math.FMA(v9, v101, v102)
+			v104 := float64(v12 * v14)
+			v105 := math.FMA(v98, v103, v104)
+			v106 := -v105
+			v107 := v7 + v106
+			v108 := v7 - v107
+			v109 := v108 + v106
+			v85 = v109
+		}
+		v110 := v84 - v85
+		v111 := math.FMA(v58, v59, v110)
+		v112 := math.FMA(v36, -(v111), v58)
+		var v113 float64
+		if math.Float64bits(v4)&(1<<0) != 0 {
+			v114 := -v112
+			v113 = v114
+		} else {
+			v113 = v112
+		}
+		v2 = v113
+	}
+	return v2
+}
+
+// TanTo sets dst to [Tan] of each entry.
+func TanTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorTan(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Tan(a[i])
+		}
+	}
+}
+
+// Asin returns the inverse sine of a.
+func Asin(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if v1 > 0.5 {
+		v2 = 1
+	} else {
+		v2 = 0
+	}
+	v3 := float64(v2 * 1.5707963267948966)
+	var v4 float64
+	if v1 > 0.5 {
+		var v5 float64
+		if v1 > 0.5 {
+			v6 := math.Abs(a)
+			v7 := math.FMA(v6, -(0.5), 0.5)
+			v5 = v7
+		} else {
+			v8 := float64(a * a)
+			v5 = v8
+		}
+		v9 := math.Sqrt(v5)
+		v10 := float64(v9 * -2)
+		v4 = v10
+	} else {
+		v11 := math.Abs(a)
+		v4 = v11
+	}
+	v12 := v3 + v4
+	var v13 float64
+	if v1 > 0.5 {
+		v14 := math.Abs(a)
+		v15 := math.FMA(v14, -(0.5), 0.5)
+		v13 = v15
+	} else {
+		v16 := float64(a * a)
+		v13 = v16
+	}
+	v17 := float64(v4 * v13)
+	v18 := float64(v13 * v13)
+	v19 := float64(v18 * v18)
+	v20 := math.FMA(v13, 0.031810453403294824, -0.01607383790383481)
+	v21 := math.FMA(v13, 0.01943131839174411, 0.006563739590418124)
+	v22 := math.FMA(v18, v20, v21)
+	v23 := math.FMA(v13, 0.012160885731621687, 0.013886506972986382)
+	v24 := math.FMA(v13, 0.017359576505477373, 0.022371766438304318)
+	v25 := math.FMA(v18, v23, v24)
+	v26 := math.FMA(v19, v22, v25)
+	v27 := math.FMA(v13, 0.030381958797878136, 0.044642856836047275)
+	v28 := math.FMA(v13, 0.0750000000032883, 0.16666666666665433)
+	v29 := math.FMA(v18, v27, v28)
+	v30 := math.FMA(v19, v26, v29)
+	v31 := v3 - v12
+	v32 := v31 + v4
+	v33 := math.FMA(v2, 6.12323399409214e-17, v32)
+	v34 := math.FMA(v17, v30, v33)
+	v35 := v12 + v34
+	v36 := math.Float64bits(a) & 0x8000000000000000
+	v37 := math.Float64bits(v35) ^ v36
+	return math.Float64frombits(v37)
+}
+
+// AsinTo sets dst to [Asin] of each entry.
+func AsinTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorAsin(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Asin(a[i])
+		}
+	}
+}
+
+// Acos returns the inverse cosine of a.
+func Acos(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if v1 > 0.5 {
+		var v3 float64
+		if a < 0 {
+			v3 = 2
+		} else {
+			v3 = 0
+		}
+		v2 = v3
+	} else {
+		v2 = 1
+	}
+	v4 := float64(v2 * 1.5707963267948966)
+	var v5 float64
+	if v1 > 0.5 {
+		var v6 float64
+		if v1 > 0.5 {
+			v7 := math.Abs(a)
+			v8 := math.FMA(v7, -(0.5), 0.5)
+			v6 = v8
+		} else {
+			v9 := float64(a * a)
+			v6 = v9
+		}
+		v10 := math.Sqrt(v6)
+		v11 := math.Float64bits(a) & 0x8000000000000000
+		v12 := math.Float64bits(2) ^ v11
+		v13 := float64(v10 * math.Float64frombits(v12))
+		v5 = v13
+	} else {
+		v14 := -a
+		v5 = v14
+	}
+	v15 := v4 + v5
+	var v16 float64
+	if v1 > 0.5 {
+		v17 := math.Abs(a)
+		v18 := math.FMA(v17, -(0.5), 0.5)
+		v16 = v18
+	} else {
+		v19 := float64(a * a)
+		v16 = v19
+	}
+	v20 := float64(v5 * v16)
+	v21 := float64(v16 * v16)
+	v22 := float64(v21 * v21)
+	v23 := math.FMA(v16, 0.031810453403294824, -0.01607383790383481)
+	v24 := math.FMA(v16, 0.01943131839174411, 0.006563739590418124)
+	v25 := math.FMA(v21, v23, v24)
+	v26 := math.FMA(v16, 0.012160885731621687, 0.013886506972986382)
+	v27 := math.FMA(v16, 0.017359576505477373, 0.022371766438304318)
+	v28 := math.FMA(v21, v26, v27)
+	v29 := math.FMA(v22, v25, v28)
+	v30 := math.FMA(v16, 0.030381958797878136, 0.044642856836047275)
+	v31 := math.FMA(v16, 0.0750000000032883, 0.16666666666665433)
+	v32 := math.FMA(v21, v30, v31)
+	v33 := math.FMA(v22, v29, v32)
+	v34 := v4 - v15
+	v35 := v34 + v5
+	v36 := math.FMA(v2, 6.12323399409214e-17, v35)
+	v37 := math.FMA(v20, v33, v36)
+	v38 := v15 + v37
+	return v38
+}
+
+// AcosTo sets dst to [Acos] of each entry.
+func AcosTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorAcos(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Acos(a[i])
+		}
+	}
+}
+
+// Atan returns the inverse tangent of a.
+func Atan(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if v1 > 1 {
+		v2 = 1
+	} else {
+		v2 = 0
+	}
+	v3 := float64(v2 * 1.5707963267948966)
+	var v4 float64
+	if v1 > 1 {
+		v5 := float64(-1 / v1)
+		v4 = v5
+	} else {
+		v4 = v1
+	}
+	v6 := v3 + v4
+	v7 := float64(v4 * v4)
+	v8 := float64(v4 * v7)
+	v9 := float64(v7 * v7)
+	v10 := float64(v9 * v9)
+	v11 := float64(v10 * v10)
+	v12 := math.FMA(v7, 1.2851805242397334e-05, -0.00014841831625624026)
+	v13 := math.FMA(v7, 0.000813964717957847, -0.0028355190990207095)
+	v14 := math.FMA(v9, v12, v13)
+	v15 := math.FMA(v7, 0.007099985521128468, -0.013763346705652345)
+	v16 := math.FMA(v7, 0.021838074673802617, -0.02978335206593911)
+	v17 := math.FMA(v9, v15, v16)
+	v18 := math.FMA(v10, v14, v17)
+	v19 := math.FMA(v7, 0.03656514353516968, -0.04215367849911121)
+	v20 := math.FMA(v7, 0.047208494315127504, -0.052530783065543436)
+	v21 := math.FMA(v9, v19, v20)
+	v22 := math.FMA(v10, v18, v21)
+	v23 := math.FMA(v7, 0.058804272191223445, -0.06666386806559987)
+	v24 := math.FMA(v7, 0.07692277677819165, -0.09090906812665642)
+	v25 := math.FMA(v9, v23, v24)
+	v26 := math.FMA(v7, 0.11111110995908832, -0.14285714282181675)
+	v27 := math.FMA(v7, 0.19999999999944268, -0.3333333333333302)
+	v28 := math.FMA(v9, v26, v27)
+	v29 := math.FMA(v10, v25, v28)
+	v30 := math.FMA(v11, v22, v29)
+	v31 := v3 - v6
+	v32 := v31 + v4
+	v33 := math.FMA(v2, 6.12323399409214e-17, v32)
+	v34 := math.FMA(v8, v30, v33)
+	v35 := v6 + v34
+	v36 := math.Float64bits(a) & 0x8000000000000000
+	v37 := math.Float64bits(v35) ^ v36
+	return math.Float64frombits(v37)
+}
+
+// AtanTo sets dst to [Atan] of each entry.
+func AtanTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorAtan(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Atan(a[i])
+		}
+	}
+}
+
+// Atan2 returns the angle of the point (b, a).
+func Atan2(a, b float64) float64 {
+	v1 := math.Abs(a)
+	v2 := math.Abs(b)
+	var v3 float64
+	if v1 > v2 {
+		v4 := -b
+		v3 = v4
+	} else {
+		v3 = v1
+	}
+	var v5 float64
+	if v1 > v2 {
+		v5 = v1
+	} else {
+		v5 = b
+	}
+	v6 := float64(v3 / v5)
+	var v7 float64
+	if math.IsNaN(v6) || math.IsNaN(v6) {
+		v8 := math.Atan2(a, b)
+		v7 = v8
+	} else {
+		var v9 float64
+		if v1 > v2 {
+			v9 = 1
+		} else {
+			var v10 float64
+			if math.Float64bits(b)&(1<<63) != 0 {
+				v10 = 2
+			} else {
+				v10 = 0
+			}
+			v9 = v10
+		}
+		v11 := float64(v9 * 1.5707963267948966)
+		v12 := v11 + v6
+		v13 := float64(v6 * v6)
+		v14 := float64(v6 * v13)
+		v15 := float64(v13 * v13)
+		v16 := float64(v15 * v15)
+		v17 := float64(v16 * v16)
+		v18 := math.FMA(v13, 1.2851805242397334e-05, -0.00014841831625624026)
+		v19 := math.FMA(v13, 0.000813964717957847, -0.0028355190990207095)
+		v20 := math.FMA(v15, v18, v19)
+		v21 := math.FMA(v13, 0.007099985521128468, -0.013763346705652345)
+		v22 := math.FMA(v13, 0.021838074673802617, -0.02978335206593911)
+		v23 := math.FMA(v15, v21, v22)
+		v24 := math.FMA(v16, v20, v23)
+		v25 := math.FMA(v13, 0.03656514353516968, -0.04215367849911121)
+		v26 := math.FMA(v13, 0.047208494315127504, -0.052530783065543436)
+		v27 := math.FMA(v15, v25, v26)
+		v28 := math.FMA(v16, v24, v27)
+		v29 := math.FMA(v13, 0.058804272191223445, -0.06666386806559987)
+		v30 := math.FMA(v13, 0.07692277677819165, -0.09090906812665642)
+		v31 := math.FMA(v15, v29, v30)
+		v32 := math.FMA(v13, 0.11111110995908832, -0.14285714282181675)
+		v33 := math.FMA(v13, 0.19999999999944268, -0.3333333333333302)
+		v34 := math.FMA(v15, v32, v33)
+		v35 := math.FMA(v16, v31, v34)
+		v36 := math.FMA(v17, v28, v35)
+		v37 := v11 - v12
+		v38 := v37 + v6
+		v39 := math.FMA(v9, 6.12323399409214e-17, v38)
+		v40 := math.FMA(v14, v36, v39)
+		v41 := v12 + v40
+		v42 := math.Float64bits(a) & 0x8000000000000000
+		v43 := math.Float64bits(v41) ^ v42
+		v7 = math.Float64frombits(v43)
+	}
+	return v7
+}
+
+// Atan2To sets dst to [Atan2] of each entry.
+func Atan2To(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorAtan2(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Atan2(a[i], b[i])
+		}
+	}
+}
+
 // Exp returns e to the power a.
 func Exp(a float64) float64 {
 	var v1 float64
@@ -280,7 +1005,7 @@ func Exp(a float64) float64 {
 		var v3 float64
 		if !(a < -746) && !(v2 < 708) {
 			var v4 float64
-			if a > 710 {
+			if a > 711 {
 				v4 = math.Inf(1)
 			} else {
 				var v5 float64
@@ -291,68 +1016,65 @@ func Exp(a float64) float64 {
 					v9 := math.FMA(v7, -(5.497923018708371e-14), v8)
 					v10 := float64(v9 * v9)
 					v11 := float64(v10 * v10)
-					v12 := float64(v11 * v11)
-					v13 := math.FMA(v9, 2.502802615187348e-08, 2.763149866801833e-07)
-					v14 := math.FMA(v9, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v12 := math.FMA(v9, 2.502802615187348e-08, 2.763149866801833e-07)
+					v13 := math.FMA(v9, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v14 := math.FMA(v10, v12, v13)
 					v15 := math.FMA(v9, 0.0001984126960715116, 0.0013888888947761694)
 					v16 := math.FMA(v10, v14, v15)
 					v17 := math.FMA(v9, 0.00833333333344728, 0.0416666666665119)
 					v18 := math.FMA(v9, 0.16666666666666488, 0.5000000000000013)
 					v19 := math.FMA(v10, v17, v18)
 					v20 := math.FMA(v11, v16, v19)
-					v21 := math.FMA(v12, v13, v20)
-					v22 := math.FMA(v10, v21, v9)
-					v23 := math.Float64bits(v6) << 52
-					v24 := math.FMA(v22, math.Float64frombits(v23), math.Float64frombits(v23))
-					v25 := float64(v24 * 3.402823669209385e+38)
-					v5 = v25
+					v21 := math.FMA(v10, v20, v9)
+					v22 := math.Float64bits(v6) << 52
+					v23 := math.FMA(v21, math.Float64frombits(v22), math.Float64frombits(v22))
+					v24 := float64(v23 * 3.402823669209385e+38)
+					v5 = v24
 				} else {
-					v26 := math.FMA(a, 1.4426950408889634, 6.755399441056895e+15)
-					v27 := v26 - 6.755399441056895e+15
-					v28 := math.FMA(v27, -(0.6931471805598903), a)
-					v29 := math.FMA(v27, -(5.497923018708371e-14), v28)
+					v25 := math.FMA(a, 1.4426950408889634, 6.755399441056895e+15)
+					v26 := v25 - 6.755399441056895e+15
+					v27 := math.FMA(v26, -(0.6931471805598903), a)
+					v28 := math.FMA(v26, -(5.497923018708371e-14), v27)
+					v29 := float64(v28 * v28)
 					v30 := float64(v29 * v29)
-					v31 := float64(v30 * v30)
-					v32 := float64(v31 * v31)
-					v33 := math.FMA(v29, 2.502802615187348e-08, 2.763149866801833e-07)
-					v34 := math.FMA(v29, 2.7557497446585526e-06, 2.480148927152954e-05)
-					v35 := math.FMA(v29, 0.0001984126960715116, 0.0013888888947761694)
-					v36 := math.FMA(v30, v34, v35)
-					v37 := math.FMA(v29, 0.00833333333344728, 0.0416666666665119)
-					v38 := math.FMA(v29, 0.16666666666666488, 0.5000000000000013)
-					v39 := math.FMA(v30, v37, v38)
-					v40 := math.FMA(v31, v36, v39)
-					v41 := math.FMA(v32, v33, v40)
-					v42 := math.FMA(v30, v41, v29)
-					v43 := math.Float64bits(v26) << 52
-					v44 := math.FMA(v42, math.Float64frombits(v43), math.Float64frombits(v43))
-					v45 := float64(v44 * 2.938735877055719e-39)
-					v5 = v45
+					v31 := math.FMA(v28, 2.502802615187348e-08, 2.763149866801833e-07)
+					v32 := math.FMA(v28, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v33 := math.FMA(v29, v31, v32)
+					v34 := math.FMA(v28, 0.0001984126960715116, 0.0013888888947761694)
+					v35 := math.FMA(v29, v33, v34)
+					v36 := math.FMA(v28, 0.00833333333344728, 0.0416666666665119)
+					v37 := math.FMA(v28, 0.16666666666666488, 0.5000000000000013)
+					v38 := math.FMA(v29, v36, v37)
+					v39 := math.FMA(v30, v35, v38)
+					v40 := math.FMA(v29, v39, v28)
+					v41 := math.Float64bits(v25) << 52
+					v42 := math.FMA(v40, math.Float64frombits(v41), math.Float64frombits(v41))
+					v43 := float64(v42 * 2.938735877055719e-39)
+					v5 = v43
 				}
 				v4 = v5
 			}
 			v3 = v4
 		} else {
-			v46 := math.FMA(a, 1.4426950408889634, 6.755399441056767e+15)
-			v47 := v46 - 6.755399441056767e+15
-			v48 := math.FMA(v47, -(0.6931471805598903), a)
-			v49 := math.FMA(v47, -(5.497923018708371e-14), v48)
-			v50 := float64(v49 * v49)
-			v51 := float64(v50 * v50)
-			v52 := float64(v51 * v51)
-			v53 := math.FMA(v49, 2.502802615187348e-08, 2.763149866801833e-07)
-			v54 := math.FMA(v49, 2.7557497446585526e-06, 2.480148927152954e-05)
-			v55 := math.FMA(v49, 0.0001984126960715116, 0.0013888888947761694)
-			v56 := math.FMA(v50, v54, v55)
-			v57 := math.FMA(v49, 0.00833333333344728, 0.0416666666665119)
-			v58 := math.FMA(v49, 0.16666666666666488, 0.5000000000000013)
-			v59 := math.FMA(v50, v57, v58)
-			v60 := math.FMA(v51, v56, v59)
-			v61 := math.FMA(v52, v53, v60)
-			v62 := math.FMA(v50, v61, v49)
-			v63 := math.Float64bits(v46) << 52
-			v64 := math.FMA(v62, math.Float64frombits(v63), math.Float64frombits(v63))
-			v3 = v64
+			v44 := math.FMA(a, 1.4426950408889634, 6.755399441056767e+15)
+			v45 := v44 - 6.755399441056767e+15
+			v46 := math.FMA(v45, -(0.6931471805598903), a)
+			v47 := math.FMA(v45, -(5.497923018708371e-14), v46)
+			v48 := float64(v47 * v47)
+			v49 := float64(v48 * v48)
+			v50 := math.FMA(v47, 2.502802615187348e-08, 2.763149866801833e-07)
+			v51 := math.FMA(v47, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v52 := math.FMA(v48, v50, v51)
+			v53 := math.FMA(v47, 0.0001984126960715116, 0.0013888888947761694)
+			v54 := math.FMA(v48, v52, v53)
+			v55 := math.FMA(v47, 0.00833333333344728, 0.0416666666665119)
+			v56 := math.FMA(v47, 0.16666666666666488, 0.5000000000000013)
+			v57 := math.FMA(v48, v55, v56)
+			v58 := math.FMA(v49, v54, v57)
+			v59 := math.FMA(v48, v58, v47)
+			v60 := math.Float64bits(v44) << 52
+			v61 := math.FMA(v59, math.Float64frombits(v60), math.Float64frombits(v60))
+			v3 = v61
 		}
 		v1 = v3
 	}
@@ -373,93 +1095,163 @@ func ExpTo(dst, a []float64) {
 	}
 }
 
-// Log returns the natural logarithm of a.
-func Log(a float64) float64 {
-	var v1 float64
-	if a < 2.2250738585072014e-308 || !(a < 1.7976931348623157e+308) {
-		var v2 float64
-		if !(!(a < 1)) && a > 0 {
-			v3 := float64(a * 1.8446744073709552e+19)
-			v4 := math.Float64bits(v3) + 0x95f619980c433
-			v5 := v4 >> 52
-			v6 := v5 | math.Float64bits(4.503599627370496e+15)
-			v7 := math.Float64frombits(v6) - 4.503599627371583e+15
-			v8 := v4 & 0xfffffffffffff
-			v9 := v8 + 0x3fe6a09e667f3bcd
-			v10 := math.Float64frombits(v9) - 1
-			v11 := math.FMA(v7, 0.6931471805598903, v10)
-			v12 := v10 + 2
-			v13 := float64(v10 / v12)
-			v14 := float64(v13 * v13)
-			v15 := float64(v13 * v14)
-			v16 := float64(v14 * v14)
-			v17 := float64(v16 * v16)
-			v18 := math.FMA(v14, 0.1531388692440436, 0.18183571293594483)
-			v19 := math.FMA(v16, 0.14797479795854573, v18)
-			v20 := math.FMA(v14, 0.22222198423569628, 0.2857142874407045)
-			v21 := math.FMA(v14, 0.39999999999405494, 0.6666666666666736)
-			v22 := math.FMA(v16, v20, v21)
-			v23 := math.FMA(v17, v19, v22)
-			v24 := float64(v10 * 0.5)
-			v25 := float64(v24 * v10)
-			v26 := math.FMA(v7, 0.6931471805598903, -(v11))
-			v27 := v26 + v10
-			v28 := math.FMA(v7, 5.497923018708371e-14, v27)
-			v29 := v28 - v25
-			v30 := math.FMA(v13, v25, v29)
-			v31 := math.FMA(v15, v23, v30)
-			v32 := v11 + v31
-			v2 = v32
-		} else {
-			v33 := math.Log(a)
-			v2 = v33
-		}
-		v1 = v2
+// Sinh returns the hyperbolic sine of a.
+func Sinh(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if v1 < 1 {
+		v3 := float64(a * a)
+		v4 := float64(v1 * v3)
+		v5 := float64(v3 * v3)
+		v6 := float64(v5 * v5)
+		v7 := math.FMA(v3, 7.765916630596675e-13, 1.6056999965204122e-10)
+		v8 := math.FMA(v3, v7, 2.5052126861989364e-08)
+		v9 := math.FMA(v3, 2.7557319130352524e-06, 0.00019841269841531245)
+		v10 := math.FMA(v3, 0.00833333333333297, 0.16666666666666669)
+		v11 := math.FMA(v5, v9, v10)
+		v12 := math.FMA(v6, v8, v11)
+		v13 := math.FMA(v4, v12, v1)
+		v2 = v13
 	} else {
-		v34 := math.Float64bits(a) + 0x95f619980c433
-		v35 := v34 >> 52
-		v36 := v35 | math.Float64bits(4.503599627370496e+15)
-		v37 := math.Float64frombits(v36) - 4.503599627371519e+15
-		v38 := v34 & 0xfffffffffffff
-		v39 := v38 + 0x3fe6a09e667f3bcd
-		v40 := math.Float64frombits(v39) - 1
-		v41 := math.FMA(v37, 0.6931471805598903, v40)
-		v42 := v40 + 2
-		v43 := float64(v40 / v42)
-		v44 := float64(v43 * v43)
-		v45 := float64(v43 * v44)
-		v46 := float64(v44 * v44)
-		v47 := float64(v46 * v46)
-		v48 := math.FMA(v44, 0.1531388692440436, 0.18183571293594483)
-		v49 := math.FMA(v46, 0.14797479795854573, v48)
-		v50 := math.FMA(v44, 0.22222198423569628, 0.2857142874407045)
-		v51 := math.FMA(v44, 0.39999999999405494, 0.6666666666666736)
-		v52 := math.FMA(v46, v50, v51)
-		v53 := math.FMA(v47, v49, v52)
-		v54 := float64(v40 * 0.5)
-		v55 := float64(v54 * v40)
-		v56 := math.FMA(v37, 0.6931471805598903, -(v41))
-		v57 := v56 + v40
-		v58 := math.FMA(v37, 5.497923018708371e-14, v57)
-		v59 := v58 - v55
-		v60 := math.FMA(v43, v55, v59)
-		v61 := math.FMA(v45, v53, v60)
-		v62 := v41 + v61
-		v1 = v62
+		var v14 float64
+		if !(v1 < 708) {
+			var v15 float64
+			if v1 > 711 {
+				v15 = math.Inf(1)
+			} else {
+				v16 := math.FMA(v1, 1.4426950408889634, 6.755399441056639e+15)
+				v17 := v16 - 6.755399441056639e+15
+				v18 := math.FMA(v17, -(0.6931471805598903), v1)
+				v19 := math.FMA(v17, -(5.497923018708371e-14), v18)
+				v20 := float64(v19 * v19)
+				v21 := float64(v20 * v20)
+				v22 := math.FMA(v19, 2.502802615187348e-08, 2.763149866801833e-07)
+				v23 := math.FMA(v19, 2.7557497446585526e-06, 2.480148927152954e-05)
+				v24 := math.FMA(v20, v22, v23)
+				v25 := math.FMA(v19, 0.0001984126960715116, 0.0013888888947761694)
+				v26 := math.FMA(v20, v24, v25)
+				v27 := math.FMA(v19, 0.00833333333344728, 0.0416666666665119)
+				v28 := math.FMA(v19, 0.16666666666666488, 0.5000000000000013)
+				v29 := math.FMA(v20, v27, v28)
+				v30 := math.FMA(v21, v26, v29)
+				v31 := math.FMA(v20, v30, v19)
+				v32 := math.Float64bits(v16) << 52
+				v33 := math.FMA(v31, math.Float64frombits(v32), math.Float64frombits(v32))
+				v34 := float64(v33 * 1.7014118346046923e+38)
+				v15 = v34
+			}
+			v14 = v15
+		} else {
+			v35 := math.FMA(v1, 1.4426950408889634, 6.755399441056766e+15)
+			v36 := v35 - 6.755399441056766e+15
+			v37 := math.FMA(v36, -(0.6931471805598903), v1)
+			v38 := math.FMA(v36, -(5.497923018708371e-14), v37)
+			v39 := float64(v38 * v38)
+			v40 := float64(v39 * v39)
+			v41 := math.FMA(v38, 2.502802615187348e-08, 2.763149866801833e-07)
+			v42 := math.FMA(v38, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v43 := math.FMA(v39, v41, v42)
+			v44 := math.FMA(v38, 0.0001984126960715116, 0.0013888888947761694)
+			v45 := math.FMA(v39, v43, v44)
+			v46 := math.FMA(v38, 0.00833333333344728, 0.0416666666665119)
+			v47 := math.FMA(v38, 0.16666666666666488, 0.5000000000000013)
+			v48 := math.FMA(v39, v46, v47)
+			v49 := math.FMA(v40, v45, v48)
+			v50 := math.FMA(v39, v49, v38)
+			v51 := math.Float64bits(v35) << 52
+			v52 := math.FMA(v50, math.Float64frombits(v51), math.Float64frombits(v51))
+			v53 := float64(0.25 / v52)
+			v54 := v52 - v53
+			v14 = v54
+		}
+		v2 = v14
 	}
-	return v1
+	v55 := math.Float64bits(a) & 0x8000000000000000
+	v56 := math.Float64bits(v2) ^ v55
+	return math.Float64frombits(v56)
 }
 
-// LogTo sets dst to [Log] of each entry.
-func LogTo(dst, a []float64) {
+// SinhTo sets dst to [Sinh] of each entry.
+func SinhTo(dst, a []float64) {
 	n := len(dst)
 	a = a[:n]
 	for i := 0; i < n; {
 		if useAVX2 && n-i >= 4 {
-			i = vectorLog(&dst[0], &a[0], i, n)
+			i = vectorSinh(&dst[0], &a[0], i, n)
 		}
 		for end := min(i+4, n); i < end; i++ {
-			dst[i] = Log(a[i])
+			dst[i] = Sinh(a[i])
+		}
+	}
+}
+
+// Cosh returns the hyperbolic cosine of a.
+func Cosh(a float64) float64 {
+	v1 := math.Abs(a)
+	var v2 float64
+	if !(v1 < 708) {
+		var v3 float64
+		if v1 > 711 {
+			v3 = math.Inf(1)
+		} else {
+			v4 := math.FMA(v1, 1.4426950408889634, 6.755399441056639e+15)
+			v5 := v4 - 6.755399441056639e+15
+			v6 := math.FMA(v5, -(0.6931471805598903), v1)
+			v7 := math.FMA(v5, -(5.497923018708371e-14), v6)
+			v8 := float64(v7 * v7)
+			v9 := float64(v8 * v8)
+			v10 := math.FMA(v7, 2.502802615187348e-08, 2.763149866801833e-07)
+			v11 := math.FMA(v7, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v12 := math.FMA(v8, v10, v11)
+			v13 := math.FMA(v7, 0.0001984126960715116, 0.0013888888947761694)
+			v14 := math.FMA(v8, v12, v13)
+			v15 := math.FMA(v7, 0.00833333333344728, 0.0416666666665119)
+			v16 := math.FMA(v7, 0.16666666666666488, 0.5000000000000013)
+			v17 := math.FMA(v8, v15, v16)
+			v18 := math.FMA(v9, v14, v17)
+			v19 := math.FMA(v8, v18, v7)
+			v20 := math.Float64bits(v4) << 52
+			v21 := math.FMA(v19, math.Float64frombits(v20), math.Float64frombits(v20))
+			v22 := float64(v21 * 1.7014118346046923e+38)
+			v3 = v22
+		}
+		v2 = v3
+	} else {
+		v23 := math.FMA(v1, 1.4426950408889634, 6.755399441056766e+15)
+		v24 := v23 - 6.755399441056766e+15
+		v25 := math.FMA(v24, -(0.6931471805598903), v1)
+		v26 := math.FMA(v24, -(5.497923018708371e-14), v25)
+		v27 := float64(v26 * v26)
+		v28 := float64(v27 * v27)
+		v29 := math.FMA(v26, 2.502802615187348e-08, 2.763149866801833e-07)
+		v30 := math.FMA(v26, 2.7557497446585526e-06, 2.480148927152954e-05)
+		v31 := math.FMA(v27, v29, v30)
+		v32 := math.FMA(v26, 0.0001984126960715116, 0.0013888888947761694)
+		v33 := math.FMA(v27, v31, v32)
+		v34 := math.FMA(v26, 0.00833333333344728, 0.0416666666665119)
+		v35 := math.FMA(v26, 0.16666666666666488, 0.5000000000000013)
+		v36 := math.FMA(v27, v34, v35)
+		v37 := math.FMA(v28, v33, v36)
+		v38 := math.FMA(v27, v37, v26)
+		v39 := math.Float64bits(v23) << 52
+		v40 := math.FMA(v38, math.Float64frombits(v39), math.Float64frombits(v39))
+		v41 := float64(0.25 / v40)
+		v42 := v40 + v41
+		v2 = v42
+	}
+	return v2
+}
+
+// CoshTo sets dst to [Cosh] of each entry.
+func CoshTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorCosh(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Cosh(a[i])
 		}
 	}
 }
@@ -480,48 +1272,45 @@ func Tanh(a float64) float64 {
 			v8 := math.FMA(v6, -(5.497923018708371e-14), v7)
 			v9 := float64(v8 * v8)
 			v10 := float64(v9 * v9)
-			v11 := float64(v10 * v10)
-			v12 := math.FMA(v8, 2.502802615187348e-08, 2.763149866801833e-07)
-			v13 := math.FMA(v8, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v11 := math.FMA(v8, 2.502802615187348e-08, 2.763149866801833e-07)
+			v12 := math.FMA(v8, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v13 := math.FMA(v9, v11, v12)
 			v14 := math.FMA(v8, 0.0001984126960715116, 0.0013888888947761694)
 			v15 := math.FMA(v9, v13, v14)
 			v16 := math.FMA(v8, 0.00833333333344728, 0.0416666666665119)
 			v17 := math.FMA(v8, 0.16666666666666488, 0.5000000000000013)
 			v18 := math.FMA(v9, v16, v17)
 			v19 := math.FMA(v10, v15, v18)
-			v20 := math.FMA(v11, v12, v19)
-			v21 := math.FMA(v9, v20, v8)
-			v22 := math.Float64bits(v5) << 52
-			v23 := math.Float64frombits(v22) + 1
-			v24 := math.FMA(v21, math.Float64frombits(v22), v23)
-			v25 := float64(2 / v24)
-			v26 := 1 - v25
-			v3 = v26
+			v20 := math.FMA(v9, v19, v8)
+			v21 := math.Float64bits(v5) << 52
+			v22 := math.Float64frombits(v21) + 1
+			v23 := math.FMA(v20, math.Float64frombits(v21), v22)
+			v24 := float64(2 / v23)
+			v25 := 1 - v24
+			v3 = v25
 		}
 		v2 = v3
 	} else {
-		v27 := float64(a * a)
-		v28 := float64(v1 * v27)
-		v29 := float64(v27 * v27)
-		v30 := float64(v29 * v29)
-		v31 := float64(v30 * v30)
-		v32 := math.FMA(v27, 6.022091122855452e-06, -3.013852495395622e-05)
-		v33 := math.FMA(v27, 9.150736937363201e-05, -0.0002369808995123945)
-		v34 := math.FMA(v29, v32, v33)
-		v35 := math.FMA(v27, 0.0005894399444110766, -0.0014557229232116324)
-		v36 := math.FMA(v27, 0.003592113481945921, -0.008863234253764195)
-		v37 := math.FMA(v29, v35, v36)
-		v38 := math.FMA(v27, 0.021869488464441887, -0.05396825396587371)
-		v39 := math.FMA(v27, 0.13333333333329325, -0.3333333333333331)
-		v40 := math.FMA(v29, v38, v39)
-		v41 := math.FMA(v30, v37, v40)
-		v42 := math.FMA(v31, v34, v41)
-		v43 := math.FMA(v28, v42, v1)
-		v2 = v43
+		v26 := float64(a * a)
+		v27 := float64(v1 * v26)
+		v28 := float64(v26 * v26)
+		v29 := float64(v28 * v28)
+		v30 := math.FMA(v26, -1.6040317874331135e-05, 7.707437622915607e-05)
+		v31 := math.FMA(v26, v30, -0.00022849853254458088)
+		v32 := math.FMA(v26, 0.0005862816538498351, -0.001454947348637798)
+		v33 := math.FMA(v26, 0.003591986720264145, -0.008863220666350846)
+		v34 := math.FMA(v28, v32, v33)
+		v35 := math.FMA(v29, v31, v34)
+		v36 := math.FMA(v26, 0.021869487547273025, -0.05396825392982384)
+		v37 := math.FMA(v26, 0.13333333333258404, -0.3333333333333282)
+		v38 := math.FMA(v28, v36, v37)
+		v39 := math.FMA(v29, v35, v38)
+		v40 := math.FMA(v27, v39, v1)
+		v2 = v40
 	}
-	v44 := math.Float64bits(a) & 0x8000000000000000
-	v45 := math.Float64bits(v2) ^ v44
-	return math.Float64frombits(v45)
+	v41 := math.Float64bits(a) & 0x8000000000000000
+	v42 := math.Float64bits(v2) ^ v41
+	return math.Float64frombits(v42)
 }
 
 // TanhTo sets dst to [Tanh] of each entry.
@@ -551,7 +1340,7 @@ func Logistic(a float64) float64 {
 			var v5 float64
 			if !(math.Float64frombits(v2) < -746) && !(v4 < 708) {
 				var v6 float64
-				if math.Float64frombits(v2) > 710 {
+				if math.Float64frombits(v2) > 711 {
 					v6 = math.Inf(1)
 				} else {
 					var v7 float64
@@ -562,68 +1351,65 @@ func Logistic(a float64) float64 {
 						v11 := math.FMA(v9, -(5.497923018708371e-14), v10)
 						v12 := float64(v11 * v11)
 						v13 := float64(v12 * v12)
-						v14 := float64(v13 * v13)
-						v15 := math.FMA(v11, 2.502802615187348e-08, 2.763149866801833e-07)
-						v16 := math.FMA(v11, 2.7557497446585526e-06, 2.480148927152954e-05)
+						v14 := math.FMA(v11, 2.502802615187348e-08, 2.763149866801833e-07)
+						v15 := math.FMA(v11, 2.7557497446585526e-06, 2.480148927152954e-05)
+						v16 := math.FMA(v12, v14, v15)
 						v17 := math.FMA(v11, 0.0001984126960715116, 0.0013888888947761694)
 						v18 := math.FMA(v12, v16, v17)
 						v19 := math.FMA(v11, 0.00833333333344728, 0.0416666666665119)
 						v20 := math.FMA(v11, 0.16666666666666488, 0.5000000000000013)
 						v21 := math.FMA(v12, v19, v20)
 						v22 := math.FMA(v13, v18, v21)
-						v23 := math.FMA(v14, v15, v22)
-						v24 := math.FMA(v12, v23, v11)
-						v25 := math.Float64bits(v8) << 52
-						v26 := math.FMA(v24, math.Float64frombits(v25), math.Float64frombits(v25))
-						v27 := float64(v26 * 3.402823669209385e+38)
-						v7 = v27
+						v23 := math.FMA(v12, v22, v11)
+						v24 := math.Float64bits(v8) << 52
+						v25 := math.FMA(v23, math.Float64frombits(v24), math.Float64frombits(v24))
+						v26 := float64(v25 * 3.402823669209385e+38)
+						v7 = v26
 					} else {
-						v28 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056895e+15)
-						v29 := v28 - 6.755399441056895e+15
-						v30 := math.FMA(v29, -(0.6931471805598903), math.Float64frombits(v2))
-						v31 := math.FMA(v29, -(5.497923018708371e-14), v30)
+						v27 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056895e+15)
+						v28 := v27 - 6.755399441056895e+15
+						v29 := math.FMA(v28, -(0.6931471805598903), math.Float64frombits(v2))
+						v30 := math.FMA(v28, -(5.497923018708371e-14), v29)
+						v31 := float64(v30 * v30)
 						v32 := float64(v31 * v31)
-						v33 := float64(v32 * v32)
-						v34 := float64(v33 * v33)
-						v35 := math.FMA(v31, 2.502802615187348e-08, 2.763149866801833e-07)
-						v36 := math.FMA(v31, 2.7557497446585526e-06, 2.480148927152954e-05)
-						v37 := math.FMA(v31, 0.0001984126960715116, 0.0013888888947761694)
-						v38 := math.FMA(v32, v36, v37)
-						v39 := math.FMA(v31, 0.00833333333344728, 0.0416666666665119)
-						v40 := math.FMA(v31, 0.16666666666666488, 0.5000000000000013)
-						v41 := math.FMA(v32, v39, v40)
-						v42 := math.FMA(v33, v38, v41)
-						v43 := math.FMA(v34, v35, v42)
-						v44 := math.FMA(v32, v43, v31)
-						v45 := math.Float64bits(v28) << 52
-						v46 := math.FMA(v44, math.Float64frombits(v45), math.Float64frombits(v45))
-						v47 := float64(v46 * 2.938735877055719e-39)
-						v7 = v47
+						v33 := math.FMA(v30, 2.502802615187348e-08, 2.763149866801833e-07)
+						v34 := math.FMA(v30, 2.7557497446585526e-06, 2.480148927152954e-05)
+						v35 := math.FMA(v31, v33, v34)
+						v36 := math.FMA(v30, 0.0001984126960715116, 0.0013888888947761694)
+						v37 := math.FMA(v31, v35, v36)
+						v38 := math.FMA(v30, 0.00833333333344728, 0.0416666666665119)
+						v39 := math.FMA(v30, 0.16666666666666488, 0.5000000000000013)
+						v40 := math.FMA(v31, v38, v39)
+						v41 := math.FMA(v32, v37, v40)
+						v42 := math.FMA(v31, v41, v30)
+						v43 := math.Float64bits(v27) << 52
+						v44 := math.FMA(v42, math.Float64frombits(v43), math.Float64frombits(v43))
+						v45 := float64(v44 * 2.938735877055719e-39)
+						v7 = v45
 					}
 					v6 = v7
 				}
 				v5 = v6
 			} else {
-				v48 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056767e+15)
-				v49 := v48 - 6.755399441056767e+15
-				v50 := math.FMA(v49, -(0.6931471805598903), math.Float64frombits(v2))
-				v51 := math.FMA(v49, -(5.497923018708371e-14), v50)
-				v52 := float64(v51 * v51)
-				v53 := float64(v52 * v52)
-				v54 := float64(v53 * v53)
-				v55 := math.FMA(v51, 2.502802615187348e-08, 2.763149866801833e-07)
-				v56 := math.FMA(v51, 2.7557497446585526e-06, 2.480148927152954e-05)
-				v57 := math.FMA(v51, 0.0001984126960715116, 0.0013888888947761694)
-				v58 := math.FMA(v52, v56, v57)
-				v59 := math.FMA(v51, 0.00833333333344728, 0.0416666666665119)
-				v60 := math.FMA(v51, 0.16666666666666488, 0.5000000000000013)
-				v61 := math.FMA(v52, v59, v60)
-				v62 := math.FMA(v53, v58, v61)
-				v63 := math.FMA(v54, v55, v62)
-				v64 := math.FMA(v52, v63, v51)
-				v65 := math.Float64bits(v48) << 52
-				v66 := math.FMA(v64, math.Float64frombits(v65), math.Float64frombits(v65))
-				v5 = v66
+				v46 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056767e+15)
+				v47 := v46 - 6.755399441056767e+15
+				v48 := math.FMA(v47, -(0.6931471805598903), math.Float64frombits(v2))
+				v49 := math.FMA(v47, -(5.497923018708371e-14), v48)
+				v50 := float64(v49 * v49)
+				v51 := float64(v50 * v50)
+				v52 := math.FMA(v49, 2.502802615187348e-08, 2.763149866801833e-07)
+				v53 := math.FMA(v49, 2.7557497446585526e-06, 2.480148927152954e-05)
+				v54 := math.FMA(v50, v52, v53)
+				v55 := math.FMA(v49, 0.0001984126960715116, 0.0013888888947761694)
+				v56 := math.FMA(v50, v54, v55)
+				v57 := math.FMA(v49, 0.00833333333344728, 0.0416666666665119)
+				v58 := math.FMA(v49, 0.16666666666666488, 0.5000000000000013)
+				v59 := math.FMA(v50, v57, v58)
+				v60 := math.FMA(v51, v56, v59)
+				v61 := math.FMA(v50, v60, v49)
+				v62 := math.Float64bits(v46) << 52
+				v63 := math.FMA(v61, math.Float64frombits(v62), math.Float64frombits(v62))
+				v5 = v63
 			}
 			v3 = v5
 		}
@@ -631,94 +1417,91 @@ func Logistic(a float64) float64 {
 	} else {
 		v1 = 1
 	}
-	v67 := math.Float64bits(a) | 0x8000000000000000
-	var v68 float64
-	if math.Float64frombits(v67) < -746 {
-		v68 = 0
+	v64 := math.Float64bits(a) | 0x8000000000000000
+	var v65 float64
+	if math.Float64frombits(v64) < -746 {
+		v65 = 0
 	} else {
-		v69 := math.Abs(math.Float64frombits(v67))
-		var v70 float64
-		if !(math.Float64frombits(v67) < -746) && !(v69 < 708) {
-			var v71 float64
-			if math.Float64frombits(v67) > 710 {
-				v71 = math.Inf(1)
+		v66 := math.Abs(math.Float64frombits(v64))
+		var v67 float64
+		if !(math.Float64frombits(v64) < -746) && !(v66 < 708) {
+			var v68 float64
+			if math.Float64frombits(v64) > 711 {
+				v68 = math.Inf(1)
 			} else {
-				var v72 float64
-				if math.Float64frombits(v67) > 0 {
-					v73 := math.FMA(math.Float64frombits(v67), 1.4426950408889634, 6.755399441056639e+15)
-					v74 := v73 - 6.755399441056639e+15
-					v75 := math.FMA(v74, -(0.6931471805598903), math.Float64frombits(v67))
-					v76 := math.FMA(v74, -(5.497923018708371e-14), v75)
-					v77 := float64(v76 * v76)
-					v78 := float64(v77 * v77)
-					v79 := float64(v78 * v78)
-					v80 := math.FMA(v76, 2.502802615187348e-08, 2.763149866801833e-07)
-					v81 := math.FMA(v76, 2.7557497446585526e-06, 2.480148927152954e-05)
-					v82 := math.FMA(v76, 0.0001984126960715116, 0.0013888888947761694)
-					v83 := math.FMA(v77, v81, v82)
-					v84 := math.FMA(v76, 0.00833333333344728, 0.0416666666665119)
-					v85 := math.FMA(v76, 0.16666666666666488, 0.5000000000000013)
-					v86 := math.FMA(v77, v84, v85)
-					v87 := math.FMA(v78, v83, v86)
-					v88 := math.FMA(v79, v80, v87)
-					v89 := math.FMA(v77, v88, v76)
-					v90 := math.Float64bits(v73) << 52
-					v91 := math.FMA(v89, math.Float64frombits(v90), math.Float64frombits(v90))
-					v92 := float64(v91 * 3.402823669209385e+38)
-					v72 = v92
+				var v69 float64
+				if math.Float64frombits(v64) > 0 {
+					v70 := math.FMA(math.Float64frombits(v64), 1.4426950408889634, 6.755399441056639e+15)
+					v71 := v70 - 6.755399441056639e+15
+					v72 := math.FMA(v71, -(0.6931471805598903), math.Float64frombits(v64))
+					v73 := math.FMA(v71, -(5.497923018708371e-14), v72)
+					v74 := float64(v73 * v73)
+					v75 := float64(v74 * v74)
+					v76 := math.FMA(v73, 2.502802615187348e-08, 2.763149866801833e-07)
+					v77 := math.FMA(v73, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v78 := math.FMA(v74, v76, v77)
+					v79 := math.FMA(v73, 0.0001984126960715116, 0.0013888888947761694)
+					v80 := math.FMA(v74, v78, v79)
+					v81 := math.FMA(v73, 0.00833333333344728, 0.0416666666665119)
+					v82 := math.FMA(v73, 0.16666666666666488, 0.5000000000000013)
+					v83 := math.FMA(v74, v81, v82)
+					v84 := math.FMA(v75, v80, v83)
+					v85 := math.FMA(v74, v84, v73)
+					v86 := math.Float64bits(v70) << 52
+					v87 := math.FMA(v85, math.Float64frombits(v86), math.Float64frombits(v86))
+					v88 := float64(v87 * 3.402823669209385e+38)
+					v69 = v88
 				} else {
-					v93 := math.FMA(math.Float64frombits(v67), 1.4426950408889634, 6.755399441056895e+15)
-					v94 := v93 - 6.755399441056895e+15
-					v95 := math.FMA(v94, -(0.6931471805598903), math.Float64frombits(v67))
-					v96 := math.FMA(v94, -(5.497923018708371e-14), v95)
-					v97 := float64(v96 * v96)
-					v98 := float64(v97 * v97)
-					v99 := float64(v98 * v98)
-					v100 := math.FMA(v96, 2.502802615187348e-08, 2.763149866801833e-07)
-					v101 := math.FMA(v96, 2.7557497446585526e-06, 2.480148927152954e-05)
-					v102 := math.FMA(v96, 0.0001984126960715116, 0.0013888888947761694)
-					v103 := math.FMA(v97, v101, v102)
-					v104 := math.FMA(v96, 0.00833333333344728, 0.0416666666665119)
-					v105 := math.FMA(v96, 0.16666666666666488, 0.5000000000000013)
-					v106 := math.FMA(v97, v104, v105)
-					v107 := math.FMA(v98, v103, v106)
-					v108 := math.FMA(v99, v100, v107)
-					v109 := math.FMA(v97, v108, v96)
-					v110 := math.Float64bits(v93) << 52
-					v111 := math.FMA(v109, math.Float64frombits(v110), math.Float64frombits(v110))
-					v112 := float64(v111 * 2.938735877055719e-39)
-					v72 = v112
+					v89 := math.FMA(math.Float64frombits(v64), 1.4426950408889634, 6.755399441056895e+15)
+					v90 := v89 - 6.755399441056895e+15
+					v91 := math.FMA(v90, -(0.6931471805598903), math.Float64frombits(v64))
+					v92 := math.FMA(v90, -(5.497923018708371e-14), v91)
+					v93 := float64(v92 * v92)
+					v94 := float64(v93 * v93)
+					v95 := math.FMA(v92, 2.502802615187348e-08, 2.763149866801833e-07)
+					v96 := math.FMA(v92, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v97 := math.FMA(v93, v95, v96)
+					v98 := math.FMA(v92, 0.0001984126960715116, 0.0013888888947761694)
+					v99 := math.FMA(v93, v97, v98)
+					v100 := math.FMA(v92, 0.00833333333344728, 0.0416666666665119)
+					v101 := math.FMA(v92, 0.16666666666666488, 0.5000000000000013)
+					v102 := math.FMA(v93, v100, v101)
+					v103 := math.FMA(v94, v99, v102)
+					v104 := math.FMA(v93, v103, v92)
+					v105 := math.Float64bits(v89) << 52
+					v106 := math.FMA(v104, math.Float64frombits(v105), math.Float64frombits(v105))
+					v107 := float64(v106 * 2.938735877055719e-39)
+					v69 = v107
 				}
-				v71 = v72
+				v68 = v69
 			}
-			v70 = v71
+			v67 = v68
 		} else {
-			v113 := math.FMA(math.Float64frombits(v67), 1.4426950408889634, 6.755399441056767e+15)
-			v114 := v113 - 6.755399441056767e+15
-			v115 := math.FMA(v114, -(0.6931471805598903), math.Float64frombits(v67))
-			v116 := math.FMA(v114, -(5.497923018708371e-14), v115)
-			v117 := float64(v116 * v116)
-			v118 := float64(v117 * v117)
-			v119 := float64(v118 * v118)
-			v120 := math.FMA(v116, 2.502802615187348e-08, 2.763149866801833e-07)
-			v121 := math.FMA(v116, 2.7557497446585526e-06, 2.480148927152954e-05)
-			v122 := math.FMA(v116, 0.0001984126960715116, 0.0013888888947761694)
-			v123 := math.FMA(v117, v121, v122)
-			v124 := math.FMA(v116, 0.00833333333344728, 0.0416666666665119)
-			v125 := math.FMA(v116, 0.16666666666666488, 0.5000000000000013)
-			v126 := math.FMA(v117, v124, v125)
-			v127 := math.FMA(v118, v123, v126)
-			v128 := math.FMA(v119, v120, v127)
-			v129 := math.FMA(v117, v128, v116)
-			v130 := math.Float64bits(v113) << 52
-			v131 := math.FMA(v129, math.Float64frombits(v130), math.Float64frombits(v130))
-			v70 = v131
+			v108 := math.FMA(math.Float64frombits(v64), 1.4426950408889634, 6.755399441056767e+15)
+			v109 := v108 - 6.755399441056767e+15
+			v110 := math.FMA(v109, -(0.6931471805598903), math.Float64frombits(v64))
+			v111 := math.FMA(v109, -(5.497923018708371e-14), v110)
+			v112 := float64(v111 * v111)
+			v113 := float64(v112 * v112)
+			v114 := math.FMA(v111, 2.502802615187348e-08, 2.763149866801833e-07)
+			v115 := math.FMA(v111, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v116 := math.FMA(v112, v114, v115)
+			v117 := math.FMA(v111, 0.0001984126960715116, 0.0013888888947761694)
+			v118 := math.FMA(v112, v116, v117)
+			v119 := math.FMA(v111, 0.00833333333344728, 0.0416666666665119)
+			v120 := math.FMA(v111, 0.16666666666666488, 0.5000000000000013)
+			v121 := math.FMA(v112, v119, v120)
+			v122 := math.FMA(v113, v118, v121)
+			v123 := math.FMA(v112, v122, v111)
+			v124 := math.Float64bits(v108) << 52
+			v125 := math.FMA(v123, math.Float64frombits(v124), math.Float64frombits(v124))
+			v67 = v125
 		}
-		v68 = v70
+		v65 = v67
 	}
-	v132 := v68 + 1
-	v133 := float64(v1 / v132)
-	return v133
+	v126 := v65 + 1
+	v127 := float64(v1 / v126)
+	return v127
 }
 
 // LogisticTo sets dst to [Logistic] of each entry.
@@ -752,7 +1535,7 @@ func Softplus(a float64) float64 {
 		var v5 float64
 		if !(math.Float64frombits(v2) < -746) && !(v4 < 708) {
 			var v6 float64
-			if math.Float64frombits(v2) > 710 {
+			if math.Float64frombits(v2) > 711 {
 				v6 = math.Inf(1)
 			} else {
 				var v7 float64
@@ -763,109 +1546,107 @@ func Softplus(a float64) float64 {
 					v11 := math.FMA(v9, -(5.497923018708371e-14), v10)
 					v12 := float64(v11 * v11)
 					v13 := float64(v12 * v12)
-					v14 := float64(v13 * v13)
-					v15 := math.FMA(v11, 2.502802615187348e-08, 2.763149866801833e-07)
-					v16 := math.FMA(v11, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v14 := math.FMA(v11, 2.502802615187348e-08, 2.763149866801833e-07)
+					v15 := math.FMA(v11, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v16 := math.FMA(v12, v14, v15)
 					v17 := math.FMA(v11, 0.0001984126960715116, 0.0013888888947761694)
 					v18 := math.FMA(v12, v16, v17)
 					v19 := math.FMA(v11, 0.00833333333344728, 0.0416666666665119)
 					v20 := math.FMA(v11, 0.16666666666666488, 0.5000000000000013)
 					v21 := math.FMA(v12, v19, v20)
 					v22 := math.FMA(v13, v18, v21)
-					v23 := math.FMA(v14, v15, v22)
-					v24 := math.FMA(v12, v23, v11)
-					v25 := math.Float64bits(v8) << 52
-					v26 := math.FMA(v24, math.Float64frombits(v25), math.Float64frombits(v25))
-					v27 := float64(v26 * 3.402823669209385e+38)
-					v7 = v27
+					v23 := math.FMA(v12, v22, v11)
+					v24 := math.Float64bits(v8) << 52
+					v25 := math.FMA(v23, math.Float64frombits(v24), math.Float64frombits(v24))
+					v26 := float64(v25 * 3.402823669209385e+38)
+					v7 = v26
 				} else {
-					v28 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056895e+15)
-					v29 := v28 - 6.755399441056895e+15
-					v30 := math.FMA(v29, -(0.6931471805598903), math.Float64frombits(v2))
-					v31 := math.FMA(v29, -(5.497923018708371e-14), v30)
+					v27 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056895e+15)
+					v28 := v27 - 6.755399441056895e+15
+					v29 := math.FMA(v28, -(0.6931471805598903), math.Float64frombits(v2))
+					v30 := math.FMA(v28, -(5.497923018708371e-14), v29)
+					v31 := float64(v30 * v30)
 					v32 := float64(v31 * v31)
-					v33 := float64(v32 * v32)
-					v34 := float64(v33 * v33)
-					v35 := math.FMA(v31, 2.502802615187348e-08, 2.763149866801833e-07)
-					v36 := math.FMA(v31, 2.7557497446585526e-06, 2.480148927152954e-05)
-					v37 := math.FMA(v31, 0.0001984126960715116, 0.0013888888947761694)
-					v38 := math.FMA(v32, v36, v37)
-					v39 := math.FMA(v31, 0.00833333333344728, 0.0416666666665119)
-					v40 := math.FMA(v31, 0.16666666666666488, 0.5000000000000013)
-					v41 := math.FMA(v32, v39, v40)
-					v42 := math.FMA(v33, v38, v41)
-					v43 := math.FMA(v34, v35, v42)
-					v44 := math.FMA(v32, v43, v31)
-					v45 := math.Float64bits(v28) << 52
-					v46 := math.FMA(v44, math.Float64frombits(v45), math.Float64frombits(v45))
-					v47 := float64(v46 * 2.938735877055719e-39)
-					v7 = v47
+					v33 := math.FMA(v30, 2.502802615187348e-08, 2.763149866801833e-07)
+					v34 := math.FMA(v30, 2.7557497446585526e-06, 2.480148927152954e-05)
+					v35 := math.FMA(v31, v33, v34)
+					v36 := math.FMA(v30, 0.0001984126960715116, 0.0013888888947761694)
+					v37 := math.FMA(v31, v35, v36)
+					v38 := math.FMA(v30, 0.00833333333344728, 0.0416666666665119)
+					v39 := math.FMA(v30, 0.16666666666666488, 0.5000000000000013)
+					v40 := math.FMA(v31, v38, v39)
+					v41 := math.FMA(v32, v37, v40)
+					v42 := math.FMA(v31, v41, v30)
+					v43 := math.Float64bits(v27) << 52
+					v44 := math.FMA(v42, math.Float64frombits(v43), math.Float64frombits(v43))
+					v45 := float64(v44 * 2.938735877055719e-39)
+					v7 = v45
 				}
 				v6 = v7
 			}
 			v5 = v6
 		} else {
-			v48 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056767e+15)
-			v49 := v48 - 6.755399441056767e+15
-			v50 := math.FMA(v49, -(0.6931471805598903), math.Float64frombits(v2))
-			v51 := math.FMA(v49, -(5.497923018708371e-14), v50)
-			v52 := float64(v51 * v51)
-			v53 := float64(v52 * v52)
-			v54 := float64(v53 * v53)
-			v55 := math.FMA(v51, 2.502802615187348e-08, 2.763149866801833e-07)
-			v56 := math.FMA(v51, 2.7557497446585526e-06, 2.480148927152954e-05)
-			v57 := math.FMA(v51, 0.0001984126960715116, 0.0013888888947761694)
-			v58 := math.FMA(v52, v56, v57)
-			v59 := math.FMA(v51, 0.00833333333344728, 0.0416666666665119)
-			v60 := math.FMA(v51, 0.16666666666666488, 0.5000000000000013)
-			v61 := math.FMA(v52, v59, v60)
-			v62 := math.FMA(v53, v58, v61)
-			v63 := math.FMA(v54, v55, v62)
-			v64 := math.FMA(v52, v63, v51)
-			v65 := math.Float64bits(v48) << 52
-			v66 := math.FMA(v64, math.Float64frombits(v65), math.Float64frombits(v65))
-			v5 = v66
+			v46 := math.FMA(math.Float64frombits(v2), 1.4426950408889634, 6.755399441056767e+15)
+			v47 := v46 - 6.755399441056767e+15
+			v48 := math.FMA(v47, -(0.6931471805598903), math.Float64frombits(v2))
+			v49 := math.FMA(v47, -(5.497923018708371e-14), v48)
+			v50 := float64(v49 * v49)
+			v51 := float64(v50 * v50)
+			v52 := math.FMA(v49, 2.502802615187348e-08, 2.763149866801833e-07)
+			v53 := math.FMA(v49, 2.7557497446585526e-06, 2.480148927152954e-05)
+			v54 := math.FMA(v50, v52, v53)
+			v55 := math.FMA(v49, 0.0001984126960715116, 0.0013888888947761694)
+			v56 := math.FMA(v50, v54, v55)
+			v57 := math.FMA(v49, 0.00833333333344728, 0.0416666666665119)
+			v58 := math.FMA(v49, 0.16666666666666488, 0.5000000000000013)
+			v59 := math.FMA(v50, v57, v58)
+			v60 := math.FMA(v51, v56, v59)
+			v61 := math.FMA(v50, v60, v49)
+			v62 := math.Float64bits(v46) << 52
+			v63 := math.FMA(v61, math.Float64frombits(v62), math.Float64frombits(v62))
+			v5 = v63
 		}
 		v3 = v5
 	}
-	var v67 float64
+	var v64 float64
 	if v3 > 0.5 {
-		v67 = 1
+		v64 = 1
 	} else {
-		v67 = 0
+		v64 = 0
 	}
-	var v68 float64
+	v65 := float64(v64 * 0.6931471805598903)
+	var v66 float64
 	if v3 > 0.5 {
-		v69 := math.FMA(v3, 0.5, -(0.5))
-		v68 = v69
+		v67 := math.FMA(v3, 0.5, -(0.5))
+		v66 = v67
 	} else {
-		v68 = v3
+		v66 = v3
 	}
-	v70 := math.FMA(v67, 0.6931471805598903, v68)
-	v71 := v68 + 2
-	v72 := float64(v68 / v71)
-	v73 := float64(v72 * v72)
-	v74 := float64(v72 * v73)
-	v75 := float64(v73 * v73)
-	v76 := float64(v75 * v75)
-	v77 := math.FMA(v73, 0.1383855697621238, 0.13174248488820167)
-	v78 := math.FMA(v73, 0.15391074498606766, 0.18181666966945717)
-	v79 := math.FMA(v75, v77, v78)
-	v80 := math.FMA(v73, 0.22222224279737943, 0.28571428555954054)
-	v81 := math.FMA(v73, 0.40000000000056324, 0.666666666666666)
-	v82 := math.FMA(v75, v80, v81)
-	v83 := math.FMA(v76, v79, v82)
-	v84 := float64(v68 * 0.5)
-	v85 := float64(v84 * v68)
-	v86 := math.FMA(v67, 0.6931471805598903, -(v70))
-	v87 := v86 + v68
-	v88 := math.FMA(v67, 5.497923018708371e-14, v87)
-	v89 := v88 - v85
-	v90 := math.FMA(v72, v85, v89)
-	v91 := math.FMA(v74, v83, v90)
-	v92 := v70 + v91
-	v93 := v1 + v92
-	return v93
+	v68 := v65 + v66
+	v69 := v66 + 2
+	v70 := float64(v66 / v69)
+	v71 := float64(v70 * v70)
+	v72 := float64(v70 * v71)
+	v73 := float64(v71 * v71)
+	v74 := float64(v73 * v73)
+	v75 := math.FMA(v71, 0.1383855697621238, 0.13174248488820167)
+	v76 := math.FMA(v71, 0.15391074498606766, 0.18181666966945717)
+	v77 := math.FMA(v73, v75, v76)
+	v78 := math.FMA(v71, 0.22222224279737943, 0.28571428555954054)
+	v79 := math.FMA(v71, 0.40000000000056324, 0.666666666666666)
+	v80 := math.FMA(v73, v78, v79)
+	v81 := math.FMA(v74, v77, v80)
+	v82 := float64(v66 * 0.5)
+	v83 := float64(v82 * v66)
+	v84 := v65 - v68
+	v85 := v84 + v66
+	v86 := math.FMA(v64, 5.497923018708371e-14, v85)
+	v87 := v86 - v83
+	v88 := math.FMA(v70, v83, v87)
+	v89 := math.FMA(v72, v81, v88)
+	v90 := v68 + v89
+	v91 := v1 + v90
+	return v91
 }
 
 // SoftplusTo sets dst to [Softplus] of each entry.
@@ -878,6 +1659,849 @@ func SoftplusTo(dst, a []float64) {
 		}
 		for end := min(i+4, n); i < end; i++ {
 			dst[i] = Softplus(a[i])
+		}
+	}
+}
+
+// Log returns the natural logarithm of a.
+func Log(a float64) float64 {
+	var v1 float64
+	if !(a > 0) || a == math.Inf(1) {
+		v2 := math.Log(a)
+		v1 = v2
+	} else {
+		var v3 float64
+		if a < 2.2250738585072014e-308 {
+			v4 := float64(a * 1.8446744073709552e+19)
+			v3 = v4
+		} else {
+			v3 = a
+		}
+		v5 := math.Float64bits(v3) + 0x95f619980c433
+		v6 := v5 >> 52
+		v7 := v6 | math.Float64bits(4.503599627370496e+15)
+		var v8 float64
+		if a < 2.2250738585072014e-308 {
+			v8 = 4.503599627371583e+15
+		} else {
+			v8 = 4.503599627371519e+15
+		}
+		v9 := math.Float64frombits(v7) - v8
+		v10 := float64(v9 * 0.6931471805598903)
+		v11 := v5 & 0xfffffffffffff
+		v12 := v11 + 0x3fe6a09e667f3bcd
+		v13 := math.Float64frombits(v12) - 1
+		v14 := v10 + v13
+		v15 := v13 + 2
+		v16 := float64(v13 / v15)
+		v17 := float64(v16 * v16)
+		v18 := float64(v16 * v17)
+		v19 := float64(v17 * v17)
+		v20 := float64(v19 * v19)
+		v21 := math.FMA(v17, 0.14797479795854573, 0.1531388692440436)
+		v22 := math.FMA(v17, v21, 0.18183571293594483)
+		v23 := math.FMA(v17, 0.22222198423569628, 0.2857142874407045)
+		v24 := math.FMA(v17, 0.39999999999405494, 0.6666666666666736)
+		v25 := math.FMA(v19, v23, v24)
+		v26 := math.FMA(v20, v22, v25)
+		v27 := float64(v13 * 0.5)
+		v28 := float64(v27 * v13)
+		v29 := v10 - v14
+		v30 := v29 + v13
+		v31 := math.FMA(v9, 5.497923018708371e-14, v30)
+		v32 := v31 - v28
+		v33 := math.FMA(v16, v28, v32)
+		v34 := math.FMA(v18, v26, v33)
+		v35 := v14 + v34
+		v1 = v35
+	}
+	return v1
+}
+
+// LogTo sets dst to [Log] of each entry.
+func LogTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorLog(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Log(a[i])
+		}
+	}
+}
+
+// Pow returns a to the power b.
+func Pow(a, b float64) float64 {
+	v1 := math.Abs(a)
+	v2 := math.Abs(b)
+	v3 := math.Floor(b)
+	var v4 float64
+	if (!(v1 < math.Inf(1)) || !(v2 < math.Inf(1))) || ((!(b > 0) && a == 0) || (!(v3 == b) && a < 0)) {
+		v5 := math.Pow(a, b)
+		v4 = v5
+	} else {
+		var v6 float64
+		if b == 2 {
+			v7 := float64(a * a)
+			v6 = v7
+		} else {
+			var v8 float64
+			if b == 0.5 {
+				v9 := math.Abs(a)
+				v10 := math.Sqrt(v9)
+				v8 = v10
+			} else {
+				var v11 float64
+				if a == 0 {
+					v11 = 0
+				} else {
+					v12 := math.Abs(a)
+					var v13 float64
+					if v12 < 2.2250738585072014e-308 {
+						v14 := float64(v12 * 1.8446744073709552e+19)
+						v13 = v14
+					} else {
+						v13 = v12
+					}
+					v15 := math.Float64bits(v13) + 0x95f619980c433
+					v16 := v15 >> 52
+					v17 := v16 | math.Float64bits(4.503599627370496e+15)
+					var v18 float64
+					if v12 < 2.2250738585072014e-308 {
+						v18 = 4.503599627371583e+15
+					} else {
+						v18 = 4.503599627371519e+15
+					}
+					v19 := math.Float64frombits(v17) - v18
+					v20 := float64(v19 * 0.6931471805598903)
+					v21 := v15 & 0xfffffffffffff
+					v22 := v21 + 0x3fe6a09e667f3bcd
+					v23 := math.Float64frombits(v22) - 1
+					v24 := 2 + v23
+					v25 := float64(1 / v24)
+					v26 := float64(v23 * v25)
+					v27 := v26 + v26
+					v28 := v20 + v27
+					v29 := float64(v26 * v26)
+					v30 := float64(v26 * v29)
+					v31 := float64(v29 * v29)
+					v32 := float64(v31 * v31)
+					v33 := math.FMA(v29, 0.11998668098298614, 0.11673548379394434)
+					v34 := math.FMA(v29, 0.13336386666671043, 0.15384554854021187)
+					v35 := math.FMA(v31, v33, v34)
+					v36 := math.FMA(v29, 0.18181818903969998, 0.22222222217217757)
+					v37 := math.FMA(v29, 0.2857142857144668, 0.39999999999999974)
+					v38 := math.FMA(v31, v36, v37)
+					v39 := math.FMA(v32, v35, v38)
+					v40 := math.FMA(v29, v39, 0.6666666666666666)
+					v41 := float64(v30 * v40)
+					v42 := v28 + v41
+					v43 := float64(b * v42)
+					var v44 float64
+					if v43 < -746 {
+						v44 = 0
+					} else {
+						v45 := math.Abs(v43)
+						var v46 float64
+						if !(v43 < -746) && !(v45 < 708) {
+							var v47 float64
+							if v43 > 711 {
+								v47 = math.Inf(1)
+							} else {
+								v48 := 2 - v24
+								v49 := v48 + v23
+								v50 := math.FMA(v26, -(v24), v23)
+								v51 := math.FMA(v26, -(v49), v50)
+								v52 := float64(v51 * v25)
+								v53 := math.FMA(v29, v29, v29)
+								v54 := math.FMA(v53, 2, 2)
+								v55 := v20 - v28
+								v56 := v55 + v27
+								v57 := math.FMA(v19, 5.497923018708371e-14, v56)
+								v58 := math.FMA(v52, v54, v57)
+								v59 := v28 - v42
+								v60 := v59 + v41
+								v61 := 0.6666666666666666 - v40
+								v62 := math.FMA(v29, v39, v61)
+								v63 := v62 + 3.700743415417188e-17
+								v64 := math.FMA(v26, v26, -(v29))
+								v65 := math.FMA(v26, v29, -(v30))
+								v66 := math.FMA(v26, v64, v65)
+								v67 := math.FMA(v30, v40, -(v41))
+								v68 := math.FMA(v66, v40, v67)
+								v69 := math.FMA(v30, v63, v68)
+								v70 := v60 + v69
+								v71 := v58 + v70
+								v72 := math.FMA(b, v42, -(v43))
+								v73 := math.FMA(b, v71, v72)
+								var v74 float64
+								if v43 > 0 {
+									v75 := math.FMA(v43, 1.4426950408889634, 6.755399441056639e+15)
+									v76 := v75 - 6.755399441056639e+15
+									v77 := math.FMA(v76, -(0.6931471805598903), v43)
+									v78 := math.FMA(v76, -(5.497923018708371e-14), v73)
+									v79 := v77 + v78
+									v80 := float64(v79 * 0.5)
+									v81 := 1 + v79
+									v82 := math.FMA(v80, v79, v81)
+									v83 := float64(v79 * v79)
+									v84 := float64(v83 * v79)
+									v85 := float64(v83 * v83)
+									v86 := math.FMA(v79, 2.0869491713138134e-09, 2.511266461534886e-08)
+									v87 := math.FMA(v79, 2.75574233204542e-07, 2.7557232866455722e-06)
+									v88 := math.FMA(v83, v86, v87)
+									v89 := math.FMA(v79, 2.480158714810182e-05, 0.00019841269898648593)
+									v90 := math.FMA(v83, v88, v89)
+									v91 := math.FMA(v79, 0.0013888888888971796, 0.008333333333315962)
+									v92 := math.FMA(v79, 0.04166666666666652, 0.16666666666666685)
+									v93 := math.FMA(v83, v91, v92)
+									v94 := math.FMA(v85, v90, v93)
+									v95 := v77 - v79
+									v96 := v95 + v78
+									v97 := v81 - v82
+									v98 := math.FMA(v80, v79, v97)
+									v99 := 1 - v81
+									v100 := v99 + v79
+									v101 := v98 + v100
+									v102 := math.FMA(v96, v82, v101)
+									v103 := math.FMA(v84, v94, v102)
+									v104 := v82 + v103
+									v105 := math.Float64bits(v75) << 52
+									v106 := float64(v104 * math.Float64frombits(v105))
+									v107 := float64(v106 * 3.402823669209385e+38)
+									v74 = v107
+								} else {
+									v108 := math.FMA(v43, 1.4426950408889634, 6.755399441056895e+15)
+									v109 := v108 - 6.755399441056895e+15
+									v110 := math.FMA(v109, -(0.6931471805598903), v43)
+									v111 := math.FMA(v109, -(5.497923018708371e-14), v73)
+									v112 := v110 + v111
+									v113 := float64(v112 * 0.5)
+									v114 := 1 + v112
+									v115 := math.FMA(v113, v112, v114)
+									v116 := float64(v112 * v112)
+									v117 := float64(v116 * v112)
+									v118 := float64(v116 * v116)
+									v119 := math.FMA(v112, 2.0869491713138134e-09, 2.511266461534886e-08)
+									v120 := math.FMA(v112, 2.75574233204542e-07, 2.7557232866455722e-06)
+									v121 := math.FMA(v116, v119, v120)
+									v122 := math.FMA(v112, 2.480158714810182e-05, 0.00019841269898648593)
+									v123 := math.FMA(v116, v121, v122)
+									v124 := math.FMA(v112, 0.0013888888888971796, 0.008333333333315962)
+									v125 := math.FMA(v112, 0.04166666666666652, 0.16666666666666685)
+									v126 := math.FMA(v116, v124, v125)
+									v127 := math.FMA(v118, v123, v126)
+									v128 := v110 - v112
+									v129 := v128 + v111
+									v130 := v114 - v115
+									v131 := math.FMA(v113, v112, v130)
+									v132 := 1 - v114
+									v133 := v132 + v112
+									v134 := v131 + v133
+									v135 := math.FMA(v129, v115, v134)
+									v136 := math.FMA(v117, v127, v135)
+									v137 := v115 + v136
+									v138 := math.Float64bits(v108) << 52
+									v139 := float64(v137 * math.Float64frombits(v138))
+									v140 := float64(v139 * 2.938735877055719e-39)
+									v74 = v140
+								}
+								v47 = v74
+							}
+							v46 = v47
+						} else {
+							v141 := math.FMA(v43, 1.4426950408889634, 6.755399441056767e+15)
+							v142 := v141 - 6.755399441056767e+15
+							v143 := math.FMA(v142, -(0.6931471805598903), v43)
+							v144 := 2 - v24
+							v145 := v144 + v23
+							v146 := math.FMA(v26, -(v24), v23)
+							v147 := math.FMA(v26, -(v145), v146)
+							v148 := float64(v147 * v25)
+							v149 := math.FMA(v29, v29, v29)
+							v150 := math.FMA(v149, 2, 2)
+							v151 := v20 - v28
+							v152 := v151 + v27
+							v153 := math.FMA(v19, 5.497923018708371e-14, v152)
+							v154 := math.FMA(v148, v150, v153)
+							v155 := v28 - v42
+							v156 := v155 + v41
+							v157 := 0.6666666666666666 - v40
+							v158 := math.FMA(v29, v39, v157)
+							v159 := v158 + 3.700743415417188e-17
+							v160 := math.FMA(v26, v26, -(v29))
+							v161 := math.FMA(v26, v29, -(v30))
+							v162 := math.FMA(v26, v160, v161)
+							v163 := math.FMA(v30, v40, -(v41))
+							v164 := math.FMA(v162, v40, v163)
+							v165 := math.FMA(v30, v159, v164)
+							v166 := v156 + v165
+							v167 := v154 + v166
+							v168 := math.FMA(b, v42, -(v43))
+							v169 := math.FMA(b, v167, v168)
+							v170 := math.FMA(v142, -(5.497923018708371e-14), v169)
+							v171 := v143 + v170
+							v172 := float64(v171 * 0.5)
+							v173 := 1 + v171
+							v174 := math.FMA(v172, v171, v173)
+							v175 := float64(v171 * v171)
+							v176 := float64(v175 * v171)
+							v177 := float64(v175 * v175)
+							v178 := math.FMA(v171, 2.0869491713138134e-09, 2.511266461534886e-08)
+							v179 := math.FMA(v171, 2.75574233204542e-07, 2.7557232866455722e-06)
+							v180 := math.FMA(v175, v178, v179)
+							v181 := math.FMA(v171, 2.480158714810182e-05, 0.00019841269898648593)
+							v182 := math.FMA(v175, v180, v181)
+							v183 := math.FMA(v171, 0.0013888888888971796, 0.008333333333315962)
+							v184 := math.FMA(v171, 0.04166666666666652, 0.16666666666666685)
+							v185 := math.FMA(v175, v183, v184)
+							v186 := math.FMA(v177, v182, v185)
+							v187 := v143 - v171
+							v188 := v187 + v170
+							v189 := v173 - v174
+							v190 := math.FMA(v172, v171, v189)
+							v191 := 1 - v173
+							v192 := v191 + v171
+							v193 := v190 + v192
+							v194 := math.FMA(v188, v174, v193)
+							v195 := math.FMA(v176, v186, v194)
+							v196 := v174 + v195
+							v197 := math.Float64bits(v141) << 52
+							v198 := float64(v196 * math.Float64frombits(v197))
+							v46 = v198
+						}
+						v44 = v46
+					}
+					v11 = v44
+				}
+				v8 = v11
+			}
+			v6 = v8
+		}
+		v199 := float64(b * 0.5)
+		v200 := math.Floor(v199)
+		v201 := v199 - v200
+		var v202 float64
+		if v201 == 0.5 {
+			v203 := math.Float64bits(a) & 0x8000000000000000
+			v204 := math.Float64bits(v6) ^ v203
+			v202 = math.Float64frombits(v204)
+		} else {
+			v202 = v6
+		}
+		v4 = v202
+	}
+	return v4
+}
+
+// PowTo sets dst to [Pow] of each entry.
+func PowTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorPow(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Pow(a[i], b[i])
+		}
+	}
+}
+
+// Sig returns sign(a)·|a|^b.
+func Sig(a, b float64) float64 {
+	var v1 float64
+	if a > 0 {
+		v1 = 1
+	} else {
+		var v2 float64
+		if a < 0 {
+			v2 = -1
+		} else {
+			v2 = a
+		}
+		v1 = v2
+	}
+	v3 := math.Abs(a)
+	v4 := math.Abs(v3)
+	v5 := math.Abs(b)
+	v6 := math.Floor(b)
+	var v7 float64
+	if (!(v4 < math.Inf(1)) || !(v5 < math.Inf(1))) || ((!(b > 0) && v3 == 0) || (!(v6 == b) && v3 < 0)) {
+		v8 := math.Pow(v3, b)
+		v7 = v8
+	} else {
+		var v9 float64
+		if b == 2 {
+			v10 := float64(v3 * v3)
+			v9 = v10
+		} else {
+			var v11 float64
+			if b == 0.5 {
+				v12 := math.Abs(v3)
+				v13 := math.Sqrt(v12)
+				v11 = v13
+			} else {
+				var v14 float64
+				if v3 == 0 {
+					v14 = 0
+				} else {
+					v15 := math.Abs(v3)
+					var v16 float64
+					if v15 < 2.2250738585072014e-308 {
+						v17 := float64(v15 * 1.8446744073709552e+19)
+						v16 = v17
+					} else {
+						v16 = v15
+					}
+					v18 := math.Float64bits(v16) + 0x95f619980c433
+					v19 := v18 >> 52
+					v20 := v19 | math.Float64bits(4.503599627370496e+15)
+					var v21 float64
+					if v15 < 2.2250738585072014e-308 {
+						v21 = 4.503599627371583e+15
+					} else {
+						v21 = 4.503599627371519e+15
+					}
+					v22 := math.Float64frombits(v20) - v21
+					v23 := float64(v22 * 0.6931471805598903)
+					v24 := v18 & 0xfffffffffffff
+					v25 := v24 + 0x3fe6a09e667f3bcd
+					v26 := math.Float64frombits(v25) - 1
+					v27 := 2 + v26
+					v28 := float64(1 / v27)
+					v29 := float64(v26 * v28)
+					v30 := v29 + v29
+					v31 := v23 + v30
+					v32 := float64(v29 * v29)
+					v33 := float64(v29 * v32)
+					v34 := float64(v32 * v32)
+					v35 := float64(v34 * v34)
+					v36 := math.FMA(v32, 0.11998668098298614, 0.11673548379394434)
+					v37 := math.FMA(v32, 0.13336386666671043, 0.15384554854021187)
+					v38 := math.FMA(v34, v36, v37)
+					v39 := math.FMA(v32, 0.18181818903969998, 0.22222222217217757)
+					v40 := math.FMA(v32, 0.2857142857144668, 0.39999999999999974)
+					v41 := math.FMA(v34, v39, v40)
+					v42 := math.FMA(v35, v38, v41)
+					v43 := math.FMA(v32, v42, 0.6666666666666666)
+					v44 := float64(v33 * v43)
+					v45 := v31 + v44
+					v46 := float64(b * v45)
+					var v47 float64
+					if v46 < -746 {
+						v47 = 0
+					} else {
+						v48 := math.Abs(v46)
+						var v49 float64
+						if !(v46 < -746) && !(v48 < 708) {
+							var v50 float64
+							if v46 > 711 {
+								v50 = math.Inf(1)
+							} else {
+								v51 := 2 - v27
+								v52 := v51 + v26
+								v53 := math.FMA(v29, -(v27), v26)
+								v54 := math.FMA(v29, -(v52), v53)
+								v55 := float64(v54 * v28)
+								v56 := math.FMA(v32, v32, v32)
+								v57 := math.FMA(v56, 2, 2)
+								v58 := v23 - v31
+								v59 := v58 + v30
+								v60 := math.FMA(v22, 5.497923018708371e-14, v59)
+								v61 := math.FMA(v55, v57, v60)
+								v62 := v31 - v45
+								v63 := v62 + v44
+								v64 := 0.6666666666666666 - v43
+								v65 := math.FMA(v32, v42, v64)
+								v66 := v65 + 3.700743415417188e-17
+								v67 := math.FMA(v29, v29, -(v32))
+								v68 := math.FMA(v29, v32, -(v33))
+								v69 := math.FMA(v29, v67, v68)
+								v70 := math.FMA(v33, v43, -(v44))
+								v71 := math.FMA(v69, v43, v70)
+								v72 := math.FMA(v33, v66, v71)
+								v73 := v63 + v72
+								v74 := v61 + v73
+								v75 := math.FMA(b, v45, -(v46))
+								v76 := math.FMA(b, v74, v75)
+								var v77 float64
+								if v46 > 0 {
+									v78 := math.FMA(v46, 1.4426950408889634, 6.755399441056639e+15)
+									v79 := v78 - 6.755399441056639e+15
+									v80 := math.FMA(v79, -(0.6931471805598903), v46)
+									v81 := math.FMA(v79, -(5.497923018708371e-14), v76)
+									v82 := v80 + v81
+									v83 := float64(v82 * 0.5)
+									v84 := 1 + v82
+									v85 := math.FMA(v83, v82, v84)
+									v86 := float64(v82 * v82)
+									v87 := float64(v86 * v82)
+									v88 := float64(v86 * v86)
+									v89 := math.FMA(v82, 2.0869491713138134e-09, 2.511266461534886e-08)
+									v90 := math.FMA(v82, 2.75574233204542e-07, 2.7557232866455722e-06)
+									v91 := math.FMA(v86, v89, v90)
+									v92 := math.FMA(v82, 2.480158714810182e-05, 0.00019841269898648593)
+									v93 := math.FMA(v86, v91, v92)
+									v94 := math.FMA(v82, 0.0013888888888971796, 0.008333333333315962)
+									v95 := math.FMA(v82, 0.04166666666666652, 0.16666666666666685)
+									v96 := math.FMA(v86, v94, v95)
+									v97 := math.FMA(v88, v93, v96)
+									v98 := v80 - v82
+									v99 := v98 + v81
+									v100 := v84 - v85
+									v101 := math.FMA(v83, v82, v100)
+									v102 := 1 - v84
+									v103 := v102 + v82
+									v104 := v101 + v103
+									v105 := math.FMA(v99, v85, v104)
+									v106 := math.FMA(v87, v97, v105)
+									v107 := v85 + v106
+									v108 := math.Float64bits(v78) << 52
+									v109 := float64(v107 * math.Float64frombits(v108))
+									v110 := float64(v109 * 3.402823669209385e+38)
+									v77 = v110
+								} else {
+									v111 := math.FMA(v46, 1.4426950408889634, 6.755399441056895e+15)
+									v112 := v111 - 6.755399441056895e+15
+									v113 := math.FMA(v112, -(0.6931471805598903), v46)
+									v114 := math.FMA(v112, -(5.497923018708371e-14), v76)
+									v115 := v113 + v114
+									v116 := float64(v115 * 0.5)
+									v117 := 1 + v115
+									v118 := math.FMA(v116, v115, v117)
+									v119 := float64(v115 * v115)
+									v120 := float64(v119 * v115)
+									v121 := float64(v119 * v119)
+									v122 := math.FMA(v115, 2.0869491713138134e-09, 2.511266461534886e-08)
+									v123 := math.FMA(v115, 2.75574233204542e-07, 2.7557232866455722e-06)
+									v124 := math.FMA(v119, v122, v123)
+									v125 := math.FMA(v115, 2.480158714810182e-05, 0.00019841269898648593)
+									v126 := math.FMA(v119, v124, v125)
+									v127 := math.FMA(v115, 0.0013888888888971796, 0.008333333333315962)
+									v128 := math.FMA(v115, 0.04166666666666652, 0.16666666666666685)
+									v129 := math.FMA(v119, v127, v128)
+									v130 := math.FMA(v121, v126, v129)
+									v131 := v113 - v115
+									v132 := v131 + v114
+									v133 := v117 - v118
+									v134 := math.FMA(v116, v115, v133)
+									v135 := 1 - v117
+									v136 := v135 + v115
+									v137 := v134 + v136
+									v138 := math.FMA(v132, v118, v137)
+									v139 := math.FMA(v120, v130, v138)
+									v140 := v118 + v139
+									v141 := math.Float64bits(v111) << 52
+									v142 := float64(v140 * math.Float64frombits(v141))
+									v143 := float64(v142 * 2.938735877055719e-39)
+									v77 = v143
+								}
+								v50 = v77
+							}
+							v49 = v50
+						} else {
+							v144 := math.FMA(v46, 1.4426950408889634, 6.755399441056767e+15)
+							v145 := v144 - 6.755399441056767e+15
+							v146 := math.FMA(v145, -(0.6931471805598903), v46)
+							v147 := 2 - v27
+							v148 := v147 + v26
+							v149 := math.FMA(v29, -(v27), v26)
+							v150 := math.FMA(v29, -(v148), v149)
+							v151 := float64(v150 * v28)
+							v152 := math.FMA(v32, v32, v32)
+							v153 := math.FMA(v152, 2, 2)
+							v154 := v23 - v31
+							v155 := v154 + v30
+							v156 := math.FMA(v22, 5.497923018708371e-14, v155)
+							v157 := math.FMA(v151, v153, v156)
+							v158 := v31 - v45
+							v159 := v158 + v44
+							v160 := 0.6666666666666666 - v43
+							v161 := math.FMA(v32, v42, v160)
+							v162 := v161 + 3.700743415417188e-17
+							v163 := math.FMA(v29, v29, -(v32))
+							v164 := math.FMA(v29, v32, -(v33))
+							v165 := math.FMA(v29, v163, v164)
+							v166 := math.FMA(v33, v43, -(v44))
+							v167 := math.FMA(v165, v43, v166)
+							v168 := math.FMA(v33, v162, v167)
+							v169 := v159 + v168
+							v170 := v157 + v169
+							v171 := math.FMA(b, v45, -(v46))
+							v172 := math.FMA(b, v170, v171)
+							v173 := math.FMA(v145, -(5.497923018708371e-14), v172)
+							v174 := v146 + v173
+							v175 := float64(v174 * 0.5)
+							v176 := 1 + v174
+							v177 := math.FMA(v175, v174, v176)
+							v178 := float64(v174 * v174)
+							v179 := float64(v178 * v174)
+							v180 := float64(v178 * v178)
+							v181 := math.FMA(v174, 2.0869491713138134e-09, 2.511266461534886e-08)
+							v182 := math.FMA(v174, 2.75574233204542e-07, 2.7557232866455722e-06)
+							v183 := math.FMA(v178, v181, v182)
+							v184 := math.FMA(v174, 2.480158714810182e-05, 0.00019841269898648593)
+							v185 := math.FMA(v178, v183, v184)
+							v186 := math.FMA(v174, 0.0013888888888971796, 0.008333333333315962)
+							v187 := math.FMA(v174, 0.04166666666666652, 0.16666666666666685)
+							v188 := math.FMA(v178, v186, v187)
+							v189 := math.FMA(v180, v185, v188)
+							v190 := v146 - v174
+							v191 := v190 + v173
+							v192 := v176 - v177
+							v193 := math.FMA(v175, v174, v192)
+							v194 := 1 - v176
+							v195 := v194 + v174
+							v196 := v193 + v195
+							v197 := math.FMA(v191, v177, v196)
+							v198 := math.FMA(v179, v189, v197)
+							v199 := v177 + v198
+							v200 := math.Float64bits(v144) << 52
+							v201 := float64(v199 * math.Float64frombits(v200))
+							v49 = v201
+						}
+						v47 = v49
+					}
+					v14 = v47
+				}
+				v11 = v14
+			}
+			v9 = v11
+		}
+		v202 := float64(b * 0.5)
+		v203 := math.Floor(v202)
+		v204 := v202 - v203
+		var v205 float64
+		if v204 == 0.5 {
+			v206 := math.Float64bits(v3) & 0x8000000000000000
+			v207 := math.Float64bits(v9) ^ v206
+			v205 = math.Float64frombits(v207)
+		} else {
+			v205 = v9
+		}
+		v7 = v205
+	}
+	v208 := float64(v1 * v7)
+	return v208
+}
+
+// SigTo sets dst to [Sig] of each entry.
+func SigTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorSig(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Sig(a[i], b[i])
+		}
+	}
+}
+
+// Uniform returns a hash of the bits of a and the whole part of b, in (0, 1).
+func Uniform(a, b float64) float64 {
+	v1 := uint64(int64(b))
+	v2 := v1 + 0x9e3779b97f4a7c15
+	v3 := v2 >> 30
+	v4 := v2 ^ v3
+	v5 := v4 * 0xbf58476d1ce4e5b9
+	v6 := v5 >> 27
+	v7 := v5 ^ v6
+	v8 := v7 * 0x94d049bb133111eb
+	v9 := v8 >> 31
+	v10 := v8 ^ v9
+	v11 := math.Float64bits(a) >> 30
+	v12 := math.Float64bits(a) ^ v11
+	v13 := v12 * 0xbf58476d1ce4e5b9
+	v14 := v13 >> 27
+	v15 := v13 ^ v14
+	v16 := v15 * 0x94d049bb133111eb
+	v17 := v16 >> 31
+	v18 := v16 ^ v17
+	v19 := v10 + v18
+	v20 := v19 >> 30
+	v21 := v19 ^ v20
+	v22 := v21 * 0xbf58476d1ce4e5b9
+	v23 := v22 >> 27
+	v24 := v22 ^ v23
+	v25 := v24 * 0x94d049bb133111eb
+	v26 := v25 >> 31
+	v27 := v25 ^ v26
+	v28 := v27 >> 12
+	v29 := v28 | math.Float64bits(1)
+	v30 := math.Float64frombits(v29) - 0.9999999999999999
+	return v30
+}
+
+// UniformTo sets dst to [Uniform] of each entry.
+func UniformTo(dst, a, b []float64) {
+	n := len(dst)
+	a, b = a[:n], b[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorUniform(&dst[0], &a[0], &b[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Uniform(a[i], b[i])
+		}
+	}
+}
+
+// Gauss returns the quantile of the standard normal distribution at a.
+func Gauss(a float64) float64 {
+	v1 := a - 0.5
+	v2 := math.Abs(v1)
+	var v3 float64
+	if v2 > 0.425 {
+		var v4 float64
+		if v1 < 0 {
+			v4 = a
+		} else {
+			v5 := 1 - a
+			v4 = v5
+		}
+		var v6 float64
+		if !(v4 > 0) || v4 == math.Inf(1) {
+			v7 := math.Log(v4)
+			v6 = v7
+		} else {
+			var v8 float64
+			if v4 < 2.2250738585072014e-308 {
+				v9 := float64(v4 * 1.8446744073709552e+19)
+				v8 = v9
+			} else {
+				v8 = v4
+			}
+			v10 := math.Float64bits(v8) + 0x95f619980c433
+			v11 := v10 >> 52
+			v12 := v11 | math.Float64bits(4.503599627370496e+15)
+			var v13 float64
+			if v4 < 2.2250738585072014e-308 {
+				v13 = 4.503599627371583e+15
+			} else {
+				v13 = 4.503599627371519e+15
+			}
+			v14 := math.Float64frombits(v12) - v13
+			v15 := float64(v14 * 0.6931471805598903)
+			v16 := v10 & 0xfffffffffffff
+			v17 := v16 + 0x3fe6a09e667f3bcd
+			v18 := math.Float64frombits(v17) - 1
+			v19 := v15 + v18
+			v20 := v18 + 2
+			v21 := float64(v18 / v20)
+			v22 := float64(v21 * v21)
+			v23 := float64(v21 * v22)
+			v24 := float64(v22 * v22)
+			v25 := float64(v24 * v24)
+			v26 := math.FMA(v22, 0.14797479795854573, 0.1531388692440436)
+			v27 := math.FMA(v22, v26, 0.18183571293594483)
+			v28 := math.FMA(v22, 0.22222198423569628, 0.2857142874407045)
+			v29 := math.FMA(v22, 0.39999999999405494, 0.6666666666666736)
+			v30 := math.FMA(v24, v28, v29)
+			v31 := math.FMA(v25, v27, v30)
+			v32 := float64(v18 * 0.5)
+			v33 := float64(v32 * v18)
+			v34 := v15 - v19
+			v35 := v34 + v18
+			v36 := math.FMA(v14, 5.497923018708371e-14, v35)
+			v37 := v36 - v33
+			v38 := math.FMA(v21, v33, v37)
+			v39 := math.FMA(v23, v31, v38)
+			v40 := v19 + v39
+			v6 = v40
+		}
+		v41 := -v6
+		v42 := math.Sqrt(v41)
+		var v43 float64
+		if v42 > 5 {
+			var v44 float64
+			if v42 == math.Inf(1) {
+				v44 = v42
+			} else {
+				v45 := v42 - 5
+				v46 := float64(v45 * v45)
+				v47 := float64(v46 * v46)
+				v48 := math.FMA(v45, 2.0103343992922881e-07, 2.7115555687434876e-05)
+				v49 := math.FMA(v45, 0.0012426609473880784, 0.026532189526576124)
+				v50 := math.FMA(v46, v48, v49)
+				v51 := math.FMA(v45, 0.29656057182850487, 1.7848265399172913)
+				v52 := math.FMA(v45, 5.463784911164114, 6.657904643501103)
+				v53 := math.FMA(v46, v51, v52)
+				v54 := math.FMA(v47, v50, v53)
+				v55 := math.FMA(v45, 2.0442631033899397e-15, 1.421511758316446e-07)
+				v56 := math.FMA(v45, 1.8463183175100548e-05, 0.0007868691311456133)
+				v57 := math.FMA(v46, v55, v56)
+				v58 := math.FMA(v45, 0.014875361290850615, 0.1369298809227358)
+				v59 := math.FMA(v45, 0.599832206555888, 1)
+				v60 := math.FMA(v46, v58, v59)
+				v61 := math.FMA(v47, v57, v60)
+				v62 := float64(v54 / v61)
+				v44 = v62
+			}
+			v43 = v44
+		} else {
+			v63 := v42 - 1.6
+			v64 := float64(v63 * v63)
+			v65 := float64(v64 * v64)
+			v66 := math.FMA(v63, 0.0007745450142783414, 0.022723844989269184)
+			v67 := math.FMA(v63, 0.2417807251774506, 1.2704582524523684)
+			v68 := math.FMA(v64, v66, v67)
+			v69 := math.FMA(v63, 3.6478483247632045, 5.769497221460691)
+			v70 := math.FMA(v63, 4.630337846156546, 1.4234371107496835)
+			v71 := math.FMA(v64, v69, v70)
+			v72 := math.FMA(v65, v68, v71)
+			v73 := math.FMA(v63, 1.0507500716444169e-09, 0.0005475938084995345)
+			v74 := math.FMA(v63, 0.015198666563616457, 0.14810397642748008)
+			v75 := math.FMA(v64, v73, v74)
+			v76 := math.FMA(v63, 0.6897673349851, 1.6763848301838038)
+			v77 := math.FMA(v63, 2.053191626637759, 1)
+			v78 := math.FMA(v64, v76, v77)
+			v79 := math.FMA(v65, v75, v78)
+			v80 := float64(v72 / v79)
+			v43 = v80
+		}
+		v81 := math.Float64bits(v1) & 0x8000000000000000
+		v82 := math.Float64bits(v43) ^ v81
+		v3 = math.Float64frombits(v82)
+	} else {
+		v83 := math.FMA(v1, -(v1), 0.180625)
+		v84 := float64(v83 * v83)
+		v85 := float64(v84 * v84)
+		v86 := math.FMA(v83, 2509.0809287301227, 33430.57558358813)
+		v87 := math.FMA(v83, 67265.7709270087, 45921.95393154987)
+		v88 := math.FMA(v84, v86, v87)
+		v89 := math.FMA(v83, 13731.69376550946, 1971.5909503065513)
+		v90 := math.FMA(v83, 133.14166789178438, 3.3871328727963665)
+		v91 := math.FMA(v84, v89, v90)
+		v92 := math.FMA(v85, v88, v91)
+		v93 := math.FMA(v83, 5226.495278852854, 28729.085735721943)
+		v94 := math.FMA(v83, 39307.89580009271, 21213.794301586597)
+		v95 := math.FMA(v84, v93, v94)
+		v96 := math.FMA(v83, 5394.196021424751, 687.1870074920579)
+		v97 := math.FMA(v83, 42.31333070160091, 1)
+		v98 := math.FMA(v84, v96, v97)
+		v99 := math.FMA(v85, v95, v98)
+		v100 := float64(v92 / v99)
+		v101 := float64(v1 * v100)
+		v3 = v101
+	}
+	return v3
+}
+
+// GaussTo sets dst to [Gauss] of each entry.
+func GaussTo(dst, a []float64) {
+	n := len(dst)
+	a = a[:n]
+	for i := 0; i < n; {
+		if useAVX2 && n-i >= 4 {
+			i = vectorGauss(&dst[0], &a[0], i, n)
+		}
+		for end := min(i+4, n); i < end; i++ {
+			dst[i] = Gauss(a[i])
 		}
 	}
 }

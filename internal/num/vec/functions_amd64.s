@@ -4,6 +4,256 @@
 
 #include "textflag.h"
 
+TEXT ·vectorAbs(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorSqrt(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorFloor(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VROUNDPD $9, Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorSign(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y1
+	VBLENDVPD Y1, ·vectorConstants+32(SB), Y0, Y1
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y0, Y0
+	VBLENDVPD Y0, ·vectorConstants+96(SB), Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorStep(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x03, Y0, Y0, Y1
+	VMOVUPD ·vectorConstants+64(SB), Y2
+	VBLENDVPD Y1, Y0, Y2, Y1
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y0, Y0
+	VBLENDVPD Y0, ·vectorConstants+96(SB), Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorMin(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMINPD (DX)(AX*8), Y0, Y1
+	VMOVUPD (DX)(AX*8), Y2
+	VMINPD Y0, Y2, Y0
+	VPOR Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorMax(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPXOR ·vectorConstants+128(SB), Y0, Y0
+	VMOVUPD (DX)(AX*8), Y1
+	VPXOR ·vectorConstants+128(SB), Y1, Y1
+	VMINPD Y1, Y0, Y2
+	VMINPD Y0, Y1, Y0
+	VPOR Y0, Y2, Y0
+	VPXOR ·vectorConstants+128(SB), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorMulZero(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMULPD (DX)(AX*8), Y0, Y1
+	VCMPPD $0x03, (DX)(AX*8), Y0, Y0
+	VCMPPD $0x03, Y1, Y1, Y2
+	VPANDN Y2, Y0, Y0
+	VBLENDVPD Y0, ·vectorConstants+64(SB), Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorGate(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMULPD (DX)(AX*8), Y0, Y1
+	VCMPPD $0x03, (DX)(AX*8), Y0, Y2
+	VCMPPD $0x03, Y1, Y1, Y3
+	VPANDN Y3, Y2, Y2
+	VBLENDVPD Y2, ·vectorConstants+64(SB), Y1, Y1
+	VCMPPD $0x00, ·vectorConstants+64(SB), Y0, Y0
+	VBLENDVPD Y0, ·vectorConstants+64(SB), Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorBlend(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), DI
+	MOVQ weight+8(FP), SI
+	MOVQ a+16(FP), DX
+	MOVQ b+24(FP), BX
+	MOVQ i+32(FP), AX
+	MOVQ n+40(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMULPD (DX)(AX*8), Y0, Y1
+	VMOVUPD ·vectorConstants+96(SB), Y2
+	VSUBPD Y0, Y2, Y2
+	VMULPD (BX)(AX*8), Y2, Y2
+	VADDPD Y2, Y1, Y1
+	VCMPPD $0x00, ·vectorConstants+64(SB), Y0, Y2
+	VBLENDVPD Y2, (BX)(AX*8), Y1, Y1
+	VCMPPD $0x00, ·vectorConstants+96(SB), Y0, Y0
+	VBLENDVPD Y0, (DX)(AX*8), Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+48(FP)
+	RET
+
 TEXT ·vectorSin(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI
 	MOVQ a+8(FP), SI
@@ -15,52 +265,51 @@ TEXT ·vectorSin(SB), NOSPLIT, $0-40
 loop:
 	VMOVUPD (SI)(AX*8), Y0
 	VPAND ·vectorConstants+0(SB), Y0, Y1
-	VCMPPD $0x15, ·vectorConstants+32(SB), Y1, Y1
-	VMOVUPD ·vectorConstants+96(SB), Y2
-	VFMADD231PD ·vectorConstants+64(SB), Y0, Y2
-	VSUBPD ·vectorConstants+96(SB), Y2, Y3
-	VFNMADD231PD ·vectorConstants+128(SB), Y3, Y0
+	VCMPPD $0x15, ·vectorConstants+160(SB), Y1, Y1
+	VMOVUPD ·vectorConstants+224(SB), Y2
+	VFMADD231PD ·vectorConstants+192(SB), Y0, Y2
+	VSUBPD ·vectorConstants+224(SB), Y2, Y3
+	VFNMADD231PD ·vectorConstants+288(SB), Y3, Y0
 	VMOVUPD Y0, Y4
-	VFNMADD231PD ·vectorConstants+160(SB), Y3, Y4
+	VFNMADD231PD ·vectorConstants+256(SB), Y3, Y4
 	VMULPD Y4, Y4, Y5
 	VMULPD Y5, Y4, Y6
 	VMULPD Y5, Y5, Y7
-	VMULPD Y7, Y7, Y8
-	VMOVUPD ·vectorConstants+224(SB), Y9
-	VFMADD231PD ·vectorConstants+192(SB), Y5, Y9
-	VMOVUPD ·vectorConstants+288(SB), Y10
-	VFMADD231PD ·vectorConstants+256(SB), Y5, Y10
-	VMOVUPD ·vectorConstants+352(SB), Y11
-	VFMADD231PD ·vectorConstants+320(SB), Y5, Y11
-	VFMADD231PD Y10, Y7, Y11
-	VFMADD231PD Y9, Y8, Y11
+	VMOVUPD ·vectorConstants+352(SB), Y8
+	VFMADD231PD ·vectorConstants+320(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+416(SB), Y9
+	VFMADD231PD ·vectorConstants+384(SB), Y5, Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD ·vectorConstants+480(SB), Y8
+	VFMADD231PD ·vectorConstants+448(SB), Y5, Y8
+	VFMADD231PD Y9, Y7, Y8
 	VSUBPD Y0, Y4, Y0
-	VFMADD231PD ·vectorConstants+160(SB), Y3, Y0
-	VFMADD231PD ·vectorConstants+384(SB), Y3, Y0
-	VMULPD ·vectorConstants+416(SB), Y4, Y3
-	VMOVUPD ·vectorConstants+448(SB), Y9
+	VFMADD231PD ·vectorConstants+256(SB), Y3, Y0
+	VFMADD231PD ·vectorConstants+512(SB), Y3, Y0
+	VMULPD ·vectorConstants+544(SB), Y4, Y3
+	VMOVUPD ·vectorConstants+96(SB), Y9
 	VFNMADD231PD Y4, Y3, Y9
 	VMULPD Y9, Y0, Y10
-	VFMADD231PD Y11, Y6, Y10
+	VFMADD231PD Y8, Y6, Y10
 	VSUBPD Y10, Y4, Y6
-	VMOVUPD ·vectorConstants+512(SB), Y10
-	VFMADD231PD ·vectorConstants+480(SB), Y5, Y10
-	VMOVUPD ·vectorConstants+576(SB), Y11
-	VFMADD231PD ·vectorConstants+544(SB), Y5, Y11
-	VMOVUPD ·vectorConstants+640(SB), Y12
-	VFMADD231PD ·vectorConstants+608(SB), Y5, Y12
-	VFMADD231PD Y11, Y7, Y12
-	VFMADD231PD Y10, Y8, Y12
-	VMOVUPD ·vectorConstants+448(SB), Y5
+	VMOVUPD ·vectorConstants+608(SB), Y8
+	VFMADD231PD ·vectorConstants+576(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+672(SB), Y10
+	VFMADD231PD ·vectorConstants+640(SB), Y5, Y10
+	VFMADD231PD Y8, Y7, Y10
+	VMOVUPD ·vectorConstants+736(SB), Y8
+	VFMADD231PD ·vectorConstants+704(SB), Y5, Y8
+	VFMADD231PD Y10, Y7, Y8
+	VMOVUPD ·vectorConstants+96(SB), Y5
 	VSUBPD Y9, Y5, Y5
 	VFNMADD231PD Y4, Y3, Y5
 	VFMADD231PD Y0, Y4, Y5
-	VFMADD231PD Y12, Y7, Y5
+	VFMADD231PD Y8, Y7, Y5
 	VADDPD Y5, Y9, Y0
 	VPSLLQ $63, Y2, Y3
 	VBLENDVPD Y3, Y0, Y6, Y0
 	VPSLLQ $62, Y2, Y2
-	VPAND ·vectorConstants+672(SB), Y2, Y2
+	VPAND ·vectorConstants+128(SB), Y2, Y2
 	VPXOR Y2, Y0, Y0
 	VTESTPD Y1, Y1
 	JNE done
@@ -85,53 +334,52 @@ TEXT ·vectorCos(SB), NOSPLIT, $0-40
 loop:
 	VMOVUPD (SI)(AX*8), Y0
 	VPAND ·vectorConstants+0(SB), Y0, Y1
-	VCMPPD $0x15, ·vectorConstants+32(SB), Y1, Y1
-	VMOVUPD ·vectorConstants+96(SB), Y2
-	VFMADD231PD ·vectorConstants+64(SB), Y0, Y2
-	VSUBPD ·vectorConstants+96(SB), Y2, Y3
-	VFNMADD231PD ·vectorConstants+128(SB), Y3, Y0
+	VCMPPD $0x15, ·vectorConstants+160(SB), Y1, Y1
+	VMOVUPD ·vectorConstants+224(SB), Y2
+	VFMADD231PD ·vectorConstants+192(SB), Y0, Y2
+	VSUBPD ·vectorConstants+224(SB), Y2, Y3
+	VFNMADD231PD ·vectorConstants+288(SB), Y3, Y0
 	VMOVUPD Y0, Y4
-	VFNMADD231PD ·vectorConstants+160(SB), Y3, Y4
-	VMULPD ·vectorConstants+416(SB), Y4, Y5
-	VMOVUPD ·vectorConstants+448(SB), Y6
+	VFNMADD231PD ·vectorConstants+256(SB), Y3, Y4
+	VMULPD ·vectorConstants+544(SB), Y4, Y5
+	VMOVUPD ·vectorConstants+96(SB), Y6
 	VFNMADD231PD Y4, Y5, Y6
 	VMULPD Y4, Y4, Y7
 	VMULPD Y7, Y7, Y8
-	VMULPD Y8, Y8, Y9
-	VMOVUPD ·vectorConstants+512(SB), Y10
-	VFMADD231PD ·vectorConstants+480(SB), Y7, Y10
-	VMOVUPD ·vectorConstants+576(SB), Y11
-	VFMADD231PD ·vectorConstants+544(SB), Y7, Y11
-	VMOVUPD ·vectorConstants+640(SB), Y12
-	VFMADD231PD ·vectorConstants+608(SB), Y7, Y12
-	VFMADD231PD Y11, Y8, Y12
-	VFMADD231PD Y10, Y9, Y12
+	VMOVUPD ·vectorConstants+608(SB), Y9
+	VFMADD231PD ·vectorConstants+576(SB), Y7, Y9
+	VMOVUPD ·vectorConstants+672(SB), Y10
+	VFMADD231PD ·vectorConstants+640(SB), Y7, Y10
+	VFMADD231PD Y9, Y8, Y10
+	VMOVUPD ·vectorConstants+736(SB), Y9
+	VFMADD231PD ·vectorConstants+704(SB), Y7, Y9
+	VFMADD231PD Y10, Y8, Y9
 	VSUBPD Y0, Y4, Y0
-	VFMADD231PD ·vectorConstants+160(SB), Y3, Y0
-	VFMADD231PD ·vectorConstants+384(SB), Y3, Y0
-	VMOVUPD ·vectorConstants+448(SB), Y3
+	VFMADD231PD ·vectorConstants+256(SB), Y3, Y0
+	VFMADD231PD ·vectorConstants+512(SB), Y3, Y0
+	VMOVUPD ·vectorConstants+96(SB), Y3
 	VSUBPD Y6, Y3, Y3
 	VFNMADD231PD Y4, Y5, Y3
 	VFMADD231PD Y0, Y4, Y3
-	VFMADD231PD Y12, Y8, Y3
+	VFMADD231PD Y9, Y8, Y3
 	VADDPD Y3, Y6, Y3
 	VMULPD Y7, Y4, Y5
-	VMOVUPD ·vectorConstants+224(SB), Y10
-	VFMADD231PD ·vectorConstants+192(SB), Y7, Y10
-	VMOVUPD ·vectorConstants+288(SB), Y11
-	VFMADD231PD ·vectorConstants+256(SB), Y7, Y11
-	VMOVUPD ·vectorConstants+352(SB), Y12
-	VFMADD231PD ·vectorConstants+320(SB), Y7, Y12
-	VFMADD231PD Y11, Y8, Y12
-	VFMADD231PD Y10, Y9, Y12
+	VMOVUPD ·vectorConstants+352(SB), Y9
+	VFMADD231PD ·vectorConstants+320(SB), Y7, Y9
+	VMOVUPD ·vectorConstants+416(SB), Y10
+	VFMADD231PD ·vectorConstants+384(SB), Y7, Y10
+	VFMADD231PD Y9, Y8, Y10
+	VMOVUPD ·vectorConstants+480(SB), Y9
+	VFMADD231PD ·vectorConstants+448(SB), Y7, Y9
+	VFMADD231PD Y10, Y8, Y9
 	VMULPD Y6, Y0, Y0
-	VFMADD231PD Y12, Y5, Y0
+	VFMADD231PD Y9, Y5, Y0
 	VSUBPD Y0, Y4, Y0
 	VPSLLQ $63, Y2, Y4
 	VBLENDVPD Y4, Y0, Y3, Y0
-	VPADDQ ·vectorConstants+704(SB), Y2, Y2
+	VPADDQ ·vectorConstants+768(SB), Y2, Y2
 	VPSLLQ $62, Y2, Y2
-	VPAND ·vectorConstants+672(SB), Y2, Y2
+	VPAND ·vectorConstants+128(SB), Y2, Y2
 	VPXOR Y2, Y0, Y0
 	VTESTPD Y1, Y1
 	JNE done
@@ -157,64 +405,423 @@ TEXT ·vectorSinCos(SB), NOSPLIT, $0-48
 loop:
 	VMOVUPD (DX)(AX*8), Y0
 	VPAND ·vectorConstants+0(SB), Y0, Y1
-	VCMPPD $0x15, ·vectorConstants+32(SB), Y1, Y1
-	VMOVUPD ·vectorConstants+96(SB), Y2
-	VFMADD231PD ·vectorConstants+64(SB), Y0, Y2
-	VSUBPD ·vectorConstants+96(SB), Y2, Y3
-	VFNMADD231PD ·vectorConstants+128(SB), Y3, Y0
+	VCMPPD $0x15, ·vectorConstants+160(SB), Y1, Y1
+	VMOVUPD ·vectorConstants+224(SB), Y2
+	VFMADD231PD ·vectorConstants+192(SB), Y0, Y2
+	VSUBPD ·vectorConstants+224(SB), Y2, Y3
+	VFNMADD231PD ·vectorConstants+288(SB), Y3, Y0
 	VMOVUPD Y0, Y4
-	VFNMADD231PD ·vectorConstants+160(SB), Y3, Y4
+	VFNMADD231PD ·vectorConstants+256(SB), Y3, Y4
 	VMULPD Y4, Y4, Y5
 	VMULPD Y5, Y4, Y6
 	VMULPD Y5, Y5, Y7
-	VMULPD Y7, Y7, Y8
-	VMOVUPD ·vectorConstants+224(SB), Y9
-	VFMADD231PD ·vectorConstants+192(SB), Y5, Y9
-	VMOVUPD ·vectorConstants+288(SB), Y10
-	VFMADD231PD ·vectorConstants+256(SB), Y5, Y10
-	VMOVUPD ·vectorConstants+352(SB), Y11
-	VFMADD231PD ·vectorConstants+320(SB), Y5, Y11
-	VFMADD231PD Y10, Y7, Y11
-	VFMADD231PD Y9, Y8, Y11
+	VMOVUPD ·vectorConstants+352(SB), Y8
+	VFMADD231PD ·vectorConstants+320(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+416(SB), Y9
+	VFMADD231PD ·vectorConstants+384(SB), Y5, Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD ·vectorConstants+480(SB), Y8
+	VFMADD231PD ·vectorConstants+448(SB), Y5, Y8
+	VFMADD231PD Y9, Y7, Y8
 	VSUBPD Y0, Y4, Y0
-	VFMADD231PD ·vectorConstants+160(SB), Y3, Y0
-	VFMADD231PD ·vectorConstants+384(SB), Y3, Y0
-	VMULPD ·vectorConstants+416(SB), Y4, Y3
-	VMOVUPD ·vectorConstants+448(SB), Y9
+	VFMADD231PD ·vectorConstants+256(SB), Y3, Y0
+	VFMADD231PD ·vectorConstants+512(SB), Y3, Y0
+	VMULPD ·vectorConstants+544(SB), Y4, Y3
+	VMOVUPD ·vectorConstants+96(SB), Y9
 	VFNMADD231PD Y4, Y3, Y9
 	VMULPD Y9, Y0, Y10
-	VFMADD231PD Y11, Y6, Y10
+	VFMADD231PD Y8, Y6, Y10
 	VSUBPD Y10, Y4, Y6
-	VMOVUPD ·vectorConstants+512(SB), Y10
-	VFMADD231PD ·vectorConstants+480(SB), Y5, Y10
-	VMOVUPD ·vectorConstants+576(SB), Y11
-	VFMADD231PD ·vectorConstants+544(SB), Y5, Y11
-	VMOVUPD ·vectorConstants+640(SB), Y12
-	VFMADD231PD ·vectorConstants+608(SB), Y5, Y12
-	VFMADD231PD Y11, Y7, Y12
-	VFMADD231PD Y10, Y8, Y12
-	VMOVUPD ·vectorConstants+448(SB), Y5
+	VMOVUPD ·vectorConstants+608(SB), Y8
+	VFMADD231PD ·vectorConstants+576(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+672(SB), Y10
+	VFMADD231PD ·vectorConstants+640(SB), Y5, Y10
+	VFMADD231PD Y8, Y7, Y10
+	VMOVUPD ·vectorConstants+736(SB), Y8
+	VFMADD231PD ·vectorConstants+704(SB), Y5, Y8
+	VFMADD231PD Y10, Y7, Y8
+	VMOVUPD ·vectorConstants+96(SB), Y5
 	VSUBPD Y9, Y5, Y5
 	VFNMADD231PD Y4, Y3, Y5
 	VFMADD231PD Y0, Y4, Y5
-	VFMADD231PD Y12, Y7, Y5
+	VFMADD231PD Y8, Y7, Y5
 	VADDPD Y5, Y9, Y0
 	VPSLLQ $63, Y2, Y3
 	VBLENDVPD Y3, Y0, Y6, Y4
 	VPSLLQ $62, Y2, Y5
-	VPAND ·vectorConstants+672(SB), Y5, Y5
+	VPAND ·vectorConstants+128(SB), Y5, Y5
 	VPXOR Y5, Y4, Y4
 	VTESTPD Y1, Y1
 	JNE done
 	VBLENDVPD Y3, Y6, Y0, Y0
-	VPADDQ ·vectorConstants+704(SB), Y2, Y2
+	VPADDQ ·vectorConstants+768(SB), Y2, Y2
 	VPSLLQ $62, Y2, Y2
-	VPAND ·vectorConstants+672(SB), Y2, Y2
+	VPAND ·vectorConstants+128(SB), Y2, Y2
 	VPXOR Y2, Y0, Y0
 	VTESTPD Y1, Y1
 	JNE done
 	VMOVUPD Y4, (DI)(AX*8)
 	VMOVUPD Y0, (SI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorTan(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x15, ·vectorConstants+160(SB), Y1, Y1
+	VMOVUPD ·vectorConstants+224(SB), Y2
+	VFMADD231PD ·vectorConstants+192(SB), Y0, Y2
+	VSUBPD ·vectorConstants+224(SB), Y2, Y3
+	VFNMADD231PD ·vectorConstants+288(SB), Y3, Y0
+	VMOVUPD Y0, Y4
+	VFNMADD231PD ·vectorConstants+256(SB), Y3, Y4
+	VMULPD ·vectorConstants+544(SB), Y4, Y5
+	VMOVUPD ·vectorConstants+96(SB), Y6
+	VFNMADD231PD Y4, Y5, Y6
+	VMULPD Y4, Y4, Y7
+	VMULPD Y7, Y7, Y8
+	VMOVUPD ·vectorConstants+608(SB), Y9
+	VFMADD231PD ·vectorConstants+576(SB), Y7, Y9
+	VMOVUPD ·vectorConstants+672(SB), Y10
+	VFMADD231PD ·vectorConstants+640(SB), Y7, Y10
+	VFMADD231PD Y9, Y8, Y10
+	VMOVUPD ·vectorConstants+736(SB), Y9
+	VFMADD231PD ·vectorConstants+704(SB), Y7, Y9
+	VFMADD231PD Y10, Y8, Y9
+	VSUBPD Y0, Y4, Y0
+	VFMADD231PD ·vectorConstants+256(SB), Y3, Y0
+	VFMADD231PD ·vectorConstants+512(SB), Y3, Y0
+	VMOVUPD ·vectorConstants+96(SB), Y3
+	VSUBPD Y6, Y3, Y3
+	VFNMADD231PD Y4, Y5, Y3
+	VFMADD231PD Y0, Y4, Y3
+	VFMADD231PD Y9, Y8, Y3
+	VADDPD Y3, Y6, Y5
+	VMULPD Y7, Y4, Y9
+	VMOVUPD ·vectorConstants+352(SB), Y10
+	VFMADD231PD ·vectorConstants+320(SB), Y7, Y10
+	VMOVUPD ·vectorConstants+416(SB), Y11
+	VFMADD231PD ·vectorConstants+384(SB), Y7, Y11
+	VFMADD231PD Y10, Y8, Y11
+	VMOVUPD ·vectorConstants+480(SB), Y10
+	VFMADD231PD ·vectorConstants+448(SB), Y7, Y10
+	VFMADD231PD Y11, Y8, Y10
+	VMULPD Y6, Y0, Y0
+	VFMADD231PD Y10, Y9, Y0
+	VPXOR ·vectorConstants+128(SB), Y0, Y0
+	VADDPD Y0, Y4, Y7
+	VPSLLQ $63, Y2, Y2
+	VBLENDVPD Y2, Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+96(SB), Y9
+	VDIVPD Y8, Y9, Y9
+	VBLENDVPD Y2, Y5, Y7, Y10
+	VMULPD Y9, Y10, Y11
+	VSUBPD Y5, Y6, Y5
+	VADDPD Y3, Y5, Y3
+	VSUBPD Y7, Y4, Y4
+	VADDPD Y0, Y4, Y0
+	VBLENDVPD Y2, Y0, Y3, Y4
+	VFMSUB231PD Y8, Y11, Y10
+	VBLENDVPD Y2, Y3, Y0, Y0
+	VSUBPD Y0, Y10, Y0
+	VFMADD231PD Y4, Y11, Y0
+	VFNMADD231PD Y0, Y9, Y11
+	VPAND ·vectorConstants+128(SB), Y2, Y0
+	VPXOR Y0, Y11, Y0
+	VTESTPD Y1, Y1
+	JNE done
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorAsin(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x1e, ·vectorConstants+544(SB), Y1, Y1
+	VMOVUPD ·vectorConstants+64(SB), Y2
+	VBLENDVPD Y1, ·vectorConstants+96(SB), Y2, Y2
+	VMULPD ·vectorConstants+288(SB), Y2, Y3
+	VPAND ·vectorConstants+0(SB), Y0, Y4
+	VMULPD Y0, Y0, Y5
+	VPAND ·vectorConstants+0(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+544(SB), Y7
+	VFNMADD231PD ·vectorConstants+544(SB), Y6, Y7
+	VBLENDVPD Y1, Y7, Y5, Y5
+	VSQRTPD Y5, Y6
+	VMULPD ·vectorConstants+800(SB), Y6, Y6
+	VBLENDVPD Y1, Y6, Y4, Y1
+	VADDPD Y1, Y3, Y4
+	VMULPD Y5, Y1, Y6
+	VMULPD Y5, Y5, Y7
+	VMULPD Y7, Y7, Y8
+	VMOVUPD ·vectorConstants+864(SB), Y9
+	VFMADD231PD ·vectorConstants+832(SB), Y5, Y9
+	VMOVUPD ·vectorConstants+928(SB), Y10
+	VFMADD231PD ·vectorConstants+896(SB), Y5, Y10
+	VFMADD231PD Y9, Y7, Y10
+	VMOVUPD ·vectorConstants+992(SB), Y9
+	VFMADD231PD ·vectorConstants+960(SB), Y5, Y9
+	VMOVUPD ·vectorConstants+1056(SB), Y11
+	VFMADD231PD ·vectorConstants+1024(SB), Y5, Y11
+	VFMADD231PD Y9, Y7, Y11
+	VFMADD231PD Y10, Y8, Y11
+	VMOVUPD ·vectorConstants+1120(SB), Y9
+	VFMADD231PD ·vectorConstants+1088(SB), Y5, Y9
+	VMOVUPD ·vectorConstants+1184(SB), Y10
+	VFMADD231PD ·vectorConstants+1152(SB), Y5, Y10
+	VFMADD231PD Y9, Y7, Y10
+	VFMADD231PD Y11, Y8, Y10
+	VSUBPD Y4, Y3, Y3
+	VADDPD Y1, Y3, Y1
+	VFMADD231PD ·vectorConstants+256(SB), Y2, Y1
+	VFMADD231PD Y10, Y6, Y1
+	VADDPD Y1, Y4, Y1
+	VPAND ·vectorConstants+128(SB), Y0, Y0
+	VPXOR Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorAcos(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y1
+	VMOVUPD ·vectorConstants+64(SB), Y2
+	VBLENDVPD Y1, ·vectorConstants+1216(SB), Y2, Y1
+	VPAND ·vectorConstants+0(SB), Y0, Y2
+	VCMPPD $0x1e, ·vectorConstants+544(SB), Y2, Y2
+	VMOVUPD ·vectorConstants+96(SB), Y3
+	VBLENDVPD Y2, Y1, Y3, Y1
+	VMULPD ·vectorConstants+288(SB), Y1, Y3
+	VPXOR ·vectorConstants+128(SB), Y0, Y4
+	VMULPD Y0, Y0, Y5
+	VPAND ·vectorConstants+0(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+544(SB), Y7
+	VFNMADD231PD ·vectorConstants+544(SB), Y6, Y7
+	VBLENDVPD Y2, Y7, Y5, Y5
+	VSQRTPD Y5, Y6
+	VPAND ·vectorConstants+128(SB), Y0, Y0
+	VMOVUPD ·vectorConstants+1216(SB), Y7
+	VPXOR Y0, Y7, Y0
+	VMULPD Y0, Y6, Y0
+	VBLENDVPD Y2, Y0, Y4, Y0
+	VADDPD Y0, Y3, Y2
+	VMULPD Y5, Y0, Y4
+	VMULPD Y5, Y5, Y6
+	VMULPD Y6, Y6, Y7
+	VMOVUPD ·vectorConstants+864(SB), Y8
+	VFMADD231PD ·vectorConstants+832(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+928(SB), Y9
+	VFMADD231PD ·vectorConstants+896(SB), Y5, Y9
+	VFMADD231PD Y8, Y6, Y9
+	VMOVUPD ·vectorConstants+992(SB), Y8
+	VFMADD231PD ·vectorConstants+960(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+1056(SB), Y10
+	VFMADD231PD ·vectorConstants+1024(SB), Y5, Y10
+	VFMADD231PD Y8, Y6, Y10
+	VFMADD231PD Y9, Y7, Y10
+	VMOVUPD ·vectorConstants+1120(SB), Y8
+	VFMADD231PD ·vectorConstants+1088(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+1184(SB), Y9
+	VFMADD231PD ·vectorConstants+1152(SB), Y5, Y9
+	VFMADD231PD Y8, Y6, Y9
+	VFMADD231PD Y10, Y7, Y9
+	VSUBPD Y2, Y3, Y3
+	VADDPD Y0, Y3, Y0
+	VFMADD231PD ·vectorConstants+256(SB), Y1, Y0
+	VFMADD231PD Y9, Y4, Y0
+	VADDPD Y0, Y2, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorAtan(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x1e, ·vectorConstants+96(SB), Y1, Y2
+	VMOVUPD ·vectorConstants+64(SB), Y3
+	VBLENDVPD Y2, ·vectorConstants+96(SB), Y3, Y3
+	VMULPD ·vectorConstants+288(SB), Y3, Y4
+	VMOVUPD ·vectorConstants+32(SB), Y5
+	VDIVPD Y1, Y5, Y5
+	VBLENDVPD Y2, Y5, Y1, Y1
+	VADDPD Y1, Y4, Y2
+	VMULPD Y1, Y1, Y5
+	VMULPD Y5, Y1, Y6
+	VMULPD Y5, Y5, Y7
+	VMULPD Y7, Y7, Y8
+	VMULPD Y8, Y8, Y9
+	VMOVUPD ·vectorConstants+1280(SB), Y10
+	VFMADD231PD ·vectorConstants+1248(SB), Y5, Y10
+	VMOVUPD ·vectorConstants+1344(SB), Y11
+	VFMADD231PD ·vectorConstants+1312(SB), Y5, Y11
+	VFMADD231PD Y10, Y7, Y11
+	VMOVUPD ·vectorConstants+1408(SB), Y10
+	VFMADD231PD ·vectorConstants+1376(SB), Y5, Y10
+	VMOVUPD ·vectorConstants+1472(SB), Y12
+	VFMADD231PD ·vectorConstants+1440(SB), Y5, Y12
+	VFMADD231PD Y10, Y7, Y12
+	VFMADD231PD Y11, Y8, Y12
+	VMOVUPD ·vectorConstants+1536(SB), Y10
+	VFMADD231PD ·vectorConstants+1504(SB), Y5, Y10
+	VMOVUPD ·vectorConstants+1600(SB), Y11
+	VFMADD231PD ·vectorConstants+1568(SB), Y5, Y11
+	VFMADD231PD Y10, Y7, Y11
+	VFMADD231PD Y12, Y8, Y11
+	VMOVUPD ·vectorConstants+1664(SB), Y10
+	VFMADD231PD ·vectorConstants+1632(SB), Y5, Y10
+	VMOVUPD ·vectorConstants+1728(SB), Y12
+	VFMADD231PD ·vectorConstants+1696(SB), Y5, Y12
+	VFMADD231PD Y10, Y7, Y12
+	VMOVUPD ·vectorConstants+1792(SB), Y10
+	VFMADD231PD ·vectorConstants+1760(SB), Y5, Y10
+	VMOVUPD ·vectorConstants+1856(SB), Y13
+	VFMADD231PD ·vectorConstants+1824(SB), Y5, Y13
+	VFMADD231PD Y10, Y7, Y13
+	VFMADD231PD Y12, Y8, Y13
+	VFMADD231PD Y11, Y9, Y13
+	VSUBPD Y2, Y4, Y4
+	VADDPD Y1, Y4, Y1
+	VFMADD231PD ·vectorConstants+256(SB), Y3, Y1
+	VFMADD231PD Y13, Y6, Y1
+	VADDPD Y1, Y2, Y1
+	VPAND ·vectorConstants+128(SB), Y0, Y0
+	VPXOR Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorAtan2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VMOVUPD (DX)(AX*8), Y2
+	VPXOR ·vectorConstants+128(SB), Y2, Y3
+	VPAND ·vectorConstants+0(SB), Y2, Y4
+	VCMPPD $0x1e, Y4, Y1, Y4
+	VBLENDVPD Y4, Y3, Y1, Y3
+	VBLENDVPD Y4, Y1, Y2, Y1
+	VDIVPD Y1, Y3, Y1
+	VCMPPD $0x03, Y1, Y1, Y3
+	VPSLLQ $0, Y2, Y2
+	VMOVUPD ·vectorConstants+64(SB), Y5
+	VBLENDVPD Y2, ·vectorConstants+1216(SB), Y5, Y2
+	VBLENDVPD Y4, ·vectorConstants+96(SB), Y2, Y2
+	VMULPD ·vectorConstants+288(SB), Y2, Y4
+	VADDPD Y1, Y4, Y5
+	VMULPD Y1, Y1, Y6
+	VMULPD Y6, Y1, Y7
+	VMULPD Y6, Y6, Y8
+	VMULPD Y8, Y8, Y9
+	VMULPD Y9, Y9, Y10
+	VMOVUPD ·vectorConstants+1280(SB), Y11
+	VFMADD231PD ·vectorConstants+1248(SB), Y6, Y11
+	VMOVUPD ·vectorConstants+1344(SB), Y12
+	VFMADD231PD ·vectorConstants+1312(SB), Y6, Y12
+	VFMADD231PD Y11, Y8, Y12
+	VMOVUPD ·vectorConstants+1408(SB), Y11
+	VFMADD231PD ·vectorConstants+1376(SB), Y6, Y11
+	VMOVUPD ·vectorConstants+1472(SB), Y13
+	VFMADD231PD ·vectorConstants+1440(SB), Y6, Y13
+	VFMADD231PD Y11, Y8, Y13
+	VFMADD231PD Y12, Y9, Y13
+	VMOVUPD ·vectorConstants+1536(SB), Y11
+	VFMADD231PD ·vectorConstants+1504(SB), Y6, Y11
+	VMOVUPD ·vectorConstants+1600(SB), Y12
+	VFMADD231PD ·vectorConstants+1568(SB), Y6, Y12
+	VFMADD231PD Y11, Y8, Y12
+	VFMADD231PD Y13, Y9, Y12
+	VMOVUPD ·vectorConstants+1664(SB), Y11
+	VFMADD231PD ·vectorConstants+1632(SB), Y6, Y11
+	VMOVUPD ·vectorConstants+1728(SB), Y13
+	VFMADD231PD ·vectorConstants+1696(SB), Y6, Y13
+	VFMADD231PD Y11, Y8, Y13
+	VMOVUPD ·vectorConstants+1792(SB), Y11
+	VFMADD231PD ·vectorConstants+1760(SB), Y6, Y11
+	VMOVUPD ·vectorConstants+1856(SB), Y14
+	VFMADD231PD ·vectorConstants+1824(SB), Y6, Y14
+	VFMADD231PD Y11, Y8, Y14
+	VFMADD231PD Y13, Y9, Y14
+	VFMADD231PD Y12, Y10, Y14
+	VSUBPD Y5, Y4, Y4
+	VADDPD Y1, Y4, Y1
+	VFMADD231PD ·vectorConstants+256(SB), Y2, Y1
+	VFMADD231PD Y14, Y7, Y1
+	VADDPD Y1, Y5, Y1
+	VPAND ·vectorConstants+128(SB), Y0, Y0
+	VPXOR Y0, Y1, Y0
+	VTESTPD Y3, Y3
+	JNE done
+	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
 	CMPQ AX, CX
 	JLE loop
@@ -234,39 +841,38 @@ TEXT ·vectorExp(SB), NOSPLIT, $0-40
 
 loop:
 	VMOVUPD (SI)(AX*8), Y0
-	VCMPPD $0x11, ·vectorConstants+736(SB), Y0, Y1
+	VCMPPD $0x11, ·vectorConstants+1888(SB), Y0, Y1
 	VPAND ·vectorConstants+0(SB), Y0, Y2
-	VCMPPD $0x15, ·vectorConstants+768(SB), Y2, Y2
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y2, Y2
 	VPANDN Y2, Y1, Y2
-	VMOVUPD ·vectorConstants+832(SB), Y3
-	VFMADD231PD ·vectorConstants+800(SB), Y0, Y3
-	VSUBPD ·vectorConstants+832(SB), Y3, Y4
-	VFNMADD231PD ·vectorConstants+864(SB), Y4, Y0
-	VFNMADD231PD ·vectorConstants+896(SB), Y4, Y0
+	VMOVUPD ·vectorConstants+1984(SB), Y3
+	VFMADD231PD ·vectorConstants+1952(SB), Y0, Y3
+	VSUBPD ·vectorConstants+1984(SB), Y3, Y4
+	VFNMADD231PD ·vectorConstants+2048(SB), Y4, Y0
+	VFNMADD231PD ·vectorConstants+2016(SB), Y4, Y0
 	VMULPD Y0, Y0, Y4
 	VMULPD Y4, Y4, Y5
-	VMULPD Y5, Y5, Y6
-	VMOVUPD ·vectorConstants+960(SB), Y7
-	VFMADD231PD ·vectorConstants+928(SB), Y0, Y7
-	VMOVUPD ·vectorConstants+1024(SB), Y8
-	VFMADD231PD ·vectorConstants+992(SB), Y0, Y8
-	VMOVUPD ·vectorConstants+1088(SB), Y9
-	VFMADD231PD ·vectorConstants+1056(SB), Y0, Y9
-	VFMADD231PD Y8, Y4, Y9
-	VMOVUPD ·vectorConstants+1152(SB), Y8
-	VFMADD231PD ·vectorConstants+1120(SB), Y0, Y8
-	VMOVUPD ·vectorConstants+1216(SB), Y10
-	VFMADD231PD ·vectorConstants+1184(SB), Y0, Y10
-	VFMADD231PD Y8, Y4, Y10
-	VFMADD231PD Y9, Y5, Y10
-	VFMADD231PD Y7, Y6, Y10
-	VFMADD231PD Y10, Y4, Y0
+	VMOVUPD ·vectorConstants+2112(SB), Y6
+	VFMADD231PD ·vectorConstants+2080(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+2176(SB), Y7
+	VFMADD231PD ·vectorConstants+2144(SB), Y0, Y7
+	VFMADD231PD Y6, Y4, Y7
+	VMOVUPD ·vectorConstants+2240(SB), Y6
+	VFMADD231PD ·vectorConstants+2208(SB), Y0, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VMOVUPD ·vectorConstants+2304(SB), Y7
+	VFMADD231PD ·vectorConstants+2272(SB), Y0, Y7
+	VMOVUPD ·vectorConstants+2368(SB), Y8
+	VFMADD231PD ·vectorConstants+2336(SB), Y0, Y8
+	VFMADD231PD Y7, Y4, Y8
+	VFMADD231PD Y6, Y5, Y8
+	VFMADD231PD Y8, Y4, Y0
 	VPSLLQ $52, Y3, Y3
 	VMOVUPD Y3, Y4
 	VFMADD231PD Y3, Y0, Y4
 	VTESTPD Y2, Y2
 	JNE done
-	VBLENDVPD Y1, ·vectorConstants+1248(SB), Y4, Y0
+	VBLENDVPD Y1, ·vectorConstants+64(SB), Y4, Y0
 	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
 	CMPQ AX, CX
@@ -277,7 +883,7 @@ done:
 	MOVQ AX, ret+32(FP)
 	RET
 
-TEXT ·vectorLog(SB), NOSPLIT, $0-40
+TEXT ·vectorSinh(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI
 	MOVQ a+8(FP), SI
 	MOVQ i+16(FP), AX
@@ -287,42 +893,108 @@ TEXT ·vectorLog(SB), NOSPLIT, $0-40
 
 loop:
 	VMOVUPD (SI)(AX*8), Y0
-	VCMPPD $0x11, ·vectorConstants+1280(SB), Y0, Y1
-	VCMPPD $0x15, ·vectorConstants+1312(SB), Y0, Y2
-	VPOR Y2, Y1, Y1
-	VPADDQ ·vectorConstants+1344(SB), Y0, Y0
-	VPSRLQ $52, Y0, Y2
-	VPOR ·vectorConstants+1376(SB), Y2, Y2
-	VSUBPD ·vectorConstants+1408(SB), Y2, Y2
-	VPAND ·vectorConstants+1440(SB), Y0, Y0
-	VPADDQ ·vectorConstants+1472(SB), Y0, Y0
-	VSUBPD ·vectorConstants+448(SB), Y0, Y0
-	VMOVUPD Y0, Y3
-	VFMADD231PD ·vectorConstants+864(SB), Y2, Y3
-	VADDPD ·vectorConstants+1504(SB), Y0, Y4
-	VDIVPD Y4, Y0, Y4
-	VMULPD Y4, Y4, Y5
-	VMULPD Y5, Y4, Y6
-	VMULPD Y5, Y5, Y7
-	VMULPD Y7, Y7, Y8
-	VMOVUPD ·vectorConstants+1568(SB), Y9
-	VFMADD231PD ·vectorConstants+1536(SB), Y5, Y9
-	VFMADD231PD ·vectorConstants+1600(SB), Y7, Y9
-	VMOVUPD ·vectorConstants+1664(SB), Y10
-	VFMADD231PD ·vectorConstants+1632(SB), Y5, Y10
-	VMOVUPD ·vectorConstants+1728(SB), Y11
-	VFMADD231PD ·vectorConstants+1696(SB), Y5, Y11
-	VFMADD231PD Y10, Y7, Y11
-	VFMADD231PD Y9, Y8, Y11
-	VMULPD ·vectorConstants+416(SB), Y0, Y5
-	VMULPD Y0, Y5, Y5
-	VMOVUPD Y3, Y7
-	VFMSUB231PD ·vectorConstants+864(SB), Y2, Y7
-	VADDPD Y0, Y7, Y0
-	VFMADD231PD ·vectorConstants+896(SB), Y2, Y0
-	VSUBPD Y5, Y0, Y0
-	VFMADD231PD Y5, Y4, Y0
-	VFMADD231PD Y11, Y6, Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y1, Y2
+	VMOVUPD ·vectorConstants+2400(SB), Y3
+	VFMADD231PD ·vectorConstants+1952(SB), Y1, Y3
+	VSUBPD ·vectorConstants+2400(SB), Y3, Y4
+	VMOVUPD Y1, Y5
+	VFNMADD231PD ·vectorConstants+2048(SB), Y4, Y5
+	VFNMADD231PD ·vectorConstants+2016(SB), Y4, Y5
+	VMULPD Y5, Y5, Y4
+	VMULPD Y4, Y4, Y6
+	VMOVUPD ·vectorConstants+2112(SB), Y7
+	VFMADD231PD ·vectorConstants+2080(SB), Y5, Y7
+	VMOVUPD ·vectorConstants+2176(SB), Y8
+	VFMADD231PD ·vectorConstants+2144(SB), Y5, Y8
+	VFMADD231PD Y7, Y4, Y8
+	VMOVUPD ·vectorConstants+2240(SB), Y7
+	VFMADD231PD ·vectorConstants+2208(SB), Y5, Y7
+	VFMADD231PD Y8, Y4, Y7
+	VMOVUPD ·vectorConstants+2304(SB), Y8
+	VFMADD231PD ·vectorConstants+2272(SB), Y5, Y8
+	VMOVUPD ·vectorConstants+2368(SB), Y9
+	VFMADD231PD ·vectorConstants+2336(SB), Y5, Y9
+	VFMADD231PD Y8, Y4, Y9
+	VFMADD231PD Y7, Y6, Y9
+	VFMADD231PD Y9, Y4, Y5
+	VPSLLQ $52, Y3, Y3
+	VMOVUPD Y3, Y4
+	VFMADD231PD Y3, Y5, Y4
+	VMOVUPD ·vectorConstants+2432(SB), Y3
+	VDIVPD Y4, Y3, Y3
+	VSUBPD Y3, Y4, Y3
+	VTESTPD Y2, Y2
+	JNE done
+	VMULPD Y0, Y0, Y2
+	VMULPD Y2, Y1, Y4
+	VMULPD Y2, Y2, Y5
+	VMULPD Y5, Y5, Y6
+	VMOVUPD ·vectorConstants+2496(SB), Y7
+	VFMADD231PD ·vectorConstants+2464(SB), Y2, Y7
+	VMOVUPD ·vectorConstants+2528(SB), Y8
+	VFMADD231PD Y7, Y2, Y8
+	VMOVUPD ·vectorConstants+2592(SB), Y7
+	VFMADD231PD ·vectorConstants+2560(SB), Y2, Y7
+	VMOVUPD ·vectorConstants+2656(SB), Y9
+	VFMADD231PD ·vectorConstants+2624(SB), Y2, Y9
+	VFMADD231PD Y7, Y5, Y9
+	VFMADD231PD Y8, Y6, Y9
+	VMOVUPD Y1, Y2
+	VFMADD231PD Y9, Y4, Y2
+	VCMPPD $0x11, ·vectorConstants+96(SB), Y1, Y1
+	VBLENDVPD Y1, Y2, Y3, Y1
+	VPAND ·vectorConstants+128(SB), Y0, Y0
+	VPXOR Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorCosh(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y0
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y0, Y1
+	VMOVUPD ·vectorConstants+2400(SB), Y2
+	VFMADD231PD ·vectorConstants+1952(SB), Y0, Y2
+	VSUBPD ·vectorConstants+2400(SB), Y2, Y3
+	VFNMADD231PD ·vectorConstants+2048(SB), Y3, Y0
+	VFNMADD231PD ·vectorConstants+2016(SB), Y3, Y0
+	VMULPD Y0, Y0, Y3
+	VMULPD Y3, Y3, Y4
+	VMOVUPD ·vectorConstants+2112(SB), Y5
+	VFMADD231PD ·vectorConstants+2080(SB), Y0, Y5
+	VMOVUPD ·vectorConstants+2176(SB), Y6
+	VFMADD231PD ·vectorConstants+2144(SB), Y0, Y6
+	VFMADD231PD Y5, Y3, Y6
+	VMOVUPD ·vectorConstants+2240(SB), Y5
+	VFMADD231PD ·vectorConstants+2208(SB), Y0, Y5
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD ·vectorConstants+2304(SB), Y6
+	VFMADD231PD ·vectorConstants+2272(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+2368(SB), Y7
+	VFMADD231PD ·vectorConstants+2336(SB), Y0, Y7
+	VFMADD231PD Y6, Y3, Y7
+	VFMADD231PD Y5, Y4, Y7
+	VFMADD231PD Y7, Y3, Y0
+	VPSLLQ $52, Y2, Y2
+	VMOVUPD Y2, Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMOVUPD ·vectorConstants+2432(SB), Y0
+	VDIVPD Y3, Y0, Y0
 	VADDPD Y0, Y3, Y0
 	VTESTPD Y1, Y1
 	JNE done
@@ -351,62 +1023,59 @@ loop:
 	VMULPD Y2, Y1, Y3
 	VMULPD Y2, Y2, Y4
 	VMULPD Y4, Y4, Y5
-	VMULPD Y5, Y5, Y6
-	VMOVUPD ·vectorConstants+1792(SB), Y7
-	VFMADD231PD ·vectorConstants+1760(SB), Y2, Y7
-	VMOVUPD ·vectorConstants+1856(SB), Y8
-	VFMADD231PD ·vectorConstants+1824(SB), Y2, Y8
-	VFMADD231PD Y7, Y4, Y8
-	VMOVUPD ·vectorConstants+1920(SB), Y7
-	VFMADD231PD ·vectorConstants+1888(SB), Y2, Y7
-	VMOVUPD ·vectorConstants+1984(SB), Y9
-	VFMADD231PD ·vectorConstants+1952(SB), Y2, Y9
-	VFMADD231PD Y7, Y4, Y9
-	VMOVUPD ·vectorConstants+2048(SB), Y7
-	VFMADD231PD ·vectorConstants+2016(SB), Y2, Y7
-	VMOVUPD ·vectorConstants+2112(SB), Y10
-	VFMADD231PD ·vectorConstants+2080(SB), Y2, Y10
-	VFMADD231PD Y7, Y4, Y10
-	VFMADD231PD Y9, Y5, Y10
-	VFMADD231PD Y8, Y6, Y10
+	VMOVUPD ·vectorConstants+2720(SB), Y6
+	VFMADD231PD ·vectorConstants+2688(SB), Y2, Y6
+	VMOVUPD ·vectorConstants+2752(SB), Y7
+	VFMADD231PD Y6, Y2, Y7
+	VMOVUPD ·vectorConstants+2816(SB), Y6
+	VFMADD231PD ·vectorConstants+2784(SB), Y2, Y6
+	VMOVUPD ·vectorConstants+2880(SB), Y8
+	VFMADD231PD ·vectorConstants+2848(SB), Y2, Y8
+	VFMADD231PD Y6, Y4, Y8
+	VFMADD231PD Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+2944(SB), Y6
+	VFMADD231PD ·vectorConstants+2912(SB), Y2, Y6
+	VMOVUPD ·vectorConstants+3008(SB), Y7
+	VFMADD231PD ·vectorConstants+2976(SB), Y2, Y7
+	VFMADD231PD Y6, Y4, Y7
+	VFMADD231PD Y8, Y5, Y7
 	VMOVUPD Y1, Y2
-	VFMADD231PD Y10, Y3, Y2
+	VFMADD231PD Y7, Y3, Y2
 	VADDPD Y1, Y1, Y3
-	VMOVUPD ·vectorConstants+832(SB), Y4
-	VFMADD231PD ·vectorConstants+800(SB), Y3, Y4
-	VSUBPD ·vectorConstants+832(SB), Y4, Y5
-	VFNMADD231PD ·vectorConstants+864(SB), Y5, Y3
-	VFNMADD231PD ·vectorConstants+896(SB), Y5, Y3
+	VMOVUPD ·vectorConstants+1984(SB), Y4
+	VFMADD231PD ·vectorConstants+1952(SB), Y3, Y4
+	VSUBPD ·vectorConstants+1984(SB), Y4, Y5
+	VFNMADD231PD ·vectorConstants+2048(SB), Y5, Y3
+	VFNMADD231PD ·vectorConstants+2016(SB), Y5, Y3
 	VMULPD Y3, Y3, Y5
 	VMULPD Y5, Y5, Y6
-	VMULPD Y6, Y6, Y7
-	VMOVUPD ·vectorConstants+960(SB), Y8
-	VFMADD231PD ·vectorConstants+928(SB), Y3, Y8
-	VMOVUPD ·vectorConstants+1024(SB), Y9
-	VFMADD231PD ·vectorConstants+992(SB), Y3, Y9
-	VMOVUPD ·vectorConstants+1088(SB), Y10
-	VFMADD231PD ·vectorConstants+1056(SB), Y3, Y10
-	VFMADD231PD Y9, Y5, Y10
-	VMOVUPD ·vectorConstants+1152(SB), Y9
-	VFMADD231PD ·vectorConstants+1120(SB), Y3, Y9
-	VMOVUPD ·vectorConstants+1216(SB), Y11
-	VFMADD231PD ·vectorConstants+1184(SB), Y3, Y11
-	VFMADD231PD Y9, Y5, Y11
-	VFMADD231PD Y10, Y6, Y11
-	VFMADD231PD Y8, Y7, Y11
-	VFMADD231PD Y11, Y5, Y3
+	VMOVUPD ·vectorConstants+2112(SB), Y7
+	VFMADD231PD ·vectorConstants+2080(SB), Y3, Y7
+	VMOVUPD ·vectorConstants+2176(SB), Y8
+	VFMADD231PD ·vectorConstants+2144(SB), Y3, Y8
+	VFMADD231PD Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+2240(SB), Y7
+	VFMADD231PD ·vectorConstants+2208(SB), Y3, Y7
+	VFMADD231PD Y8, Y5, Y7
+	VMOVUPD ·vectorConstants+2304(SB), Y8
+	VFMADD231PD ·vectorConstants+2272(SB), Y3, Y8
+	VMOVUPD ·vectorConstants+2368(SB), Y9
+	VFMADD231PD ·vectorConstants+2336(SB), Y3, Y9
+	VFMADD231PD Y8, Y5, Y9
+	VFMADD231PD Y7, Y6, Y9
+	VFMADD231PD Y9, Y5, Y3
 	VPSLLQ $52, Y4, Y4
-	VADDPD ·vectorConstants+448(SB), Y4, Y5
+	VADDPD ·vectorConstants+96(SB), Y4, Y5
 	VFMADD231PD Y4, Y3, Y5
-	VMOVUPD ·vectorConstants+1504(SB), Y3
+	VMOVUPD ·vectorConstants+1216(SB), Y3
 	VDIVPD Y5, Y3, Y3
-	VMOVUPD ·vectorConstants+448(SB), Y4
+	VMOVUPD ·vectorConstants+96(SB), Y4
 	VSUBPD Y3, Y4, Y3
-	VCMPPD $0x1e, ·vectorConstants+2144(SB), Y1, Y4
-	VBLENDVPD Y4, ·vectorConstants+448(SB), Y3, Y3
-	VCMPPD $0x15, ·vectorConstants+2176(SB), Y1, Y1
+	VCMPPD $0x1e, ·vectorConstants+3040(SB), Y1, Y4
+	VBLENDVPD Y4, ·vectorConstants+96(SB), Y3, Y3
+	VCMPPD $0x15, ·vectorConstants+3072(SB), Y1, Y1
 	VBLENDVPD Y1, Y3, Y2, Y1
-	VPAND ·vectorConstants+672(SB), Y0, Y0
+	VPAND ·vectorConstants+128(SB), Y0, Y0
 	VPXOR Y0, Y1, Y0
 	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
@@ -428,44 +1097,43 @@ TEXT ·vectorLogistic(SB), NOSPLIT, $0-40
 
 loop:
 	VMOVUPD (SI)(AX*8), Y0
-	VPOR ·vectorConstants+672(SB), Y0, Y1
-	VCMPPD $0x11, ·vectorConstants+736(SB), Y1, Y2
+	VPOR ·vectorConstants+128(SB), Y0, Y1
+	VCMPPD $0x11, ·vectorConstants+1888(SB), Y1, Y2
 	VPAND ·vectorConstants+0(SB), Y1, Y3
-	VCMPPD $0x15, ·vectorConstants+768(SB), Y3, Y3
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y3, Y3
 	VPANDN Y3, Y2, Y3
-	VMOVUPD ·vectorConstants+832(SB), Y4
-	VFMADD231PD ·vectorConstants+800(SB), Y1, Y4
-	VSUBPD ·vectorConstants+832(SB), Y4, Y5
-	VFNMADD231PD ·vectorConstants+864(SB), Y5, Y1
-	VFNMADD231PD ·vectorConstants+896(SB), Y5, Y1
+	VMOVUPD ·vectorConstants+1984(SB), Y4
+	VFMADD231PD ·vectorConstants+1952(SB), Y1, Y4
+	VSUBPD ·vectorConstants+1984(SB), Y4, Y5
+	VFNMADD231PD ·vectorConstants+2048(SB), Y5, Y1
+	VFNMADD231PD ·vectorConstants+2016(SB), Y5, Y1
 	VMULPD Y1, Y1, Y5
 	VMULPD Y5, Y5, Y6
-	VMULPD Y6, Y6, Y7
-	VMOVUPD ·vectorConstants+960(SB), Y8
-	VFMADD231PD ·vectorConstants+928(SB), Y1, Y8
-	VMOVUPD ·vectorConstants+1024(SB), Y9
-	VFMADD231PD ·vectorConstants+992(SB), Y1, Y9
-	VMOVUPD ·vectorConstants+1088(SB), Y10
-	VFMADD231PD ·vectorConstants+1056(SB), Y1, Y10
-	VFMADD231PD Y9, Y5, Y10
-	VMOVUPD ·vectorConstants+1152(SB), Y9
-	VFMADD231PD ·vectorConstants+1120(SB), Y1, Y9
-	VMOVUPD ·vectorConstants+1216(SB), Y11
-	VFMADD231PD ·vectorConstants+1184(SB), Y1, Y11
-	VFMADD231PD Y9, Y5, Y11
-	VFMADD231PD Y10, Y6, Y11
-	VFMADD231PD Y8, Y7, Y11
-	VFMADD231PD Y11, Y5, Y1
+	VMOVUPD ·vectorConstants+2112(SB), Y7
+	VFMADD231PD ·vectorConstants+2080(SB), Y1, Y7
+	VMOVUPD ·vectorConstants+2176(SB), Y8
+	VFMADD231PD ·vectorConstants+2144(SB), Y1, Y8
+	VFMADD231PD Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+2240(SB), Y7
+	VFMADD231PD ·vectorConstants+2208(SB), Y1, Y7
+	VFMADD231PD Y8, Y5, Y7
+	VMOVUPD ·vectorConstants+2304(SB), Y8
+	VFMADD231PD ·vectorConstants+2272(SB), Y1, Y8
+	VMOVUPD ·vectorConstants+2368(SB), Y9
+	VFMADD231PD ·vectorConstants+2336(SB), Y1, Y9
+	VFMADD231PD Y8, Y5, Y9
+	VFMADD231PD Y7, Y6, Y9
+	VFMADD231PD Y9, Y5, Y1
 	VPSLLQ $52, Y4, Y4
 	VMOVUPD Y4, Y5
 	VFMADD231PD Y4, Y1, Y5
 	VTESTPD Y3, Y3
 	JNE done
-	VBLENDVPD Y2, ·vectorConstants+1248(SB), Y5, Y1
-	VCMPPD $0x11, ·vectorConstants+1248(SB), Y0, Y0
-	VMOVUPD ·vectorConstants+448(SB), Y2
+	VBLENDVPD Y2, ·vectorConstants+64(SB), Y5, Y1
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y0
+	VMOVUPD ·vectorConstants+96(SB), Y2
 	VBLENDVPD Y0, Y1, Y2, Y0
-	VADDPD ·vectorConstants+448(SB), Y1, Y1
+	VADDPD ·vectorConstants+96(SB), Y1, Y1
 	VDIVPD Y1, Y0, Y0
 	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
@@ -487,79 +1155,767 @@ TEXT ·vectorSoftplus(SB), NOSPLIT, $0-40
 
 loop:
 	VMOVUPD (SI)(AX*8), Y0
-	VCMPPD $0x1e, ·vectorConstants+1248(SB), Y0, Y1
-	VMOVUPD ·vectorConstants+1248(SB), Y2
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y0, Y1
+	VMOVUPD ·vectorConstants+64(SB), Y2
 	VBLENDVPD Y1, Y0, Y2, Y1
-	VPOR ·vectorConstants+672(SB), Y0, Y0
-	VCMPPD $0x11, ·vectorConstants+736(SB), Y0, Y2
+	VPOR ·vectorConstants+128(SB), Y0, Y0
+	VCMPPD $0x11, ·vectorConstants+1888(SB), Y0, Y2
 	VPAND ·vectorConstants+0(SB), Y0, Y3
-	VCMPPD $0x15, ·vectorConstants+768(SB), Y3, Y3
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y3, Y3
 	VPANDN Y3, Y2, Y3
-	VMOVUPD ·vectorConstants+832(SB), Y4
-	VFMADD231PD ·vectorConstants+800(SB), Y0, Y4
-	VSUBPD ·vectorConstants+832(SB), Y4, Y5
-	VFNMADD231PD ·vectorConstants+864(SB), Y5, Y0
-	VFNMADD231PD ·vectorConstants+896(SB), Y5, Y0
+	VMOVUPD ·vectorConstants+1984(SB), Y4
+	VFMADD231PD ·vectorConstants+1952(SB), Y0, Y4
+	VSUBPD ·vectorConstants+1984(SB), Y4, Y5
+	VFNMADD231PD ·vectorConstants+2048(SB), Y5, Y0
+	VFNMADD231PD ·vectorConstants+2016(SB), Y5, Y0
 	VMULPD Y0, Y0, Y5
 	VMULPD Y5, Y5, Y6
-	VMULPD Y6, Y6, Y7
-	VMOVUPD ·vectorConstants+960(SB), Y8
-	VFMADD231PD ·vectorConstants+928(SB), Y0, Y8
-	VMOVUPD ·vectorConstants+1024(SB), Y9
-	VFMADD231PD ·vectorConstants+992(SB), Y0, Y9
-	VMOVUPD ·vectorConstants+1088(SB), Y10
-	VFMADD231PD ·vectorConstants+1056(SB), Y0, Y10
-	VFMADD231PD Y9, Y5, Y10
-	VMOVUPD ·vectorConstants+1152(SB), Y9
-	VFMADD231PD ·vectorConstants+1120(SB), Y0, Y9
-	VMOVUPD ·vectorConstants+1216(SB), Y11
-	VFMADD231PD ·vectorConstants+1184(SB), Y0, Y11
-	VFMADD231PD Y9, Y5, Y11
-	VFMADD231PD Y10, Y6, Y11
-	VFMADD231PD Y8, Y7, Y11
-	VFMADD231PD Y11, Y5, Y0
+	VMOVUPD ·vectorConstants+2112(SB), Y7
+	VFMADD231PD ·vectorConstants+2080(SB), Y0, Y7
+	VMOVUPD ·vectorConstants+2176(SB), Y8
+	VFMADD231PD ·vectorConstants+2144(SB), Y0, Y8
+	VFMADD231PD Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+2240(SB), Y7
+	VFMADD231PD ·vectorConstants+2208(SB), Y0, Y7
+	VFMADD231PD Y8, Y5, Y7
+	VMOVUPD ·vectorConstants+2304(SB), Y8
+	VFMADD231PD ·vectorConstants+2272(SB), Y0, Y8
+	VMOVUPD ·vectorConstants+2368(SB), Y9
+	VFMADD231PD ·vectorConstants+2336(SB), Y0, Y9
+	VFMADD231PD Y8, Y5, Y9
+	VFMADD231PD Y7, Y6, Y9
+	VFMADD231PD Y9, Y5, Y0
 	VPSLLQ $52, Y4, Y4
 	VMOVUPD Y4, Y5
 	VFMADD231PD Y4, Y0, Y5
 	VTESTPD Y3, Y3
 	JNE done
-	VBLENDVPD Y2, ·vectorConstants+1248(SB), Y5, Y0
-	VCMPPD $0x1e, ·vectorConstants+416(SB), Y0, Y2
-	VMOVUPD ·vectorConstants+1248(SB), Y3
-	VBLENDVPD Y2, ·vectorConstants+448(SB), Y3, Y3
-	VMOVUPD ·vectorConstants+416(SB), Y4
-	VFMSUB231PD ·vectorConstants+416(SB), Y0, Y4
-	VBLENDVPD Y2, Y4, Y0, Y0
-	VMOVUPD Y0, Y2
-	VFMADD231PD ·vectorConstants+864(SB), Y3, Y2
-	VADDPD ·vectorConstants+1504(SB), Y0, Y4
-	VDIVPD Y4, Y0, Y4
-	VMULPD Y4, Y4, Y5
-	VMULPD Y5, Y4, Y6
-	VMULPD Y5, Y5, Y7
-	VMULPD Y7, Y7, Y8
-	VMOVUPD ·vectorConstants+2240(SB), Y9
-	VFMADD231PD ·vectorConstants+2208(SB), Y5, Y9
-	VMOVUPD ·vectorConstants+2304(SB), Y10
-	VFMADD231PD ·vectorConstants+2272(SB), Y5, Y10
-	VFMADD231PD Y9, Y7, Y10
-	VMOVUPD ·vectorConstants+2368(SB), Y9
-	VFMADD231PD ·vectorConstants+2336(SB), Y5, Y9
-	VMOVUPD ·vectorConstants+2432(SB), Y11
-	VFMADD231PD ·vectorConstants+2400(SB), Y5, Y11
-	VFMADD231PD Y9, Y7, Y11
+	VBLENDVPD Y2, ·vectorConstants+64(SB), Y5, Y0
+	VCMPPD $0x1e, ·vectorConstants+544(SB), Y0, Y2
+	VMOVUPD ·vectorConstants+64(SB), Y3
+	VBLENDVPD Y2, ·vectorConstants+96(SB), Y3, Y3
+	VMULPD ·vectorConstants+2048(SB), Y3, Y4
+	VMOVUPD ·vectorConstants+544(SB), Y5
+	VFMSUB231PD ·vectorConstants+544(SB), Y0, Y5
+	VBLENDVPD Y2, Y5, Y0, Y0
+	VADDPD Y0, Y4, Y2
+	VADDPD ·vectorConstants+1216(SB), Y0, Y5
+	VDIVPD Y5, Y0, Y5
+	VMULPD Y5, Y5, Y6
+	VMULPD Y6, Y5, Y7
+	VMULPD Y6, Y6, Y8
+	VMULPD Y8, Y8, Y9
+	VMOVUPD ·vectorConstants+3136(SB), Y10
+	VFMADD231PD ·vectorConstants+3104(SB), Y6, Y10
+	VMOVUPD ·vectorConstants+3200(SB), Y11
+	VFMADD231PD ·vectorConstants+3168(SB), Y6, Y11
 	VFMADD231PD Y10, Y8, Y11
-	VMULPD ·vectorConstants+416(SB), Y0, Y5
-	VMULPD Y0, Y5, Y5
-	VMOVUPD Y2, Y7
-	VFMSUB231PD ·vectorConstants+864(SB), Y3, Y7
-	VADDPD Y0, Y7, Y0
-	VFMADD231PD ·vectorConstants+896(SB), Y3, Y0
-	VSUBPD Y5, Y0, Y0
-	VFMADD231PD Y5, Y4, Y0
-	VFMADD231PD Y11, Y6, Y0
+	VMOVUPD ·vectorConstants+3264(SB), Y10
+	VFMADD231PD ·vectorConstants+3232(SB), Y6, Y10
+	VMOVUPD ·vectorConstants+3328(SB), Y12
+	VFMADD231PD ·vectorConstants+3296(SB), Y6, Y12
+	VFMADD231PD Y10, Y8, Y12
+	VFMADD231PD Y11, Y9, Y12
+	VMULPD ·vectorConstants+544(SB), Y0, Y6
+	VMULPD Y0, Y6, Y6
+	VSUBPD Y2, Y4, Y4
+	VADDPD Y0, Y4, Y0
+	VFMADD231PD ·vectorConstants+2016(SB), Y3, Y0
+	VSUBPD Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y0
+	VFMADD231PD Y12, Y7, Y0
 	VADDPD Y0, Y2, Y0
 	VADDPD Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorLog(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x1a, ·vectorConstants+64(SB), Y0, Y1
+	VCMPPD $0x00, ·vectorConstants+3360(SB), Y0, Y2
+	VPOR Y2, Y1, Y1
+	VMULPD ·vectorConstants+3392(SB), Y0, Y2
+	VCMPPD $0x11, ·vectorConstants+3424(SB), Y0, Y3
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VPADDQ ·vectorConstants+3456(SB), Y0, Y0
+	VPSRLQ $52, Y0, Y2
+	VPOR ·vectorConstants+3488(SB), Y2, Y2
+	VMOVUPD ·vectorConstants+3520(SB), Y4
+	VBLENDVPD Y3, ·vectorConstants+3552(SB), Y4, Y3
+	VSUBPD Y3, Y2, Y2
+	VMULPD ·vectorConstants+2048(SB), Y2, Y3
+	VPAND ·vectorConstants+3584(SB), Y0, Y0
+	VPADDQ ·vectorConstants+3616(SB), Y0, Y0
+	VSUBPD ·vectorConstants+96(SB), Y0, Y0
+	VADDPD Y0, Y3, Y4
+	VADDPD ·vectorConstants+1216(SB), Y0, Y5
+	VDIVPD Y5, Y0, Y5
+	VMULPD Y5, Y5, Y6
+	VMULPD Y6, Y5, Y7
+	VMULPD Y6, Y6, Y8
+	VMULPD Y8, Y8, Y9
+	VMOVUPD ·vectorConstants+3680(SB), Y10
+	VFMADD231PD ·vectorConstants+3648(SB), Y6, Y10
+	VMOVUPD ·vectorConstants+3712(SB), Y11
+	VFMADD231PD Y10, Y6, Y11
+	VMOVUPD ·vectorConstants+3776(SB), Y10
+	VFMADD231PD ·vectorConstants+3744(SB), Y6, Y10
+	VMOVUPD ·vectorConstants+3840(SB), Y12
+	VFMADD231PD ·vectorConstants+3808(SB), Y6, Y12
+	VFMADD231PD Y10, Y8, Y12
+	VFMADD231PD Y11, Y9, Y12
+	VMULPD ·vectorConstants+544(SB), Y0, Y6
+	VMULPD Y0, Y6, Y6
+	VSUBPD Y4, Y3, Y3
+	VADDPD Y0, Y3, Y0
+	VFMADD231PD ·vectorConstants+2016(SB), Y2, Y0
+	VSUBPD Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y0
+	VFMADD231PD Y12, Y7, Y0
+	VADDPD Y0, Y4, Y0
+	VTESTPD Y1, Y1
+	JNE done
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+32(FP)
+	RET
+
+TEXT ·vectorPow(SB), NOSPLIT, $288-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	LEAQ 31(SP), R8
+	ANDQ $-32, R8
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x15, ·vectorConstants+3360(SB), Y1, Y1
+	VMOVUPD (DX)(AX*8), Y2
+	VPAND ·vectorConstants+0(SB), Y2, Y3
+	VCMPPD $0x15, ·vectorConstants+3360(SB), Y3, Y3
+	VPOR Y3, Y1, Y1
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y2, Y3
+	VCMPPD $0x00, ·vectorConstants+64(SB), Y0, Y4
+	VPANDN Y4, Y3, Y3
+	VROUNDPD $9, Y2, Y5
+	VCMPPD $0x00, Y2, Y5, Y5
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y6
+	VPANDN Y6, Y5, Y5
+	VPOR Y5, Y3, Y3
+	VPOR Y3, Y1, Y1
+	VPAND ·vectorConstants+0(SB), Y0, Y3
+	VMULPD ·vectorConstants+3392(SB), Y3, Y5
+	VCMPPD $0x11, ·vectorConstants+3424(SB), Y3, Y6
+	VBLENDVPD Y6, Y5, Y3, Y5
+	VPADDQ ·vectorConstants+3456(SB), Y5, Y5
+	VPSRLQ $52, Y5, Y7
+	VPOR ·vectorConstants+3488(SB), Y7, Y7
+	VMOVUPD ·vectorConstants+3520(SB), Y8
+	VBLENDVPD Y6, ·vectorConstants+3552(SB), Y8, Y6
+	VSUBPD Y6, Y7, Y6
+	VMULPD ·vectorConstants+2048(SB), Y6, Y7
+	VPAND ·vectorConstants+3584(SB), Y5, Y5
+	VPADDQ ·vectorConstants+3616(SB), Y5, Y5
+	VSUBPD ·vectorConstants+96(SB), Y5, Y5
+	VMOVUPD ·vectorConstants+1216(SB), Y8
+	VADDPD Y5, Y8, Y9
+	VMOVUPD ·vectorConstants+96(SB), Y10
+	VDIVPD Y9, Y10, Y10
+	VMULPD Y10, Y5, Y11
+	VADDPD Y11, Y11, Y12
+	VADDPD Y12, Y7, Y13
+	VMULPD Y11, Y11, Y14
+	VMULPD Y14, Y11, Y15
+	VMOVUPD Y1, 0(R8)
+	VMULPD Y14, Y14, Y1
+	VMULPD Y1, Y1, Y0
+	VMOVUPD Y3, 32(R8)
+	VMOVUPD ·vectorConstants+3904(SB), Y3
+	VFMADD231PD ·vectorConstants+3872(SB), Y14, Y3
+	VMOVUPD Y4, 64(R8)
+	VMOVUPD ·vectorConstants+3968(SB), Y4
+	VFMADD231PD ·vectorConstants+3936(SB), Y14, Y4
+	VFMADD231PD Y3, Y1, Y4
+	VMOVUPD ·vectorConstants+4032(SB), Y3
+	VFMADD231PD ·vectorConstants+4000(SB), Y14, Y3
+	VMOVUPD Y6, 96(R8)
+	VMOVUPD ·vectorConstants+4096(SB), Y6
+	VFMADD231PD ·vectorConstants+4064(SB), Y14, Y6
+	VFMADD231PD Y3, Y1, Y6
+	VFMADD231PD Y4, Y0, Y6
+	VMOVUPD ·vectorConstants+4128(SB), Y0
+	VFMADD231PD Y6, Y14, Y0
+	VMULPD Y0, Y15, Y1
+	VADDPD Y1, Y13, Y3
+	VMULPD Y3, Y2, Y4
+	VCMPPD $0x11, ·vectorConstants+1888(SB), Y4, Y2
+	VMOVUPD Y15, 128(R8)
+	VPAND ·vectorConstants+0(SB), Y4, Y15
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y15, Y15
+	VPANDN Y15, Y2, Y15
+	VMOVUPD Y2, 160(R8)
+	VMOVUPD ·vectorConstants+1984(SB), Y2
+	VFMADD231PD ·vectorConstants+1952(SB), Y4, Y2
+	VMOVUPD Y15, 192(R8)
+	VSUBPD ·vectorConstants+1984(SB), Y2, Y15
+	VMOVUPD Y2, 224(R8)
+	VMOVUPD Y4, Y2
+	VFNMADD231PD ·vectorConstants+2048(SB), Y15, Y2
+	VSUBPD Y9, Y8, Y8
+	VADDPD Y5, Y8, Y8
+	VFNMADD231PD Y9, Y11, Y5
+	VFNMADD231PD Y8, Y11, Y5
+	VMULPD Y10, Y5, Y5
+	VMOVUPD Y14, Y8
+	VFMADD231PD Y14, Y14, Y8
+	VMOVUPD ·vectorConstants+1216(SB), Y9
+	VFMADD231PD ·vectorConstants+1216(SB), Y8, Y9
+	VSUBPD Y13, Y7, Y7
+	VADDPD Y12, Y7, Y7
+	VMOVUPD 96(R8), Y8
+	VFMADD231PD ·vectorConstants+2016(SB), Y8, Y7
+	VFMADD231PD Y9, Y5, Y7
+	VSUBPD Y3, Y13, Y5
+	VADDPD Y1, Y5, Y5
+	VMOVUPD ·vectorConstants+4128(SB), Y8
+	VSUBPD Y0, Y8, Y8
+	VFMADD231PD Y6, Y14, Y8
+	VADDPD ·vectorConstants+4160(SB), Y8, Y6
+	VMOVUPD Y14, Y8
+	VFMSUB231PD Y11, Y11, Y8
+	VMOVUPD 128(R8), Y9
+	VFMSUB231PD Y14, Y11, Y9
+	VFMADD231PD Y8, Y11, Y9
+	VMOVUPD 128(R8), Y8
+	VFMSUB231PD Y0, Y8, Y1
+	VFMADD231PD Y0, Y9, Y1
+	VFMADD231PD Y6, Y8, Y1
+	VADDPD Y1, Y5, Y0
+	VADDPD Y0, Y7, Y0
+	VMOVUPD (DX)(AX*8), Y1
+	VFMSUB231PD Y3, Y1, Y4
+	VFMADD231PD Y0, Y1, Y4
+	VFNMADD231PD ·vectorConstants+2016(SB), Y15, Y4
+	VADDPD Y4, Y2, Y0
+	VMULPD ·vectorConstants+544(SB), Y0, Y3
+	VMOVUPD ·vectorConstants+96(SB), Y5
+	VADDPD Y0, Y5, Y6
+	VMOVUPD Y6, Y7
+	VFMADD231PD Y0, Y3, Y7
+	VMULPD Y0, Y0, Y8
+	VMULPD Y0, Y8, Y9
+	VMULPD Y8, Y8, Y10
+	VMOVUPD ·vectorConstants+4224(SB), Y11
+	VFMADD231PD ·vectorConstants+4192(SB), Y0, Y11
+	VMOVUPD ·vectorConstants+4288(SB), Y12
+	VFMADD231PD ·vectorConstants+4256(SB), Y0, Y12
+	VFMADD231PD Y11, Y8, Y12
+	VMOVUPD ·vectorConstants+4352(SB), Y11
+	VFMADD231PD ·vectorConstants+4320(SB), Y0, Y11
+	VFMADD231PD Y12, Y8, Y11
+	VMOVUPD ·vectorConstants+4416(SB), Y12
+	VFMADD231PD ·vectorConstants+4384(SB), Y0, Y12
+	VMOVUPD ·vectorConstants+4480(SB), Y13
+	VFMADD231PD ·vectorConstants+4448(SB), Y0, Y13
+	VFMADD231PD Y12, Y8, Y13
+	VFMADD231PD Y11, Y10, Y13
+	VSUBPD Y0, Y2, Y2
+	VADDPD Y4, Y2, Y2
+	VSUBPD Y7, Y6, Y4
+	VFMADD231PD Y0, Y3, Y4
+	VSUBPD Y6, Y5, Y3
+	VADDPD Y0, Y3, Y0
+	VADDPD Y0, Y4, Y0
+	VFMADD231PD Y7, Y2, Y0
+	VFMADD231PD Y13, Y9, Y0
+	VADDPD Y0, Y7, Y0
+	VMOVUPD 224(R8), Y2
+	VPSLLQ $52, Y2, Y2
+	VMULPD Y2, Y0, Y0
+	VMOVUPD 192(R8), Y2
+	VTESTPD Y2, Y2
+	JNE done
+	VMOVUPD 160(R8), Y2
+	VBLENDVPD Y2, ·vectorConstants+64(SB), Y0, Y0
+	VMOVUPD 64(R8), Y2
+	VBLENDVPD Y2, ·vectorConstants+64(SB), Y0, Y0
+	VMOVUPD 32(R8), Y2
+	VSQRTPD Y2, Y2
+	VCMPPD $0x00, ·vectorConstants+544(SB), Y1, Y3
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VMOVUPD (SI)(AX*8), Y2
+	VMULPD Y2, Y2, Y3
+	VCMPPD $0x00, ·vectorConstants+1216(SB), Y1, Y4
+	VBLENDVPD Y4, Y3, Y0, Y0
+	VPAND ·vectorConstants+128(SB), Y2, Y2
+	VPXOR Y2, Y0, Y2
+	VMULPD ·vectorConstants+544(SB), Y1, Y1
+	VROUNDPD $9, Y1, Y3
+	VSUBPD Y3, Y1, Y1
+	VCMPPD $0x00, ·vectorConstants+544(SB), Y1, Y1
+	VBLENDVPD Y1, Y2, Y0, Y0
+	VMOVUPD 0(R8), Y1
+	VTESTPD Y1, Y1
+	JNE done
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorSig(SB), NOSPLIT, $352-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	LEAQ 31(SP), R8
+	ANDQ $-32, R8
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y1
+	VBLENDVPD Y1, ·vectorConstants+32(SB), Y0, Y1
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y0, Y2
+	VBLENDVPD Y2, ·vectorConstants+96(SB), Y1, Y1
+	VPAND ·vectorConstants+0(SB), Y0, Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y2
+	VCMPPD $0x15, ·vectorConstants+3360(SB), Y2, Y2
+	VMOVUPD (DX)(AX*8), Y3
+	VPAND ·vectorConstants+0(SB), Y3, Y4
+	VCMPPD $0x15, ·vectorConstants+3360(SB), Y4, Y4
+	VPOR Y4, Y2, Y2
+	VCMPPD $0x1e, ·vectorConstants+64(SB), Y3, Y4
+	VCMPPD $0x00, ·vectorConstants+64(SB), Y0, Y5
+	VPANDN Y5, Y4, Y4
+	VROUNDPD $9, Y3, Y6
+	VCMPPD $0x00, Y3, Y6, Y6
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y0, Y7
+	VPANDN Y7, Y6, Y6
+	VPOR Y6, Y4, Y4
+	VPOR Y4, Y2, Y2
+	VPAND ·vectorConstants+0(SB), Y0, Y4
+	VMULPD ·vectorConstants+3392(SB), Y4, Y6
+	VCMPPD $0x11, ·vectorConstants+3424(SB), Y4, Y7
+	VBLENDVPD Y7, Y6, Y4, Y6
+	VPADDQ ·vectorConstants+3456(SB), Y6, Y6
+	VPSRLQ $52, Y6, Y8
+	VPOR ·vectorConstants+3488(SB), Y8, Y8
+	VMOVUPD ·vectorConstants+3520(SB), Y9
+	VBLENDVPD Y7, ·vectorConstants+3552(SB), Y9, Y7
+	VSUBPD Y7, Y8, Y7
+	VMULPD ·vectorConstants+2048(SB), Y7, Y8
+	VPAND ·vectorConstants+3584(SB), Y6, Y6
+	VPADDQ ·vectorConstants+3616(SB), Y6, Y6
+	VSUBPD ·vectorConstants+96(SB), Y6, Y6
+	VMOVUPD ·vectorConstants+1216(SB), Y9
+	VADDPD Y6, Y9, Y10
+	VMOVUPD ·vectorConstants+96(SB), Y11
+	VDIVPD Y10, Y11, Y11
+	VMULPD Y11, Y6, Y12
+	VADDPD Y12, Y12, Y13
+	VADDPD Y13, Y8, Y14
+	VMULPD Y12, Y12, Y15
+	VMOVUPD Y1, 0(R8)
+	VMULPD Y15, Y12, Y1
+	VMOVUPD Y2, 32(R8)
+	VMULPD Y15, Y15, Y2
+	VMOVUPD Y0, 64(R8)
+	VMULPD Y2, Y2, Y0
+	VMOVUPD Y4, 96(R8)
+	VMOVUPD ·vectorConstants+3904(SB), Y4
+	VFMADD231PD ·vectorConstants+3872(SB), Y15, Y4
+	VMOVUPD Y5, 128(R8)
+	VMOVUPD ·vectorConstants+3968(SB), Y5
+	VFMADD231PD ·vectorConstants+3936(SB), Y15, Y5
+	VFMADD231PD Y4, Y2, Y5
+	VMOVUPD ·vectorConstants+4032(SB), Y4
+	VFMADD231PD ·vectorConstants+4000(SB), Y15, Y4
+	VMOVUPD Y7, 160(R8)
+	VMOVUPD ·vectorConstants+4096(SB), Y7
+	VFMADD231PD ·vectorConstants+4064(SB), Y15, Y7
+	VFMADD231PD Y4, Y2, Y7
+	VFMADD231PD Y5, Y0, Y7
+	VMOVUPD ·vectorConstants+4128(SB), Y0
+	VFMADD231PD Y7, Y15, Y0
+	VMULPD Y0, Y1, Y2
+	VADDPD Y2, Y14, Y4
+	VMULPD Y4, Y3, Y5
+	VCMPPD $0x11, ·vectorConstants+1888(SB), Y5, Y3
+	VMOVUPD Y1, 192(R8)
+	VPAND ·vectorConstants+0(SB), Y5, Y1
+	VCMPPD $0x15, ·vectorConstants+1920(SB), Y1, Y1
+	VPANDN Y1, Y3, Y1
+	VMOVUPD Y3, 224(R8)
+	VMOVUPD ·vectorConstants+1984(SB), Y3
+	VFMADD231PD ·vectorConstants+1952(SB), Y5, Y3
+	VMOVUPD Y1, 256(R8)
+	VSUBPD ·vectorConstants+1984(SB), Y3, Y1
+	VMOVUPD Y3, 288(R8)
+	VMOVUPD Y5, Y3
+	VFNMADD231PD ·vectorConstants+2048(SB), Y1, Y3
+	VSUBPD Y10, Y9, Y9
+	VADDPD Y6, Y9, Y9
+	VFNMADD231PD Y10, Y12, Y6
+	VFNMADD231PD Y9, Y12, Y6
+	VMULPD Y11, Y6, Y6
+	VMOVUPD Y15, Y9
+	VFMADD231PD Y15, Y15, Y9
+	VMOVUPD ·vectorConstants+1216(SB), Y10
+	VFMADD231PD ·vectorConstants+1216(SB), Y9, Y10
+	VSUBPD Y14, Y8, Y8
+	VADDPD Y13, Y8, Y8
+	VMOVUPD 160(R8), Y9
+	VFMADD231PD ·vectorConstants+2016(SB), Y9, Y8
+	VFMADD231PD Y10, Y6, Y8
+	VSUBPD Y4, Y14, Y6
+	VADDPD Y2, Y6, Y6
+	VMOVUPD ·vectorConstants+4128(SB), Y9
+	VSUBPD Y0, Y9, Y9
+	VFMADD231PD Y7, Y15, Y9
+	VADDPD ·vectorConstants+4160(SB), Y9, Y7
+	VMOVUPD Y15, Y9
+	VFMSUB231PD Y12, Y12, Y9
+	VMOVUPD 192(R8), Y10
+	VFMSUB231PD Y15, Y12, Y10
+	VFMADD231PD Y9, Y12, Y10
+	VMOVUPD 192(R8), Y9
+	VFMSUB231PD Y0, Y9, Y2
+	VFMADD231PD Y0, Y10, Y2
+	VFMADD231PD Y7, Y9, Y2
+	VADDPD Y2, Y6, Y0
+	VADDPD Y0, Y8, Y0
+	VMOVUPD (DX)(AX*8), Y2
+	VFMSUB231PD Y4, Y2, Y5
+	VFMADD231PD Y0, Y2, Y5
+	VFNMADD231PD ·vectorConstants+2016(SB), Y1, Y5
+	VADDPD Y5, Y3, Y0
+	VMULPD ·vectorConstants+544(SB), Y0, Y1
+	VMOVUPD ·vectorConstants+96(SB), Y4
+	VADDPD Y0, Y4, Y6
+	VMOVUPD Y6, Y7
+	VFMADD231PD Y0, Y1, Y7
+	VMULPD Y0, Y0, Y8
+	VMULPD Y0, Y8, Y9
+	VMULPD Y8, Y8, Y10
+	VMOVUPD ·vectorConstants+4224(SB), Y11
+	VFMADD231PD ·vectorConstants+4192(SB), Y0, Y11
+	VMOVUPD ·vectorConstants+4288(SB), Y12
+	VFMADD231PD ·vectorConstants+4256(SB), Y0, Y12
+	VFMADD231PD Y11, Y8, Y12
+	VMOVUPD ·vectorConstants+4352(SB), Y11
+	VFMADD231PD ·vectorConstants+4320(SB), Y0, Y11
+	VFMADD231PD Y12, Y8, Y11
+	VMOVUPD ·vectorConstants+4416(SB), Y12
+	VFMADD231PD ·vectorConstants+4384(SB), Y0, Y12
+	VMOVUPD ·vectorConstants+4480(SB), Y13
+	VFMADD231PD ·vectorConstants+4448(SB), Y0, Y13
+	VFMADD231PD Y12, Y8, Y13
+	VFMADD231PD Y11, Y10, Y13
+	VSUBPD Y0, Y3, Y3
+	VADDPD Y5, Y3, Y3
+	VSUBPD Y7, Y6, Y5
+	VFMADD231PD Y0, Y1, Y5
+	VSUBPD Y6, Y4, Y1
+	VADDPD Y0, Y1, Y0
+	VADDPD Y0, Y5, Y0
+	VFMADD231PD Y7, Y3, Y0
+	VFMADD231PD Y13, Y9, Y0
+	VADDPD Y0, Y7, Y0
+	VMOVUPD 288(R8), Y1
+	VPSLLQ $52, Y1, Y1
+	VMULPD Y1, Y0, Y0
+	VMOVUPD 256(R8), Y1
+	VTESTPD Y1, Y1
+	JNE done
+	VMOVUPD 224(R8), Y1
+	VBLENDVPD Y1, ·vectorConstants+64(SB), Y0, Y0
+	VMOVUPD 128(R8), Y1
+	VBLENDVPD Y1, ·vectorConstants+64(SB), Y0, Y0
+	VMOVUPD 96(R8), Y1
+	VSQRTPD Y1, Y1
+	VCMPPD $0x00, ·vectorConstants+544(SB), Y2, Y3
+	VBLENDVPD Y3, Y1, Y0, Y0
+	VMOVUPD 64(R8), Y1
+	VMULPD Y1, Y1, Y3
+	VCMPPD $0x00, ·vectorConstants+1216(SB), Y2, Y4
+	VBLENDVPD Y4, Y3, Y0, Y0
+	VPAND ·vectorConstants+128(SB), Y1, Y1
+	VPXOR Y1, Y0, Y1
+	VMULPD ·vectorConstants+544(SB), Y2, Y2
+	VROUNDPD $9, Y2, Y3
+	VSUBPD Y3, Y2, Y2
+	VCMPPD $0x00, ·vectorConstants+544(SB), Y2, Y2
+	VBLENDVPD Y2, Y1, Y0, Y0
+	VMOVUPD 32(R8), Y1
+	VTESTPD Y1, Y1
+	JNE done
+	VMOVUPD 0(R8), Y1
+	VMULPD Y0, Y1, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorUniform(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ i+24(FP), AX
+	MOVQ n+32(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (DX)(AX*8), Y0
+	VPAND ·vectorConstants+0(SB), Y0, Y1
+	VCMPPD $0x15, ·vectorConstants+4512(SB), Y1, Y1
+	VROUNDPD $11, Y0, Y0
+	VMOVUPD ·vectorConstants+224(SB), Y2
+	VFMADD231PD ·vectorConstants+4544(SB), Y0, Y2
+	VPSLLQ $32, Y2, Y3
+	VSUBPD ·vectorConstants+224(SB), Y2, Y2
+	VFNMADD231PD ·vectorConstants+4576(SB), Y2, Y0
+	VADDPD ·vectorConstants+224(SB), Y0, Y0
+	VPSUBQ ·vectorConstants+224(SB), Y0, Y0
+	VPADDQ Y0, Y3, Y0
+	VTESTPD Y1, Y1
+	JNE done
+	VPADDQ ·vectorConstants+4608(SB), Y0, Y0
+	VPSRLQ $30, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VPMULUDQ ·vectorConstants+4640(SB), Y0, Y1
+	VPSRLQ $32, Y0, Y2
+	VPMULUDQ ·vectorConstants+4640(SB), Y2, Y2
+	VPMULUDQ ·vectorConstants+4672(SB), Y0, Y0
+	VPADDQ Y0, Y2, Y0
+	VPSLLQ $32, Y0, Y0
+	VPADDQ Y0, Y1, Y0
+	VPSRLQ $27, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VPMULUDQ ·vectorConstants+4704(SB), Y0, Y1
+	VPSRLQ $32, Y0, Y2
+	VPMULUDQ ·vectorConstants+4704(SB), Y2, Y2
+	VPMULUDQ ·vectorConstants+4736(SB), Y0, Y0
+	VPADDQ Y0, Y2, Y0
+	VPSLLQ $32, Y0, Y0
+	VPADDQ Y0, Y1, Y0
+	VPSRLQ $31, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VMOVUPD (SI)(AX*8), Y1
+	VPSRLQ $30, Y1, Y2
+	VPXOR Y2, Y1, Y1
+	VPMULUDQ ·vectorConstants+4640(SB), Y1, Y2
+	VPSRLQ $32, Y1, Y3
+	VPMULUDQ ·vectorConstants+4640(SB), Y3, Y3
+	VPMULUDQ ·vectorConstants+4672(SB), Y1, Y1
+	VPADDQ Y1, Y3, Y1
+	VPSLLQ $32, Y1, Y1
+	VPADDQ Y1, Y2, Y1
+	VPSRLQ $27, Y1, Y2
+	VPXOR Y2, Y1, Y1
+	VPMULUDQ ·vectorConstants+4704(SB), Y1, Y2
+	VPSRLQ $32, Y1, Y3
+	VPMULUDQ ·vectorConstants+4704(SB), Y3, Y3
+	VPMULUDQ ·vectorConstants+4736(SB), Y1, Y1
+	VPADDQ Y1, Y3, Y1
+	VPSLLQ $32, Y1, Y1
+	VPADDQ Y1, Y2, Y1
+	VPSRLQ $31, Y1, Y2
+	VPXOR Y2, Y1, Y1
+	VPADDQ Y1, Y0, Y0
+	VPSRLQ $30, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VPMULUDQ ·vectorConstants+4640(SB), Y0, Y1
+	VPSRLQ $32, Y0, Y2
+	VPMULUDQ ·vectorConstants+4640(SB), Y2, Y2
+	VPMULUDQ ·vectorConstants+4672(SB), Y0, Y0
+	VPADDQ Y0, Y2, Y0
+	VPSLLQ $32, Y0, Y0
+	VPADDQ Y0, Y1, Y0
+	VPSRLQ $27, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VPMULUDQ ·vectorConstants+4704(SB), Y0, Y1
+	VPSRLQ $32, Y0, Y2
+	VPMULUDQ ·vectorConstants+4704(SB), Y2, Y2
+	VPMULUDQ ·vectorConstants+4736(SB), Y0, Y0
+	VPADDQ Y0, Y2, Y0
+	VPSLLQ $32, Y0, Y0
+	VPADDQ Y0, Y1, Y0
+	VPSRLQ $31, Y0, Y1
+	VPXOR Y1, Y0, Y0
+	VPSRLQ $12, Y0, Y0
+	VPOR ·vectorConstants+96(SB), Y0, Y0
+	VSUBPD ·vectorConstants+4768(SB), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLE loop
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+40(FP)
+	RET
+
+TEXT ·vectorGauss(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	SUBQ $4, CX
+	PCALIGN $32
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VSUBPD ·vectorConstants+544(SB), Y0, Y1
+	VMOVUPD ·vectorConstants+4800(SB), Y2
+	VFNMADD231PD Y1, Y1, Y2
+	VMULPD Y2, Y2, Y3
+	VMULPD Y3, Y3, Y4
+	VMOVUPD ·vectorConstants+4864(SB), Y5
+	VFMADD231PD ·vectorConstants+4832(SB), Y2, Y5
+	VMOVUPD ·vectorConstants+4928(SB), Y6
+	VFMADD231PD ·vectorConstants+4896(SB), Y2, Y6
+	VFMADD231PD Y5, Y3, Y6
+	VMOVUPD ·vectorConstants+4992(SB), Y5
+	VFMADD231PD ·vectorConstants+4960(SB), Y2, Y5
+	VMOVUPD ·vectorConstants+5056(SB), Y7
+	VFMADD231PD ·vectorConstants+5024(SB), Y2, Y7
+	VFMADD231PD Y5, Y3, Y7
+	VFMADD231PD Y6, Y4, Y7
+	VMOVUPD ·vectorConstants+5120(SB), Y5
+	VFMADD231PD ·vectorConstants+5088(SB), Y2, Y5
+	VMOVUPD ·vectorConstants+5184(SB), Y6
+	VFMADD231PD ·vectorConstants+5152(SB), Y2, Y6
+	VFMADD231PD Y5, Y3, Y6
+	VMOVUPD ·vectorConstants+5248(SB), Y5
+	VFMADD231PD ·vectorConstants+5216(SB), Y2, Y5
+	VMOVUPD ·vectorConstants+96(SB), Y8
+	VFMADD231PD ·vectorConstants+5280(SB), Y2, Y8
+	VFMADD231PD Y5, Y3, Y8
+	VFMADD231PD Y6, Y4, Y8
+	VDIVPD Y8, Y7, Y2
+	VMULPD Y2, Y1, Y2
+	VMOVUPD ·vectorConstants+96(SB), Y3
+	VSUBPD Y0, Y3, Y3
+	VCMPPD $0x11, ·vectorConstants+64(SB), Y1, Y4
+	VBLENDVPD Y4, Y0, Y3, Y0
+	VCMPPD $0x1a, ·vectorConstants+64(SB), Y0, Y3
+	VCMPPD $0x00, ·vectorConstants+3360(SB), Y0, Y4
+	VPOR Y4, Y3, Y3
+	VMULPD ·vectorConstants+3392(SB), Y0, Y4
+	VCMPPD $0x11, ·vectorConstants+3424(SB), Y0, Y5
+	VBLENDVPD Y5, Y4, Y0, Y0
+	VPADDQ ·vectorConstants+3456(SB), Y0, Y0
+	VPSRLQ $52, Y0, Y4
+	VPOR ·vectorConstants+3488(SB), Y4, Y4
+	VMOVUPD ·vectorConstants+3520(SB), Y6
+	VBLENDVPD Y5, ·vectorConstants+3552(SB), Y6, Y5
+	VSUBPD Y5, Y4, Y4
+	VMULPD ·vectorConstants+2048(SB), Y4, Y5
+	VPAND ·vectorConstants+3584(SB), Y0, Y0
+	VPADDQ ·vectorConstants+3616(SB), Y0, Y0
+	VSUBPD ·vectorConstants+96(SB), Y0, Y0
+	VADDPD Y0, Y5, Y6
+	VADDPD ·vectorConstants+1216(SB), Y0, Y7
+	VDIVPD Y7, Y0, Y7
+	VMULPD Y7, Y7, Y8
+	VMULPD Y8, Y7, Y9
+	VMULPD Y8, Y8, Y10
+	VMULPD Y10, Y10, Y11
+	VMOVUPD ·vectorConstants+3680(SB), Y12
+	VFMADD231PD ·vectorConstants+3648(SB), Y8, Y12
+	VMOVUPD ·vectorConstants+3712(SB), Y13
+	VFMADD231PD Y12, Y8, Y13
+	VMOVUPD ·vectorConstants+3776(SB), Y12
+	VFMADD231PD ·vectorConstants+3744(SB), Y8, Y12
+	VMOVUPD ·vectorConstants+3840(SB), Y14
+	VFMADD231PD ·vectorConstants+3808(SB), Y8, Y14
+	VFMADD231PD Y12, Y10, Y14
+	VFMADD231PD Y13, Y11, Y14
+	VMULPD ·vectorConstants+544(SB), Y0, Y8
+	VMULPD Y0, Y8, Y8
+	VSUBPD Y6, Y5, Y5
+	VADDPD Y0, Y5, Y0
+	VFMADD231PD ·vectorConstants+2016(SB), Y4, Y0
+	VSUBPD Y8, Y0, Y0
+	VFMADD231PD Y8, Y7, Y0
+	VFMADD231PD Y14, Y9, Y0
+	VADDPD Y0, Y6, Y0
+	VTESTPD Y3, Y3
+	JNE done
+	VPXOR ·vectorConstants+128(SB), Y0, Y0
+	VSQRTPD Y0, Y0
+	VCMPPD $0x1e, ·vectorConstants+5312(SB), Y0, Y3
+	VSUBPD ·vectorConstants+5344(SB), Y0, Y0
+	VMULPD Y0, Y0, Y4
+	VMULPD Y4, Y4, Y5
+	VMOVUPD ·vectorConstants+5408(SB), Y6
+	VFMADD231PD ·vectorConstants+5376(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+5472(SB), Y7
+	VFMADD231PD ·vectorConstants+5440(SB), Y0, Y7
+	VFMADD231PD Y6, Y4, Y7
+	VMOVUPD ·vectorConstants+5536(SB), Y6
+	VFMADD231PD ·vectorConstants+5504(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+5600(SB), Y8
+	VFMADD231PD ·vectorConstants+5568(SB), Y0, Y8
+	VFMADD231PD Y6, Y4, Y8
+	VFMADD231PD Y7, Y5, Y8
+	VMOVUPD ·vectorConstants+5664(SB), Y6
+	VFMADD231PD ·vectorConstants+5632(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+5728(SB), Y7
+	VFMADD231PD ·vectorConstants+5696(SB), Y0, Y7
+	VFMADD231PD Y6, Y4, Y7
+	VMOVUPD ·vectorConstants+5792(SB), Y6
+	VFMADD231PD ·vectorConstants+5760(SB), Y0, Y6
+	VMOVUPD ·vectorConstants+96(SB), Y9
+	VFMADD231PD ·vectorConstants+5824(SB), Y0, Y9
+	VFMADD231PD Y6, Y4, Y9
+	VFMADD231PD Y7, Y5, Y9
+	VDIVPD Y9, Y8, Y0
+	VTESTPD Y3, Y3
+	JNE done
+	VPAND ·vectorConstants+128(SB), Y1, Y3
+	VPXOR Y3, Y0, Y0
+	VPAND ·vectorConstants+0(SB), Y1, Y1
+	VCMPPD $0x1e, ·vectorConstants+5856(SB), Y1, Y1
+	VBLENDVPD Y1, Y0, Y2, Y0
 	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
 	CMPQ AX, CX

@@ -6,11 +6,32 @@ package vec
 
 const useAVX2 = false
 
-func vectorSin(dst, a *float64, i, n int) int         { return i }
-func vectorCos(dst, a *float64, i, n int) int         { return i }
-func vectorSinCos(sin, cos, a *float64, i, n int) int { return i }
-func vectorExp(dst, a *float64, i, n int) int         { return i }
-func vectorLog(dst, a *float64, i, n int) int         { return i }
-func vectorTanh(dst, a *float64, i, n int) int        { return i }
-func vectorLogistic(dst, a *float64, i, n int) int    { return i }
-func vectorSoftplus(dst, a *float64, i, n int) int    { return i }
+func vectorAbs(dst, a *float64, i, n int) int              { return i }
+func vectorSqrt(dst, a *float64, i, n int) int             { return i }
+func vectorFloor(dst, a *float64, i, n int) int            { return i }
+func vectorSign(dst, a *float64, i, n int) int             { return i }
+func vectorStep(dst, a *float64, i, n int) int             { return i }
+func vectorMin(dst, a, b *float64, i, n int) int           { return i }
+func vectorMax(dst, a, b *float64, i, n int) int           { return i }
+func vectorMulZero(dst, a, b *float64, i, n int) int       { return i }
+func vectorGate(dst, a, b *float64, i, n int) int          { return i }
+func vectorBlend(dst, weight, a, b *float64, i, n int) int { return i }
+func vectorSin(dst, a *float64, i, n int) int              { return i }
+func vectorCos(dst, a *float64, i, n int) int              { return i }
+func vectorSinCos(sin, cos, a *float64, i, n int) int      { return i }
+func vectorTan(dst, a *float64, i, n int) int              { return i }
+func vectorAsin(dst, a *float64, i, n int) int             { return i }
+func vectorAcos(dst, a *float64, i, n int) int             { return i }
+func vectorAtan(dst, a *float64, i, n int) int             { return i }
+func vectorAtan2(dst, a, b *float64, i, n int) int         { return i }
+func vectorExp(dst, a *float64, i, n int) int              { return i }
+func vectorSinh(dst, a *float64, i, n int) int             { return i }
+func vectorCosh(dst, a *float64, i, n int) int             { return i }
+func vectorTanh(dst, a *float64, i, n int) int             { return i }
+func vectorLogistic(dst, a *float64, i, n int) int         { return i }
+func vectorSoftplus(dst, a *float64, i, n int) int         { return i }
+func vectorLog(dst, a *float64, i, n int) int              { return i }
+func vectorPow(dst, a, b *float64, i, n int) int           { return i }
+func vectorSig(dst, a, b *float64, i, n int) int           { return i }
+func vectorUniform(dst, a, b *float64, i, n int) int       { return i }
+func vectorGauss(dst, a *float64, i, n int) int            { return i }

@@ -33,6 +33,27 @@ func ofOne(scalar func(float64) float64, vector func(dst, a []float64), plain fu
 }
 
 var functions = map[string]tested{
+	"Abs":     ofOne(Abs, AbsTo, math.Abs, 0, -1, 1),
+	"Sqrt":    ofOne(Sqrt, SqrtTo, math.Sqrt, 0, 0, 10),
+	"Floor":   ofOne(Floor, FloorTo, math.Floor, 0, -10, 10),
+	"Sign":    ofOne(Sign, SignTo, plainSign, 0, -1, 1),
+	"Step":    ofOne(Step, StepTo, func(a float64) float64 { return max(plainSign(a), 0) }, 0, -1, 1),
+	"Min":     {Min, func(a, b float64) float64 { return min(a, b) }, MinTo, 0, 0, 2},
+	"Max":     {Max, func(a, b float64) float64 { return max(a, b) }, MaxTo, 0, 0, 2},
+	"MulZero": {MulZero, plainMulZero, MulZeroTo, 0, -1, 1},
+	"Gate":    {Gate, plainGate, GateTo, 0, -1, 1},
+	"Uniform": {Uniform, plainUniform, UniformTo, 0, 0, 1000},
+
+	"Tan":      ofOne(Tan, TanTo, math.Tan, 1, -10, 10),
+	"Asin":     ofOne(Asin, AsinTo, math.Asin, 1.5, -1, 1),
+	"Acos":     ofOne(Acos, AcosTo, math.Acos, 1.5, -1, 1),
+	"Atan":     ofOne(Atan, AtanTo, math.Atan, 1.5, -3, 3),
+	"Atan2":    {Atan2, math.Atan2, Atan2To, 2, -3, 3},
+	"Sinh":     ofOne(Sinh, SinhTo, math.Sinh, 2, -3, 3),
+	"Cosh":     ofOne(Cosh, CoshTo, math.Cosh, 1.5, -3, 3),
+	"Pow":      {Pow, math.Pow, PowTo, 1, 0.1, 10},
+	"Sig":      {Sig, func(a, b float64) float64 { return plainSign(a) * math.Pow(math.Abs(a), b) }, SigTo, 1, -10, 10},
+	"Gauss":    ofOne(Gauss, GaussTo, func(a float64) float64 { return math.Sqrt2 * math.Erfinv(2*a-1) }, 8, 0, 1),
 	"Sin":      ofOne(Sin, SinTo, math.Sin, 1, -10, 10),
 	"Cos":      ofOne(Cos, CosTo, math.Cos, 1, -10, 10),
 	"Exp":      ofOne(Exp, ExpTo, math.Exp, 1, -10, 10),
@@ -40,6 +61,38 @@ var functions = map[string]tested{
 	"Tanh":     ofOne(Tanh, TanhTo, math.Tanh, 1.5, -2, 2),
 	"Logistic": ofOne(Logistic, LogisticTo, func(a float64) float64 { return 1 / (1 + math.Exp(-a)) }, 2.5, -10, 10),
 	"Softplus": ofOne(Softplus, SoftplusTo, func(a float64) float64 { return max(a, 0) + math.Log1p(math.Exp(-math.Abs(a))) }, 2, -10, 10),
+}
+
+func plainSign(a float64) float64 {
+	if a == 0 || math.IsNaN(a) {
+		return a
+	}
+	return math.Copysign(1, a)
+}
+
+func plainMulZero(a, b float64) float64 {
+	if a == 0 && math.IsInf(b, 0) || b == 0 && math.IsInf(a, 0) {
+		return 0
+	}
+	return a * b
+}
+
+func plainGate(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return plainMulZero(a, b)
+}
+
+// plainUniform must never change, or seeds would give other draws.
+func plainUniform(index, stream float64) float64 {
+	mix := func(z uint64) uint64 {
+		z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+		z = (z ^ z>>27) * 0x94d049bb133111eb
+		return z ^ z>>31
+	}
+	z := mix(mix(uint64(int64(stream))+0x9e3779b97f4a7c15) + mix(math.Float64bits(index)))
+	return (float64(z>>12) + 0.5) / (1 << 52)
 }
 
 // special are the operands at which a function has a special value, or changes its method.
@@ -65,7 +118,7 @@ func anyNumbers(random *rand.Rand, n int) []float64 {
 		case r < 0.8:
 			values[i] = math.Float64frombits(random.Uint64())
 		case r < 1:
-			values[i] = 400 * random.NormFloat64()
+			values[i] = []float64{400, 1e16}[random.IntN(2)] * random.NormFloat64()
 		default:
 			values[i] = math.Ldexp(random.Float64()-0.1, random.IntN(4))
 		}
@@ -108,6 +161,75 @@ func TestSinCosIsSinAndCos(t *testing.T) {
 		for i, v := range a {
 			require.True(t, same(sin[i], Sin(v)) && same(cos[i], Cos(v)), v)
 		}
+	}
+}
+
+func TestBlendLooksOnlyAtTheChosenBranch(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for n := range 100 {
+		weights, a, b := anyNumbers(random, n), anyNumbers(random, n), anyNumbers(random, n)
+		want := make([]float64, n)
+		for i, w := range weights {
+			k := random.IntN(3)
+			weights[i], want[i] = []float64{1, 0, w}[k], []float64{a[i], b[i], float64(w*a[i]) + float64((1-w)*b[i])}[k]
+			if k == 2 && (w == 0 || w == 1) {
+				weights[i], want[i] = 1, a[i]
+			}
+			require.True(t, same(want[i], Blend(weights[i], a[i], b[i])))
+		}
+		BlendTo(a, weights, a, b)
+		require.True(t, slices.EqualFunc(want, a, same))
+	}
+}
+
+func TestExactFunctionsMatchTheirDefinitions(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for name, f := range functions {
+		if f.ulps > 0 {
+			continue
+		}
+		for _, a := range slices.Concat(special, anyNumbers(random, 100)) {
+			for _, b := range slices.Concat(special, anyNumbers(random, 10)) {
+				if !same(f.scalar(a, b), f.plain(a, b)) {
+					require.Failf(t, "wrong value", "%s(%v, %v) is %v", name, a, b, f.scalar(a, b))
+				}
+			}
+		}
+	}
+}
+
+func TestSpecialValuesAreThoseOfPackageMath(t *testing.T) {
+	inf, minusZero := math.Inf(1), math.Copysign(0, -1)
+	values := []float64{0, minusZero, 0.5, -0.5, 1, -1, 2, -2, 3, -3, 1e300, -1e300, inf, -inf, math.NaN()}
+	for name, f := range functions {
+		for _, a := range values {
+			for _, b := range values {
+				got, want := f.scalar(a, b), f.plain(a, b)
+				exact := want == 0 || math.Abs(want) == 1 || !finite(want)
+				if !same(got, want) && (exact || !(math.Abs(got/want-1) < 1e-13)) {
+					assert.Failf(t, "wrong value", "%s(%v, %v) is %v, not %v", name, a, b, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestPowersThatAreFloatsAreExact(t *testing.T) {
+	for base := 1.0; base < 200; base++ {
+		for n, want := 0.0, 1.0; n < 60 && want < 0x1p53; n, want = n+1, want*base {
+			require.Equal(t, want, Pow(base, n), "%v^%v", base, n)
+			require.Equal(t, math.Ldexp(want, -3*int(n))*(1-2*math.Mod(n, 2)), Pow(-base/8, n), "(-%v/8)^%v", base, n)
+			require.Equal(t, want, Pow(base*base*base*base, n/4), "(%v^4)^(%v/4)", base, n)
+		}
+	}
+	for n := -22; n < 0; n++ {
+		assert.Equal(t, math.Pow10(n), Pow(10, float64(n)), "10^%d is 1e%[1]d", n)
+	}
+	for n := -1074; n < 1024; n++ {
+		require.Equal(t, math.Ldexp(1, n), Pow(2, float64(n)), n)
+	}
+	for _, a := range anyNumbers(rand.New(rand.NewPCG(9, 10)), 2000) {
+		require.True(t, same(Pow(a, 1), a) && same(Pow(a, 2), a*a) && same(Pow(math.Abs(a), 0.5), math.Sqrt(math.Abs(a))), a)
 	}
 }
 

@@ -57,6 +57,14 @@ odd("sinSeries", "(x − sin x)/x³", lambda x: -mp.sin(x), 0.786, 6)
 fit("cosSeries", "(cos x − 1 + x²/2)/x⁴ in x²", lambda z: (mp.cos(mp.sqrt(z)) - 1 + z / 2) / z**2,
     lambda z: z**2 / mp.cos(mp.sqrt(z)), 0, 0.786**2, 6)
 fit("expSeries", "(exp x − 1 − x)/x²", lambda x: (mp.expm1(x) - x) / x**2, lambda x: x**2 / mp.exp(x), -0.347, 0.347, 10)
-odd("tanhSeries", "(tanh x − x)/x³", mp.tanh, 0.625, 12)
+odd("tanhSeries", "(tanh x − x)/x³", mp.tanh, 0.625, 11)
 odd("logSeries", "2(atanh x − x)/x³", lambda x: 2 * mp.atanh(x), 0.1716, 7)
 odd("wideLogSeries", "2(atanh x − x)/x³", lambda x: 2 * mp.atanh(x), 0.2, 8)
+odd("sinhSeries", "(sinh x − x)/x³", mp.sinh, 1, 7)
+odd("asinSeries", "(asin x − x)/x³", mp.asin, 0.5, 12)
+odd("atanSeries", "(atan x − x)/x³", mp.atan, 1, 20)
+parts("twoThirds", "2/3", mpf(2) / 3, [53, 53])
+fit("longLogSeries", "2(atanh x − x − x³/3)/x⁵ in x²", lambda z: 2 * (mp.atanh(mp.sqrt(z)) / mp.sqrt(z) - 1 - z / 3) / z**2,
+    lambda z: z**2 / 2, 0, 0.1716**2, 8)
+fit("longExpSeries", "(exp x − 1 − x − x²/2)/x³", lambda x: (mp.expm1(x) - x - x**2 / 2) / x**3,
+    lambda x: x**3 / mp.exp(x), -0.347, 0.347, 10)

@@ -22,15 +22,46 @@ func unary(name, doc string, f func(a value) value) function {
 	return function{name, doc, []string{"a"}, []string{"dst"}, func(x []value) []value { return []value{f(x[0])} }}
 }
 
+func binary(name, doc string, f func(a, b value) value) function {
+	return function{name, doc, []string{"a", "b"}, []string{"dst"}, func(x []value) []value { return []value{f(x[0], x[1])} }}
+}
+
 var functions = []function{
+	unary("Abs", "|a|", abs),
+	unary("Sqrt", "the square root of a", sqrt),
+	unary("Floor", "the largest whole number that is not above a", floor),
+	unary("Sign", "1 above zero, −1 below, and otherwise a", sign),
+	unary("Step", "1 above zero, NaN for NaN, and otherwise 0", step),
+	binary("Min", "min(a, b)", smaller),
+	binary("Max", "max(a, b)", larger),
+	binary("MulZero", "a·b, with 0·∞ = 0", mulZero),
+	binary("Gate", "0 if a is, even beside a NaN, and otherwise [MulZero]", gate),
+	{
+		"Blend", "a if the weight is 1 and b if it is 0, whatever the other is, and their weighted mean between",
+		[]string{"weight", "a", "b"}, []string{"dst"}, func(x []value) []value { return []value{blend(x[0], x[1], x[2])} },
+	},
+
 	unary("Sin", "the sine of a", func(a value) value { return sinCos(a)[0] }),
 	unary("Cos", "the cosine of a", func(a value) value { return sinCos(a)[1] }),
 	{"SinCos", "[Sin] and [Cos] of a", []string{"a"}, []string{"sin", "cos"}, func(x []value) []value { return sinCos(x[0]) }},
+	unary("Tan", "the tangent of a", tan),
+	unary("Asin", "the inverse sine of a", asin),
+	unary("Acos", "the inverse cosine of a", acos),
+	unary("Atan", "the inverse tangent of a", atan),
+	binary("Atan2", "the angle of the point (b, a)", atan2),
+
 	unary("Exp", "e to the power a", exp),
-	unary("Log", "the natural logarithm of a", logarithm),
+	unary("Sinh", "the hyperbolic sine of a", sinh),
+	unary("Cosh", "the hyperbolic cosine of a", cosh),
 	unary("Tanh", "the hyperbolic tangent of a", tanh),
 	unary("Logistic", "1/(1 + exp(−a))", logistic),
 	unary("Softplus", "log(1 + exp(a))", softplus),
+	unary("Log", "the natural logarithm of a", logarithm),
+	binary("Pow", "a to the power b", pow),
+	binary("Sig", "sign(a)·|a|^b", func(a, b value) value { return mul(sign(a), pow(abs(a), b)) }),
+
+	binary("Uniform", "a hash of the bits of a and the whole part of b, in (0, 1)", uniform),
+	unary("Gauss", "the quantile of the standard normal distribution at a", gauss),
 }
 
 // graph returns the results of f in one form.

@@ -63,6 +63,9 @@ func sub(a, b value) value { return apply(float, float, "%s - %s", "VSUBPD", a, 
 func mul(a, b value) value { return apply(float, float, "float64(%s * %s)", "VMULPD", a, b) }
 func div(a, b value) value { return apply(float, float, "float64(%s / %s)", "VDIVPD", a, b) }
 
+func sqrt(a value) value  { return apply(float, float, "math.Sqrt(%s)", "VSQRTPD", a) }
+func floor(a value) value { return apply(float, float, "math.Floor(%s)", "VROUNDPD $9,", a) }
+
 // fma is a·b + c, fms is a·b − c and fnma is c − a·b, each rounded once.
 func fma(a, b, c value) value {
 	return apply(float, float, "math.FMA(%s, %s, %s)", "VFMADD231PD", a, b, c)
@@ -89,8 +92,13 @@ func right(a value, n int) value {
 	return apply(integer, integer, "%s >> "+strconv.Itoa(n), "VPSRLQ $"+strconv.Itoa(n)+",", a)
 }
 
-// Of the comparisons, only notBelow is true of a NaN.
+// Of the comparisons, those that begin with not are true of a NaN, as anyNaN is.
 
+func equal(a, b value) value    { return apply(float, condition, "%s == %s", "VCMPPD $0x00,", a, b) }
+func notAbove(a, b value) value { return apply(float, condition, "!(%s > %s)", "VCMPPD $0x1a,", a, b) }
+func anyNaN(a, b value) value {
+	return apply(float, condition, "(math.IsNaN(%s) || math.IsNaN(%s))", "VCMPPD $0x03,", a, b)
+}
 func below(a, b value) value    { return apply(float, condition, "%s < %s", "VCMPPD $0x11,", a, b) }
 func above(a, b value) value    { return apply(float, condition, "%s > %s", "VCMPPD $0x1e,", a, b) }
 func notBelow(a, b value) value { return apply(float, condition, "!(%s < %s)", "VCMPPD $0x15,", a, b) }
@@ -116,6 +124,9 @@ func unless(c, rare, usual value) value { return &node{kind: rareCase, args: []v
 
 // call is a Go expression, for a rare case or a scalar form.
 func call(code string, args ...value) value { return apply(float, float, code, "", args...) }
+
+// instruction is one of AVX2, for a vector form.
+func instruction(name string, args ...value) value { return &node{instruction: name, args: args} }
 
 // forms is a value that Go and AVX2 reach by different operations, with the same bits.
 func forms(scalar, vector value) value { return &node{kind: twoForms, args: []value{scalar, vector}} }

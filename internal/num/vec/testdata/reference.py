@@ -9,6 +9,7 @@ import math
 import random
 import sys
 from collections.abc import Callable
+from statistics import NormalDist
 
 import mpmath as mp
 from mpmath import mpf
@@ -43,6 +44,14 @@ def one_of(*values: float) -> Draw:
     return lambda: random.choice(values)
 
 
+def quantile(p: mpf) -> mpf:
+    """Of the normal distribution, by Newton's method."""
+    x = mpf(NormalDist().inv_cdf(float(p)))
+    for _ in range(2):
+        x -= (mp.ncdf(x) - p) / mp.npdf(x)
+    return x
+
+
 def report(name: str, f: Callable[..., mpf], *ranges: Draw | tuple[Draw, Draw]) -> None:
     for draws in ranges:
         for _ in range(int(sys.argv[1])):
@@ -69,3 +78,15 @@ report("Log", mp.log, sizes(-1074, 1024), sizes(-1074, -1020), between(0.5, 2), 
 report("Tanh", mp.tanh, small, between(-1, 1), between(-25, 25), near(0.625))
 report("Logistic", lambda x: 1 / (1 + mp.exp(-x)), *exponents)
 report("Softplus", lambda x: mp.log1p(mp.exp(x)), *exponents)
+report("Tan", mp.tan, *angles)
+report("Sinh", mp.sinh, *exponents, near(1, 710.4758600739439))
+report("Cosh", mp.cosh, *exponents, near(710.4758600739439))
+sines = [small, between(-1, 1), signed(near(0.5)), signed(lambda: 1 - sizes(-53, -1)())]
+report("Asin", mp.asin, *sines)
+report("Acos", mp.acos, *sines)
+report("Atan", mp.atan, signed(sizes(-1074, 1024)), between(-1, 1), between(-4, 4), near(1), signed(sizes(-30, 60)))
+report("Atan2", mp.atan2, *[(draw, draw) for draw in (signed(sizes(-1074, 1024)), between(-1, 1), signed(near(1)), signed(sizes(-30, 30)))])
+report("Pow", mp.power, (between(0, 4), between(-4, 4)), (between(-10, 10), one_of(*range(-40, 40))), (sizes(-1074, 1024), between(-1.1, 1.1)),
+       (near(1), signed(sizes(0, 60))), (between(0.7, 1.42), between(-2200, 2200)), (near(2), near(1024, -1022, -1074)))
+report("Sig", lambda a, b: mp.sign(a) * abs(a) ** b, (between(-4, 4), between(0, 3)))
+report("Gauss", quantile, between(0, 1), sizes(-53, -1), sizes(-1074, -1), near(0.5, 0.075, math.exp(-25)), lambda: 1 - sizes(-53, -1)())

@@ -33,35 +33,44 @@ type flowRun struct {
 	// changed notes that the integrator's state or field is out of date.
 	changed bool
 	horizon float64 // from Problem.Reach
+	limit   float64 // of the step in hand
+
+	// In a batch, the run may be waiting for a trial step in its lane.
+	lanes   *ode.Batch
+	lane    int
+	waiting bool
 }
 
-func flow(ctx context.Context, r *run) error {
-	f, err := newFlowRun(r)
-	if err != nil {
-		return err
-	}
+// release gives back the modes of the problem.
+func (f *flowRun) release() {
 	if f.surfaces != nil {
-		defer f.surfaces.release()
+		f.surfaces.release()
 	}
-	f.cancelled = ctx.Err
-	f.in.SetContext(ctx)
-	err = f.loop(ctx)
+}
+
+// account hands the run what the integrator and the modes have to report.
+func (f *flowRun) account() {
 	end := f.in.Result()
-	r.stats, r.faint = end.Stats, end.Faint
-	r.stats.Evals = f.evals
-	if f.surfaces != nil {
+	f.stats, f.faint = end.Stats, end.Faint
+	if f.smooth() {
+		f.stats.Evals += f.evals
+		return
+	}
+	if f.stats.Evals = f.evals; f.surfaces != nil {
 		for _, warning := range f.surfaces.warnings {
 			if warning != "" {
-				r.caveats = append(r.caveats, warning)
+				f.caveats = append(f.caveats, warning)
 			}
 		}
 	}
-	return err
 }
 
-func newFlowRun(r *run) (*flowRun, error) {
+// smooth reports whether there is only one mode, so that the integrator can call the problem's own field.
+func (f *flowRun) smooth() bool { return f.surfaces == nil && len(f.box.bounds) == 0 }
+
+func newFlowRun(ctx context.Context, r *run) (*flowRun, error) {
 	p := &r.problem
-	f := &flowRun{run: r, modes: newModes(p, &r.settings)}
+	f := &flowRun{run: r, modes: newModes(p, &r.settings), cancelled: ctx.Err}
 	f.spare, f.confine, f.from = make([]float64, len(p.Y0)), f.box.clamp, &r.now
 	f.breaks = instant.Ordered(p.Breaks, 1)
 	f.zeno = newZenoWatch(p, cmp.Or(r.settings.Solver.MaxSteps, ode.DefaultMaxSteps))
@@ -84,6 +93,9 @@ func newFlowRun(r *run) (*flowRun, error) {
 
 	problem := ode.Problem{F: f.field, T0: r.now.T, T1: p.T1, Y0: r.now.Y, Breaks: p.Breaks, Name: p.Name}
 	problem.Past, problem.Confine = p.Past, f.box.clamp
+	if f.smooth() {
+		problem.F = p.F
+	}
 	if !p.Surfaces.jumps() {
 		problem.Sparsity = p.Sparsity
 	}
@@ -101,7 +113,9 @@ func newFlowRun(r *run) (*flowRun, error) {
 	solver := r.settings.Solver
 	solver.Observer = nil
 	var err error
-	f.in, err = ode.NewIntegrator(problem, &solver)
+	if f.in, err = ode.NewIntegrator(problem, &solver); err == nil {
+		f.in.SetContext(ctx)
+	}
 	return f, err
 }
 
@@ -145,7 +159,8 @@ func (f *flowRun) guardName(k int) string {
 	return f.modeGuardName(k)
 }
 
-func (f *flowRun) loop(ctx context.Context) error {
+// open does what happens at the start.
+func (f *flowRun) open(ctx context.Context) error {
 	if err := f.start(); err != nil {
 		return err
 	}
@@ -155,9 +170,20 @@ func (f *flowRun) loop(ctx context.Context) error {
 	if err := f.act(ctx, nil, true); err != nil {
 		return err
 	}
-	for f.checkConverged(); f.status == Done && f.now.T != f.problem.T1; {
-		if err := ctx.Err(); err != nil {
-			return f.fail(err, "", "")
+	f.checkConverged()
+	return nil
+}
+
+// proceed runs to the ending, or until it is waiting.
+func (f *flowRun) proceed(ctx context.Context) error {
+	for f.status == Done && f.now.T != f.problem.T1 {
+		if !f.waiting {
+			if err := f.aim(ctx); err != nil {
+				return err
+			}
+		}
+		if f.waiting = f.lanes != nil && f.lanes.Waits(f.lane, f.in, f.limit); f.waiting {
+			return nil
 		}
 		if err := f.advance(); err != nil {
 			return err
@@ -178,8 +204,11 @@ func (f *flowRun) loop(ctx context.Context) error {
 	return nil
 }
 
-// advance flows along one arc.
-func (f *flowRun) advance() (err error) {
+// aim brings the integrator up to date, and finds the limit of its next step.
+func (f *flowRun) aim(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return f.fail(err, "", "")
+	}
 	if err := f.lookAhead(); err != nil {
 		return err
 	}
@@ -189,7 +218,13 @@ func (f *flowRun) advance() (err error) {
 			return err
 		}
 	}
-	if halted := f.bounded(func() { f.step, err = f.in.StepUntil(f.zeno.limit(f.now.T, f.stop())) }); halted != nil {
+	f.limit = f.zeno.limit(f.now.T, f.stop())
+	return nil
+}
+
+// advance flows along one arc.
+func (f *flowRun) advance() (err error) {
+	if halted := f.bounded(func() { f.step, err = f.in.StepUntil(f.limit) }); halted != nil {
 		return halted
 	} else if err != nil {
 		return f.explain(err)

@@ -17,19 +17,48 @@ import (
 // A non-nil error is the only sign of failure. It wraps [ode.ErrInvalid] if
 // nothing could be run. The result says where and how the run ended in either case.
 func Solve(ctx context.Context, p Problem, settings *Settings) (Result, error) {
-	p.joinField()
-	r := &run{problem: p, now: p.start()}
+	r, err := newRun(p, settings)
+	switch {
+	case err != nil:
+	case p.Map != nil:
+		if err = r.openMap(); err == nil {
+			err = r.iterate(ctx)
+		}
+	default:
+		var f *flowRun
+		if f, err = newFlowRun(ctx, r); err == nil {
+			defer f.release()
+			if err = f.open(ctx); err == nil {
+				err = f.proceed(ctx)
+			}
+			f.account()
+		}
+	}
+	return r.result(ctx, err)
+}
+
+// newRun returns a run at its start, even with an error.
+func newRun(p Problem, settings *Settings) (*run, error) {
+	r := &run{problem: p}
+	r.problem.joinField()
+	r.now = r.problem.start()
 	if settings != nil {
 		r.settings = *settings
 	}
 	r.now.Y = append(vec.Make(len(r.now.Y))[:0], r.now.Y...)
-	err := p.validate()
-	if err == nil && slices.ContainsFunc(r.settings.Computed, func(i int) bool { return i < 0 || i >= len(p.Y0) }) {
-		err = fault.Invalidf("Computed lists a component outside the %d of the state", len(p.Y0))
+	if err := r.problem.validate(); err != nil {
+		return r, err
 	}
-	if err == nil {
-		err = r.solve(ctx)
+	if slices.ContainsFunc(r.settings.Computed, func(i int) bool { return i < 0 || i >= len(p.Y0) }) {
+		return r, fault.Invalidf("Computed lists a component outside the %d of the state", len(p.Y0))
 	}
+	r.dir = math.Copysign(1, p.T1-p.T0)
+	r.triggers, r.timers = newTriggers(p.Events), newTimers(&r.problem, r.dir)
+	return r, nil
+}
+
+// result ends a run that has come to an error, or to none.
+func (r *run) result(ctx context.Context, err error) (Result, error) {
 	if r.started {
 		err = r.end(err)
 	}
@@ -68,16 +97,6 @@ type run struct {
 
 	timed, members []int     // the timers and the members that fire
 	spare          []float64 // the state on the other side of a jump
-}
-
-func (r *run) solve(ctx context.Context) error {
-	p := &r.problem
-	r.dir = math.Copysign(1, p.T1-p.T0)
-	r.triggers, r.timers = newTriggers(p.Events), newTimers(p, r.dir)
-	if p.Map != nil {
-		return r.iterate(ctx)
-	}
-	return flow(ctx, r)
 }
 
 // fail returns the error for a fault at the present point.
@@ -159,17 +178,19 @@ func (r *run) checkConverged() {
 	}
 }
 
-// iterate runs a map.
-func (r *run) iterate(ctx context.Context) error {
+// openMap does what happens at the start of a map.
+func (r *run) openMap() error {
 	if err := r.start(); err != nil {
 		return err
 	}
 	if err := r.begin(); err != nil {
 		return err
 	}
-	if err := r.fireAtIterate(); err != nil {
-		return err
-	}
+	return r.fireAtIterate()
+}
+
+// iterate runs a map from the present to its ending.
+func (r *run) iterate(ctx context.Context) error {
 	next := vec.Make(len(r.now.Y))
 	for r.checkConverged(); r.status == Done && r.now.T < r.problem.T1; r.checkConverged() {
 		if err := ctx.Err(); err != nil {

@@ -11,7 +11,8 @@ import (
 var dop853 = tableau{
 	order: 8, stages: 12, c: &dop853C, a: &dop853A,
 	errOrder: 8, damping: 0, reach: 6.3, limited: 3.2,
-	stepSmall: dop853Small, errorLong: dop853Error, interpolate: dop853Interpolate,
+	estimates: [][]float64{dop853E5[:], dop853E3[:]},
+	stepSmall: dop853Small, errorSmall: dop853SmallError, errorLong: dop853Error, interpolate: dop853Interpolate,
 }
 
 // dop853Edge is the |hλ| from which the interpolant suffers.

@@ -20,6 +20,8 @@ type tableau struct {
 	stages int // F at the new state is stage number stages, and a[stages] is b
 	c      *[maxStages]float64
 	a      *[maxStages][maxStages]float64
+	// estimates has the weights of the stages in each estimate of the error.
+	estimates [][]float64
 
 	// errOrder is the power of h in the error estimate, and damping the
 	// controller's proportional gain.
@@ -31,8 +33,9 @@ type tableau struct {
 	// A step with |hλ| beyond limited is held back by stability.
 	reach, limited float64
 
-	// stepSmall does the work of stepLong for at most smallSystem components.
-	stepSmall func(m *explicit, h, tEnd float64) float64
+	// stepSmall does the work of stepLong for at most smallSystem components. It ends
+	// with errorSmall, which finds the norm once the stages and estimates are there.
+	stepSmall, errorSmall func(m *explicit, h, tEnd float64) float64
 	// errorLong returns the squared error norm, and evaluates fNew unless the
 	// step is sure to be rejected.
 	errorLong   func(m *explicit, h, tEnd float64) float64
@@ -52,6 +55,8 @@ type explicit struct {
 	// A small system keeps k and stage here, where loops need no bounds checks.
 	small      [maxStages][smallSystem]float64
 	smallStage [smallSystem]float64
+	smallError [2][smallSystem]float64
+	lane       lane
 
 	// The non-zero terms of a linear combination of k.
 	coef  [maxStages]float64
@@ -83,9 +88,13 @@ func (m *explicit) retract() {}
 func (m *explicit) attempt(h, tEnd float64) (bool, float64) {
 	m.h = h
 	var errSq float64
-	if len(m.y) <= smallSystem {
+	switch m.lane.used, m.lane.ready = m.lane.ready, false; {
+	case m.lane.used:
+		m.takeTrial()
+		errSq = m.tableau.errorSmall(m, h, tEnd)
+	case len(m.y) <= smallSystem:
 		errSq = m.tableau.stepSmall(m, h, tEnd)
-	} else {
+	default:
 		errSq = m.stepLong(h, tEnd)
 	}
 	if m.fixed {
@@ -94,7 +103,12 @@ func (m *explicit) attempt(h, tEnd float64) (bool, float64) {
 	return m.control.judge(m.withMargin(errSq), h)
 }
 
-func (m *explicit) interpolate(p *interpolant) { m.tableau.interpolate(m, p) }
+func (m *explicit) interpolate(p *interpolant) {
+	if m.lane.used {
+		m.takeStages()
+	}
+	m.tableau.interpolate(m, p)
+}
 
 // stepLong takes a trial step and returns its squared error norm.
 func (m *explicit) stepLong(h, tEnd float64) float64 {

@@ -40,6 +40,7 @@ type Integrator struct {
 	cut       []float64 // the state at which a step was cut
 	changed   []float64 // the state after a handler or Restart
 	restart   bool      // the method is to start afresh from the present
+	begun     bool      // a [Batch] has begun the next step
 	stopped   bool
 	failure   error
 	step      Step
@@ -107,7 +108,7 @@ func (in *Integrator) Restart(y []float64) error {
 		return fault.Invalidf("a state of %d components for a problem of %d", len(y), len(in.y))
 	}
 	in.own(y)
-	in.restart, in.stopped, in.failure = true, false, in.checkJump()
+	in.restart, in.begun, in.stopped, in.failure = true, false, false, in.checkJump()
 	return in.failure
 }
 
@@ -131,14 +132,11 @@ func (in *Integrator) Step() (*Step, error) { return in.StepUntil(in.stepper.pro
 
 // StepUntil is like Step, but does not pass the time limit, which must lie ahead.
 func (in *Integrator) StepUntil(limit float64) (*Step, error) {
-	s := &in.stepper
-	if s.dir*(limit-s.problem.T1) > 0 {
-		limit = s.problem.T1
-	}
+	limit, ahead := in.within(limit)
 	switch {
 	case in.failure != nil:
 		return nil, in.failure
-	case in.stopped || !(s.dir*(limit-in.t) > 0):
+	case !ahead:
 		return nil, fault.Invalidf("there is no step to take from t = %g", in.t)
 	}
 	if in.failure = in.advance(limit); in.failure != nil {
@@ -147,7 +145,17 @@ func (in *Integrator) StepUntil(limit float64) (*Step, error) {
 	return &in.step, nil
 }
 
-func (in *Integrator) advance(limit float64) error {
+// within returns limit or the end of the span, and whether the run can step towards that.
+func (in *Integrator) within(limit float64) (float64, bool) {
+	s := &in.stepper
+	if s.dir*(limit-s.problem.T1) > 0 {
+		limit = s.problem.T1
+	}
+	return limit, !in.stopped && s.dir*(limit-in.t) > 0
+}
+
+// begin counts a step, and restarts the method if that is due.
+func (in *Integrator) begin() error {
 	s := &in.stepper
 	if s.cancelled() {
 		return s.fail(s.ctx.Err(), in.t, in.y, -1, "")
@@ -156,9 +164,17 @@ func (in *Integrator) advance(limit float64) error {
 		return s.fail(ErrMaxSteps, in.t, in.y, s.fastest(), s.budgetRemedy())
 	}
 	if in.restart {
-		if err := in.startAfresh(); err != nil {
-			return err
-		}
+		return in.startAfresh()
+	}
+	return nil
+}
+
+func (in *Integrator) advance(limit float64) error {
+	s := &in.stepper
+	if in.begun {
+		in.begun = false
+	} else if err := in.begin(); err != nil {
+		return err
 	}
 	if !s.taken || in.t == s.tNew {
 		if err := s.advance(limit); err != nil {

@@ -8,7 +8,8 @@ import "github.com/saddleflow/saddleflow/internal/num/vec"
 var rk45 = tableau{
 	order: 5, stages: 6, c: &rk45C, a: &rk45A,
 	errOrder: 5, damping: 0.04, steady: [2]float64{0.05, 0.25}, reach: 3.3, limited: 2.6,
-	stepSmall: rk45Small, errorLong: rk45Error, interpolate: rk45Interpolate,
+	estimates: [][]float64{rk45E[:]},
+	stepSmall: rk45Small, errorSmall: rk45SmallError, errorLong: rk45Error, interpolate: rk45Interpolate,
 }
 
 var (

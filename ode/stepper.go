@@ -19,6 +19,9 @@ type stepper struct {
 	breaks  []float64 // those at or ahead of t, in the order of the run
 	zeroAbs []int     // the components that have no absolute tolerance
 
+	// The step in hand must end by end, which F is to see as endField.
+	end, endField float64
+
 	tNew  float64 // the end of the accepted step
 	taken bool    // there is such a step; otherwise the method starts afresh at t, y
 
@@ -113,6 +116,18 @@ func (s *stepper) passBreaks(limit float64) (at bool, end, endField float64) {
 
 // advance takes one accepted step that does not pass limit.
 func (s *stepper) advance(limit float64) error {
+	if s.delays != nil {
+		defer s.delays.close()
+	}
+	err := s.open(limit)
+	for err == nil && !s.taken {
+		err = s.attempt(s.propose())
+	}
+	return err
+}
+
+// open moves to the end of the last step, and prepares the trials of the next.
+func (s *stepper) open(limit float64) error {
 	fresh := !s.taken
 	if s.taken {
 		s.t, s.taken = s.tNew, false
@@ -123,12 +138,11 @@ func (s *stepper) advance(limit float64) error {
 		if err := s.delays.open(); err != nil {
 			return err
 		}
-		defer s.delays.close()
 	}
-	end, endField := limit, limit
+	s.end, s.endField = limit, limit
 	if len(s.breaks) > 0 {
 		var at bool
-		at, end, endField = s.passBreaks(limit)
+		at, s.end, s.endField = s.passBreaks(limit)
 		if at && !fresh {
 			if err := s.algebra.reconcile(); err != nil {
 				return err
@@ -145,7 +159,7 @@ func (s *stepper) advance(limit float64) error {
 		s.absTol.follow(&s.core)
 	}
 	if fresh {
-		if err := s.start(end); err != nil {
+		if err := s.start(s.end); err != nil {
 			return err
 		}
 	}
@@ -154,7 +168,10 @@ func (s *stepper) advance(limit float64) error {
 			return err
 		}
 	}
-	return s.attempts(end, endField)
+	if s.layer.crossings > 0 {
+		s.method.restart()
+	}
+	return nil
 }
 
 // start evaluates the field at a new state, from which the step may go to end.
@@ -178,54 +195,47 @@ func (s *stepper) start(end float64) error {
 	return nil
 }
 
-// attempts tries ever shorter steps until one is accepted.
-func (s *stepper) attempts(end, endField float64) error {
-	if s.layer.crossings > 0 {
-		s.method.restart()
+// fieldEnd returns the end of a trial step as F is to see it.
+func (s *stepper) fieldEnd(tNew float64) float64 {
+	if tNew == s.end {
+		return s.endField
 	}
-	for {
-		if s.delays != nil {
-			s.h = s.delays.bound(s.h)
-		}
-		tNew := s.propose(end)
-		h, tEnd := tNew-s.t, tNew
-		if tNew == end {
-			tEnd = endField
-		}
-		var accepted bool
-		var factor float64
-		if s.delays == nil {
-			accepted, factor = s.method.attempt(h, tEnd)
-		} else {
-			accepted, factor = s.delays.attempt(tNew, tEnd)
-		}
-		length := math.Abs(h)
-		if accepted {
-			// A step that was shortened to meet its limit says little about the next.
-			if tNew != end || factor < 1 || length*factor > s.h {
-				s.h = length * factor
-			}
-			s.layer.crossings = 0
-			s.accept(tNew)
-			return nil
-		}
-		s.stats.Rejected++
-		s.h = length * min(factor, 0.85)
-		switch {
-		case s.fatal != nil:
-			return s.fatal
-		case s.fixed:
-			return s.diagnose(h, tEnd)
-		case s.h >= minStep(s.t):
-		case s.absTol.relax(&s.core):
-		case s.cross(end, endField):
-			return nil
-		case s.cancelled():
-			return s.fatal
-		default:
-			return s.diagnose(h, tEnd)
-		}
+	return tNew
+}
+
+// attempt tries the step to tNew. Unless that is then taken, a shorter one is next.
+func (s *stepper) attempt(tNew float64) error {
+	h, tEnd := tNew-s.t, s.fieldEnd(tNew)
+	var accepted bool
+	var factor float64
+	if s.delays == nil {
+		accepted, factor = s.method.attempt(h, tEnd)
+	} else {
+		accepted, factor = s.delays.attempt(tNew, tEnd)
 	}
+	length := math.Abs(h)
+	if accepted {
+		// A step that was shortened to meet its limit says little about the next.
+		if tNew != s.end || factor < 1 || length*factor > s.h {
+			s.h = length * factor
+		}
+		s.layer.crossings = 0
+		s.accept(tNew)
+		return nil
+	}
+	s.stats.Rejected++
+	s.h = length * min(factor, 0.85)
+	switch {
+	case s.fatal != nil:
+		return s.fatal
+	case s.fixed:
+		return s.diagnose(h, tEnd)
+	case s.h >= minStep(s.t), s.absTol.relax(&s.core), s.cross(s.end, s.endField):
+		return nil
+	case s.cancelled():
+		return s.fatal
+	}
+	return s.diagnose(h, tEnd)
 }
 
 func (s *stepper) accept(tNew float64) {
@@ -237,7 +247,11 @@ func (s *stepper) accept(tNew float64) {
 }
 
 // propose returns the end of the next trial step.
-func (s *stepper) propose(end float64) float64 {
+func (s *stepper) propose() float64 {
+	if s.delays != nil {
+		s.h = s.delays.bound(s.h)
+	}
+	end := s.end
 	if s.fixed {
 		t0, step := s.problem.T0, s.dir*s.settings.FixedStep
 		k := math.Floor((s.t-t0)/step) + 1

@@ -191,7 +191,8 @@ func TestBDFOrders(t *testing.T) {
 		for j := range order + 1 {
 			m.diff[j][0] = math.Pow(-math.Expm1(h), float64(j))
 		}
-		require.NoError(t, s.attempts(1, 1))
+		s.end, s.endField = 1, 1
+		require.NoError(t, s.attempt(s.propose()))
 		y := []float64{0}
 		s.at(y, h/2)
 		return math.Abs(s.yNew[0] - math.Exp(-h)), math.Abs(y[0] - math.Exp(-h/2))

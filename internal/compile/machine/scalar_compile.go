@@ -39,6 +39,7 @@ type scalarCode struct {
 	constants                   []float64
 	outputs                     []int
 	registers                   int
+	nodes                       []graph.Node // the outputs
 }
 
 type instruction struct {
@@ -77,6 +78,7 @@ func compileScalars(g *graph.Graph, outputs []graph.Node) *scalarCode {
 	slices.Reverse(code)
 
 	p, register := placeLeaves(g, nodes)
+	p.nodes = outputs
 	for k, f := range code {
 		in := instruction{op: f.op, row: g.Row(results[k])}
 		for i, arg := range f.args {

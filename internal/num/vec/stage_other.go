@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package vec
+
+func stage(dst, y, h, c []float64, k [][]float64, older int) { stagePlain(dst, y, h, c, k, older) }

@@ -30,12 +30,20 @@ func checkUnaltered(data []byte) error {
 // seal takes the present fields for those that the scenario states.
 func (sim *Simulation) seal() { sim.built = sim.snapshot() }
 
+// changes names the fields that differ from those. A simulation that no program gets to see is not sealed.
+func (sim *Simulation) changes() []string {
+	if sim.built == nil {
+		return nil
+	}
+	return sim.snapshot().changedSince(sim.built)
+}
+
 // trueText returns the text that a run file may hold: the scenario with the
 // solver's present settings or, if more has changed, a comment.
 func (sim *Simulation) trueText() string {
 	var changed, overrides []string
 	stated := sim.solverOverrides()
-	for _, name := range sim.snapshot().changedSince(sim.built) {
+	for _, name := range sim.changes() {
 		if override, ok := stated[name]; ok {
 			overrides = append(overrides, override)
 		} else {

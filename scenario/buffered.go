@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"context"
 	"errors"
 
 	"github.com/saddleflow/saddleflow/hybrid"
@@ -9,10 +8,9 @@ import (
 	"github.com/saddleflow/saddleflow/ode"
 )
 
-// solve runs p. A map keeps its long delays in ring buffers, unless something may read
+// buffer lets a map keep its long delays in ring buffers, unless something may read
 // the whole state at each iteration, as stop does and a program's own functions can.
-func (r *run) solve(ctx context.Context, p hybrid.Problem) (hybrid.Result, error) {
-	settings := &hybrid.Settings{Solver: r.Solver, Observers: r.observers(), LocateEverySwitch: r.locateEverySwitch}
+func (r *run) buffer(p *hybrid.Problem, settings *hybrid.Settings) {
 	m, ok := r.Model.(interface {
 		Buffer(from hybrid.Point) *equations.Buffered
 	})
@@ -22,10 +20,12 @@ func (r *run) solve(ctx context.Context, p hybrid.Problem) (hybrid.Result, error
 	if r.buffered != nil {
 		p.Map, settings.Computed = r.buffered.Map, r.buffered.Computed
 	}
-	result, err := hybrid.Solve(ctx, p, settings)
+}
+
+// unbuffer puts what those hold into the states that the solver has returned.
+func (r *run) unbuffer(result hybrid.Result, err error) {
 	r.buffered.Complete(result.T, result.Y)
-	if failure := (*ode.Error)(nil); errors.As(err, &failure) && failure.Y != nil {
+	if failure, ok := errors.AsType[*ode.Error](err); ok && failure.Y != nil {
 		r.buffered.Complete(failure.T, failure.Y)
 	}
-	return result, err
 }

@@ -55,6 +55,7 @@ type Simulation struct {
 	svm       *adpdd.SVM        // nil for any other task
 	posed     *problem.Problem  // nil for a system
 
+	brief   bool // a run without a file visits only its first and last rows
 	built   snapshot
 	earlier *earlierRun // nil unless resumed
 }
@@ -64,7 +65,11 @@ var commonKeys = []string{"model", "seed", "constants", "tables", "time", "solve
 // Build checks the scenario, reads the files that it names, and makes its
 // model. Each call gives a simulation of its own. Errors are of type [*Error].
 func (s *Scenario) Build() (*Simulation, error) {
-	sim, err := s.build(nil)
+	return s.buildToRun(nil)
+}
+
+func (s *Scenario) buildToRun(unbound []string) (*Simulation, error) {
+	sim, err := s.build(unbound)
 	if err == nil {
 		err = sim.checkTicks()
 	}
@@ -74,7 +79,7 @@ func (s *Scenario) Build() (*Simulation, error) {
 	return sim, nil
 }
 
-// build is Build with some constants and parameters, by their keys, as parameters of the graph.
+// build makes the model, with the values at some keys as parameters of the graph.
 func (s *Scenario) build(unbound []string) (*Simulation, error) {
 	s, err := s.inlined()
 	if err != nil {

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,28 +41,46 @@ type RunSettings struct {
 // output is untouched. With one, the error says why the run failed or was
 // interrupted, and the file has its rows so far.
 func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary, error) {
-	began := time.Now()
-	r := &run{Simulation: sim, recorder: recorder{model: sim.Model, blocks: sim.Model.Blocks(), estimates: sim.estimator(sim.Model)}, warnings: slices.Clone(sim.Warnings)}
-	if settings != nil {
-		r.settings = *settings
-	}
-	if err := r.prepare(ctx); err != nil {
+	r, err := sim.newRun(ctx, settings)
+	if err != nil {
 		return nil, err
 	}
 	late, stop := afterGrace(ctx)
 	defer stop()
 	sim.setContext(late)
 	defer sim.setContext(context.Background())
-	p := sim.Problem
-	r.stopper.sim = sim
+	p, solver := r.pose(ctx)
+	result, err := hybrid.Solve(ctx, p, solver)
+	return r.finish(ctx, result, err)
+}
+
+func (sim *Simulation) newRun(ctx context.Context, settings *RunSettings) (*run, error) {
+	r := &run{Simulation: sim, began: time.Now(), warnings: slices.Clone(sim.Warnings), stopper: stopper{sim: sim}}
+	r.recorder = recorder{model: sim.Model, blocks: sim.Model.Blocks(), estimates: sim.estimator(sim.Model)}
+	if settings != nil {
+		r.settings = *settings
+	}
+	return r, r.prepare(ctx)
+}
+
+// pose returns what the solver is to be given.
+func (r *run) pose(ctx context.Context) (hybrid.Problem, *hybrid.Settings) {
+	p := r.Problem
 	p.Converged = r.stopper.converged(ctx)
-	result, err := r.solve(ctx, p)
+	settings := &hybrid.Settings{Solver: r.Solver, Observers: r.observers(), LocateEverySwitch: r.locateEverySwitch}
+	r.buffer(&p, settings)
+	return p, settings
+}
+
+// finish takes what the solver has returned, and closes the file.
+func (r *run) finish(ctx context.Context, result hybrid.Result, err error) (*Summary, error) {
+	r.unbuffer(result, err)
 	switch {
 	case r.started:
 	case r.refusal != nil:
 		return nil, r.refusal
 	case errors.Is(err, ode.ErrInvalid):
-		return nil, errorIn(sim.scenario.doc.Name(), err)
+		return nil, errorIn(r.scenario.doc.Name(), err)
 	default:
 		// It failed at its very start, which still makes a run of one row.
 		result.Point = r.origin()
@@ -77,7 +96,7 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 	if errors.Is(err, record.ErrDiskFull) {
 		summary.Rows = rowsIn(summary.Output)
 	}
-	summary.Seconds = time.Since(began).Seconds()
+	summary.Seconds = time.Since(r.began).Seconds()
 	return summary, err
 }
 
@@ -85,6 +104,7 @@ func (sim *Simulation) Run(ctx context.Context, settings *RunSettings) (*Summary
 type run struct {
 	*Simulation
 	recorder
+	began       time.Time
 	settings    RunSettings
 	header      record.Header
 	text        string // of the scenario, for the file
@@ -189,6 +209,13 @@ func (sim *Simulation) origin() hybrid.Point {
 
 func (r *run) observers() []hybrid.Observer {
 	r.diagnostics = accuracy.New(r.Model, r.Problem, r.Solver, r.origin().Y)
+	if r.brief && r.settings.Output == "" && r.settings.Progress == nil {
+		ends := hybrid.Observer{Start: func(p hybrid.Point) error { return cmp.Or(r.start(p), r.save(p)) }}
+		if len(r.Problem.Events) > 0 {
+			ends.Fire = r.fire
+		}
+		return []hybrid.Observer{ends, r.diagnostics.Observer()}
+	}
 	observers := []hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}, r.diagnostics.Observer()}
 	return append(observers, r.timing.observers(rowWidth(r.Model), r.network == nil, r.save)...)
 }

@@ -40,7 +40,7 @@ func (sim *Simulation) stopsOnAgreement() bool {
 // repeatable reports whether a pilot can follow the run. It cannot with a program's own model, or with functions that a program has changed.
 func (sim *Simulation) repeatable() bool {
 	copied := []string{"Problem.T0", "Problem.T1", "Problem.Y0", "Problem.Resume", "Problem.Breaks", "Seed"}
-	return !sim.kind.unlisted && !slices.ContainsFunc(sim.snapshot().changedSince(sim.built), func(field string) bool {
+	return !sim.kind.unlisted && !slices.ContainsFunc(sim.changes(), func(field string) bool {
 		return !slices.Contains(copied, field) && !strings.HasPrefix(field, "Solver.")
 	})
 }

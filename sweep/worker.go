@@ -4,15 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
+	"github.com/saddleflow/saddleflow/internal/base/parallel"
 	"github.com/saddleflow/saddleflow/ode"
 	"github.com/saddleflow/saddleflow/record"
 	"github.com/saddleflow/saddleflow/scenario"
@@ -22,8 +25,10 @@ import (
 type crew struct {
 	plan    plan
 	grid    *grid
+	keys    []string
 	journal *journal
 	inputs  []watchedInput
+	done    func(row) error
 	room    sync.RWMutex // shared by the runs, but for one that needs all the memory
 }
 
@@ -32,7 +37,7 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 	if len(runs) == 0 {
 		return nil
 	}
-	c := crew{plan: p, grid: g}
+	c := crew{plan: p, grid: g, keys: g.keys(), done: done}
 	var err error
 	if c.inputs, err = watchInputs(g.base.Dir(), p.Identity.Inputs); err != nil {
 		return err
@@ -48,16 +53,17 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 	// and pages that are never touched take no room.
 	const ballast = 32 << 20
 	defer runtime.KeepAlive(make([]byte, min(ballast, len(runs)<<20)))
-	var next atomic.Int64
+	var queues []*queue
+	for _, group := range g.base.Series(g.axes).Groups(runs) {
+		queues = append(queues, &queue{runs: group})
+	}
+	workers = min(workers, len(runs))
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(workers, len(runs)) {
+	for range workers {
 		group.Go(func() error {
-			for k := int(next.Add(1)) - 1; k < len(runs); k = int(next.Add(1)) - 1 {
-				r, err := c.finish(ctx, runs[k])
-				if err == nil {
-					err = done(r)
-				}
-				if err != nil {
+			w := worker{crew: &c}
+			for _, q := range queues {
+				if err := w.drain(ctx, q, p.Identity.SummaryOnly && len(q.runs) >= fewestTogether*workers); err != nil {
 					return err
 				}
 			}
@@ -67,48 +73,138 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 	return errors.Join(group.Wait(), c.journal.file.Close())
 }
 
-// finish does one run. Its error is trouble with the machine, which must not be
-// kept as the result of the run.
-func (c *crew) finish(ctx context.Context, run int) (row, error) {
-	if err := ctx.Err(); err != nil {
-		return row{}, err
+// fewestTogether is the number of runs for each worker from which lanes pay.
+const fewestTogether = 4
+
+// A queue hands the runs of a group to the workers.
+type queue struct {
+	runs  []int
+	taken atomic.Int64
+}
+
+func (q *queue) next() (run int, ok bool) {
+	if k := int(q.taken.Add(1)) - 1; k < len(q.runs) {
+		return q.runs[k], true
 	}
-	c.room.RLock()
-	r, err := c.simulate(ctx, run)
-	c.room.RUnlock()
+	return 0, false
+}
+
+// A worker is one goroutine of a crew.
+type worker struct {
+	*crew
+	builds *scenario.Series // nil until needed, and after a panic
+}
+
+func (w *worker) series() *scenario.Series {
+	if w.builds == nil {
+		w.builds = w.grid.base.Series(w.grid.axes)
+	}
+	return w.builds
+}
+
+// drain does runs of a queue until it is empty. Its error is trouble with the machine,
+// which must not be kept as the result of a run.
+func (w *worker) drain(ctx context.Context, q *queue, together bool) (err error) {
+	var left []int
+	if together && int(q.taken.Load()) < len(q.runs) {
+		left, err = w.together(ctx, q)
+	}
+	for _, run := range left {
+		if err == nil {
+			err = w.alone(ctx, run)
+		}
+	}
+	for err == nil {
+		run, ok := q.next()
+		if !ok {
+			break
+		}
+		err = w.alone(ctx, run)
+	}
+	return err
+}
+
+// together does runs in lanes, and returns those that it has taken but not done.
+func (w *worker) together(ctx context.Context, q *queue) (left []int, err error) {
+	open := make(map[int]bool)
+	defer func() {
+		if recover() != nil {
+			w.builds = nil // alone, the run that is at fault will tell
+		}
+		left = slices.Sorted(maps.Keys(open))
+	}()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	w.room.RLock()
+	defer w.room.RUnlock()
+	w.series().RunTogether(ctx, q.runs[0], func() (run int, ok bool) {
+		if ctx.Err() == nil {
+			if run, ok = q.next(); ok {
+				open[run] = true
+			}
+		}
+		return run, ok
+	}, func(run int, s *scenario.Summary) {
+		if s == nil || err != nil || s.Status == record.Interrupted {
+			return
+		}
+		delete(open, run)
+		if err = w.keep(newRow(run, s, w.keys)); err != nil {
+			cancel()
+		}
+	})
+	return nil, err
+}
+
+func (w *worker) alone(ctx context.Context, run int) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	w.room.RLock()
+	r, err := w.simulate(ctx, run)
+	w.room.RUnlock()
 	if r.short && err == nil {
 		// A result must not depend on what the other workers held just then.
-		c.room.Lock()
-		r, err = c.simulate(ctx, run)
-		c.room.Unlock()
+		w.room.Lock()
+		r, err = w.simulate(ctx, run)
+		w.room.Unlock()
 	}
 	if err != nil {
-		return r, err
+		return err
 	}
+	return w.keep(r)
+}
+
+// keep puts a row into the journal, and passes it on.
+func (c *crew) keep(r row) error {
 	for _, in := range c.inputs {
 		if err := in.check(); err != nil {
-			return r, err
+			return err
 		}
 	}
 	r.dir = c.journal.dir
-	return r, c.journal.add(r)
+	if err := c.journal.add(r); err != nil {
+		return err
+	}
+	return c.done(r)
 }
 
-func (c *crew) simulate(ctx context.Context, run int) (r row, err error) {
+func (w *worker) simulate(ctx context.Context, run int) (r row, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			r, err = failedRow(run, fmt.Errorf("a fault in saddleflow: %v", cause)), nil
+			w.builds, r, err = nil, failedRow(run, fmt.Errorf("a fault in saddleflow: %v", cause)), nil
 		}
 	}()
-	sim, err := c.grid.build(ctx, run)
+	series := w.series()
+	sim, err := parallel.Await(ctx, func() (*scenario.Simulation, error) { return series.Build(run) })
 	if ctx.Err() != nil {
 		return r, ctx.Err()
 	} else if err != nil {
 		return failedRow(run, err), nil
 	}
-	settings := scenario.RunSettings{Compress: c.plan.Compress}
-	if !c.plan.Identity.SummaryOnly {
-		settings.Output = runFile(c.journal.dir, run)
+	settings := scenario.RunSettings{Compress: w.plan.Compress}
+	if !w.plan.Identity.SummaryOnly {
+		settings.Output = runFile(w.journal.dir, run)
 	}
 	s, err := sim.Run(ctx, &settings)
 	switch {
@@ -119,7 +215,7 @@ func (c *crew) simulate(ctx context.Context, run int) (r row, err error) {
 	case s == nil, err != nil && settings.Output != "" && !recorded(s, err):
 		return r, err
 	}
-	r = newRow(run, s, c.grid.keys())
+	r = newRow(run, s, w.keys)
 	if r.short = errors.Is(err, memory.ErrShort); settings.Output == "" {
 		return r, nil
 	}

@@ -177,7 +177,9 @@ func (g *Graph) fold(n node, operands []Node) Node {
 	case 1:
 		v = row.Unary(a.Value)
 	case 2:
-		v = row.Binary(a.Value, b.Value)
+		if v = row.Binary(a.Value, b.Value); n.op == op.Pow && b.isFloat() {
+			v = powerValue(a.Value, b.Value) // as for a parameter in the place of a
+		}
 	default:
 		v = op.Blend(a.Value, g.Constant(operands[1]).Value, b.Value)
 	}

@@ -152,6 +152,9 @@ type Binding struct {
 	// Consumed is set whenever the values are read. If that happens during a build, and
 	// its result is kept, the build is good for those values only.
 	Consumed atomic.Bool
+	// Generic is set if a constant in the place of a parameter might have been compiled otherwise,
+	// as an exponent is. The build is then right for any values, but need not round as theirs would.
+	Generic bool
 }
 
 // Parameter returns a new parameter, whose value is v until another is bound.
@@ -174,3 +177,6 @@ func (b *Binding) Values() []float64 {
 	b.Consumed.Store(true)
 	return b.values
 }
+
+// PassOver notes that n is not treated specially, though a constant in the place of a parameter within it might be.
+func (g *Graph) PassOver(n Node) { g.Binding.Generic = g.Binding.Generic || g.Reads(n, Parameter) }

@@ -86,10 +86,21 @@ func (g *Graph) Degree(n Node) int {
 
 // NeverNegative reports whether the way n is written shows that it is at least zero.
 func (g *Graph) NeverNegative(n Node) bool {
+	never := g.neverNegative(n, false)
+	if !never && g.Reads(n, Parameter) && g.neverNegative(n, true) {
+		g.PassOver(n)
+	}
+	return never
+}
+
+// neverNegative takes what follows from the parameters alone to be so, if told to.
+func (g *Graph) neverNegative(n Node, parameters bool) bool {
 	known := make(map[Node]bool)
 	for _, m := range g.Below(n) {
 		a, b := known[g.Operand(m, 0)], known[g.Operand(m, 1)]
 		switch c := g.Op(m); {
+		case parameters && g.Fixed(m) && g.Reads(m, Parameter):
+			known[m] = true
 		case c == op.Const:
 			known[m] = g.Constant(m).Value >= 0
 		case c == op.Data:

@@ -17,6 +17,9 @@ func (g *Graph) ordered(c op.Code, a, b Node) (Node, Node) {
 }
 
 func (g *Graph) simplifySelect(condition, a, b Node) Node {
+	if g.Fixed(condition) {
+		g.PassOver(condition)
+	}
 	switch {
 	case condition == One, a == b:
 		return a
@@ -71,6 +74,9 @@ func (g *Graph) signOutward(c op.Code, a, b Node) Node {
 func (g *Graph) simplifyBinary(c op.Code, a, b Node) Node {
 	if outward := g.signOutward(c, a, b); outward != None {
 		return outward
+	}
+	if (c == op.Pow || c == op.Sig) && g.Fixed(b) {
+		g.PassOver(b)
 	}
 	x, _ := g.float(a)
 	y, exact := g.float(b)
@@ -130,6 +136,25 @@ func (g *Graph) power(a Node, y float64) Node {
 		return g.Apply(op.Pow, g.Apply(op.Square, a), g.Const(y/2))
 	}
 	return g.Mul(a, g.Apply(op.Pow, a, g.Const(y-1)))
+}
+
+// powerValue is a^y as [Graph.power] and the operations that it makes compute it.
+func powerValue(a, y float64) float64 {
+	switch {
+	case y == 0:
+		return 1
+	case y == 1:
+		return a
+	case y == 0.5:
+		return math.Sqrt(a)
+	case y != math.Trunc(y) || math.Abs(y) > MostFactors:
+		return op.Pow.Row().Binary(a, y)
+	case y < 0:
+		return 1 / powerValue(a, -y)
+	case int(y)%2 == 0:
+		return powerValue(a*a, y/2)
+	}
+	return a * powerValue(a, y-1)
 }
 
 // inLane adds an operation that looks at one lane at a time. If all its operands are

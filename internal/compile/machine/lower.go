@@ -46,7 +46,7 @@ type lowering struct {
 // power writes a power whose exponent is a whole number and a half with a square root.
 func (l lowering) power(a, exponent graph.Node) graph.Node {
 	p, constant := l.Value(exponent)
-	if whole := math.Abs(p) - 0.5; constant && whole == math.Trunc(whole) && whole <= graph.MostFactors {
+	if whole := math.Abs(p) - 0.5; constant && whole == math.Trunc(whole) && whole <= graph.MostFactors && !l.Fixed(a) {
 		power := l.Mul(l.Apply(op.Pow, a, l.Const(whole)), l.Apply(op.Sqrt, a))
 		if p < 0 {
 			return l.Div(graph.One, power)

@@ -264,6 +264,7 @@ func (s *switcher) turns(outer op.Code, u graph.Node) graph.Node {
 // identify completes the key of a function. Those that switch at zero have one key if they are
 // multiples of one sum, in whatever order: so are the two ends' arguments of a law on an edge.
 func (s *switcher) identify(arg graph.Node, key switchKey) (full switchKey, lead float64) {
+	s.PassOver(arg)
 	key.form = fmt.Sprint(arg)
 	if key.whole || key.table != nil {
 		return key, 1

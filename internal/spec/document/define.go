@@ -29,19 +29,6 @@ func (f Field) Define(scope *lang.Scope) {
 	}
 }
 
-// Bindable returns the value n that f has or, if f is among the Unbound, a parameter that stands for it.
-func (f Field) Bindable(n graph.Node) graph.Node {
-	v, constant := f.Graph.Value(n)
-	if !constant || f.Graph.Type(n) != (graph.Type{}) || !slices.Contains(f.Unbound, f.Path) {
-		return n
-	}
-	if f.Leaves == nil {
-		f.Leaves = make(map[string]graph.Node)
-	}
-	f.Leaves[f.Path] = f.Graph.Parameter(v)
-	return f.Leaves[f.Path]
-}
-
 // IsFunction reports whether the key of f is like f(u, v).
 func (f Field) IsFunction() bool { return strings.Contains(f.Key, "(") }
 

@@ -3,8 +3,6 @@ package document
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"hash/fnv"
 	"math"
 	"regexp"
 	"slices"
@@ -56,15 +54,13 @@ func (f Field) drawing(scope *lang.Scope) *lang.Scope {
 func (f Field) Draws(index graph.Node) func(graph.Shape) graph.Node {
 	draws := 0
 	return func(s graph.Shape) graph.Node {
-		streams := make([]float64, s.Size())
+		streams := make([]stream, s.Size())
 		for k := range streams {
 			draws++
-			h := fnv.New64a()
-			fmt.Fprintf(h, "%d %d %s", f.Seed, draws, f.Path)
-			streams[k] = float64(h.Sum64() >> 11)
+			streams[k] = stream{path: f.Path, position: draws}
 		}
 		f.draws++
-		return f.Graph.Draw(index, f.Graph.Data(graph.Type{Shape: s}, streams, func(k int) graph.Node { return f.Graph.Const(streams[k]) }))
+		return f.Graph.Draw(index, f.streamNode(streams, s))
 	}
 }
 

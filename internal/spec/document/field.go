@@ -28,10 +28,7 @@ type Reader struct {
 	lists     map[*value]stored // those that have been read from files
 	Warnings  []string
 
-	// Unbound lists the paths of the constants and parameters that are to be parameters of the
-	// graph, so that other values can be bound. Leaves has the leaves of those that are.
-	Unbound []string
-	Leaves  map[string]graph.Node
+	bindings
 	loops
 	draws, calls int
 }

@@ -64,10 +64,10 @@ func (v *value) with(path []string, item *value) (*value, error) {
 	}
 	c := *v
 	c.keys, c.items = slices.Clone(v.keys), slices.Clone(v.items)
-	k, name := c.find(path[0]), c.find("name")
+	k := c.find(path[0])
 	switch {
-	case k < 0 && name >= 0 && len(path) > 1 && (path[0] == "1" || path[0] == c.items[name].text):
-		return v.with(path[1:], item) // a lone item stands for a list of one
+	case v.loneItem(path):
+		return v.with(path[1:], item)
 	case c.kind == list:
 		var err error
 		if k, err = c.position(path[0]); err != nil {
@@ -114,4 +114,27 @@ func Quote(s string) string {
 		s = string(r[:most-3]) + "..."
 	}
 	return strconv.Quote(s)
+}
+
+// loneItem reports whether a path begins by picking v, as the item of a list of one that v stands for.
+func (v *value) loneItem(path []string) bool {
+	name := v.find("name")
+	return v.find(path[0]) < 0 && name >= 0 && len(path) > 1 && (path[0] == "1" || path[0] == v.items[name].text)
+}
+
+// lookup returns the value that an override of the path would replace, or nil.
+func (v *value) lookup(path []string) *value {
+	if len(path) == 0 {
+		return v
+	} else if v.loneItem(path) {
+		return v.lookup(path[1:])
+	}
+	k, err := v.find(path[0]), error(nil)
+	if v.kind == list {
+		k, err = v.position(path[0])
+	}
+	if k < 0 || err != nil {
+		return nil
+	}
+	return v.items[k].lookup(path[1:])
 }

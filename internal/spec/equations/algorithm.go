@@ -112,24 +112,19 @@ func (c *compiler) declareParam(own document.Field) {
 		v := f.Value(c.fixed)
 		if !c.g.Fixed(v) {
 			f.Failf("a parameter is constant; what depends on the state or the time belongs in define")
-		} else if c.hasNaN(f, v) {
-			f.Failf("%s is not a number", document.Quote(f.Inline()))
+		} else if c.siteOf(v) == graph.Once {
+			c.require(v, func() { c.refuseNaN(f, v) })
 		}
 		return f.Bindable(v)
 	}})
 }
 
-// hasNaN reports whether a constant that all agents share has one. It fails with the cause, if that is known.
-func (c *compiler) hasNaN(f document.Field, n graph.Node) bool {
-	if c.siteOf(n) != graph.Once || c.g.Reads(n, graph.Parameter) {
-		return false
+// refuseNaN fails if a constant that all agents share has one, with the cause if that is known.
+func (c *compiler) refuseNaN(f document.Field, n graph.Node) {
+	if values, fault := machine.Values(c.g, c.g.Unspread(n)); slices.ContainsFunc(values, math.IsNaN) {
+		f.Fail(fault)
+		f.Failf("%s is not a number", document.Quote(f.Inline()))
 	}
-	values, fault := machine.Values(c.g, c.g.Unspread(n))
-	if !slices.ContainsFunc(values, math.IsNaN) {
-		return false
-	}
-	f.Fail(fault)
-	return true
 }
 
 // declareState lets a parameter have the name of the state whose start it is.

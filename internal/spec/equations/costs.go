@@ -24,6 +24,7 @@ type costs struct {
 	// kinks has the abs terms, at most one for each coordinate in each. An agent with fewer has weights of zero.
 	kinks  []kinks
 	proxes map[proxKey]*graph.Func
+	solved [][]*cost.Prox // the solvers of each, by agent
 	failed atomic.Pointer[models.AgentError]
 	ctx    context.Context // cuts the proximal maps short
 }
@@ -126,8 +127,17 @@ func (c *costs) point(call lang.Call, n int) ([]graph.Node, error) {
 	case n > 1 && g.Size(args[1]) > 1:
 		return nil, fmt.Errorf("the s of %s(v, s) is a number, not %v", call.Name, g.Shape(args[1]))
 	}
-	if s, constant := g.Value(args[n-1]); n > 1 && constant && !(s > 0 && s <= math.MaxFloat64) {
-		return nil, fmt.Errorf("the s of %s(v, s) must be positive and finite, not %g", call.Name, s)
+	step := args[n-1]
+	refusal := func() error {
+		if s, fixed := machine.Number(g, step); n > 1 && fixed && !(s > 0 && s <= math.MaxFloat64) {
+			return fmt.Errorf("the s of %s(v, s) must be positive and finite, not %g", call.Name, s)
+		}
+		return nil
+	}
+	if _, constant := g.Value(step); constant && refusal() != nil {
+		return nil, refusal()
+	} else if n > 1 && g.Reads(step, graph.Parameter) {
+		c.c.checks = append(c.c.checks, func() { c.c.Source.Fail(refusal()) })
 	}
 	call.CheckSpread(args[0], graph.Vector(c.Dimension))
 	args[0] = g.Reshape(args[0], graph.Vector(c.Dimension))
@@ -214,6 +224,7 @@ func (c *costs) solver(on *graph.Link, whole bool) *graph.Func {
 		return c.proxes[key]
 	}
 	d, solvers := c.Dimension, make([]*cost.Prox, len(c.Agents))
+	c.solved = append(c.solved, solvers)
 	c.proxes[key] = &graph.Func{Site: site, In: d + 1, Out: graph.Vector(d), Serial: on != nil, Eval: func(dst, x []float64, i int) {
 		if on != nil {
 			i = int(on.Owner[i])
@@ -265,4 +276,12 @@ func (c *costs) failure() error {
 		return err
 	}
 	return nil
+}
+
+// forget drops all that a run has left: the failure, and what the proximal maps start from.
+func (c *costs) forget() {
+	c.failed.Store(nil)
+	for _, solvers := range c.solved {
+		clear(solvers)
+	}
 }

@@ -52,6 +52,27 @@ func (c *System) Rebind() bool {
 	return follows
 }
 
+// Renew leaves the system as a build would, for the present values of the graph's
+// parameters. Its failures are those of the Source.
+func (c *System) Renew() {
+	c.Rebind()
+	for _, check := range c.checks {
+		check()
+	}
+	if c.net != nil {
+		c.net.costs.forget()
+	}
+}
+
+// require checks a node that is fixed. If it reads parameters, that is left to the checks.
+func (c *System) require(n graph.Node, check func()) {
+	if c.Source.Graph.Reads(n, graph.Parameter) {
+		c.checks = append(c.checks, check)
+	} else {
+		check()
+	}
+}
+
 func (c *System) setStart() {
 	if s, fault := c.restart(c.Start, 0, nil); fault != nil {
 		s.field.Get("start").Fail(fault)

@@ -41,6 +41,18 @@ func (c *System) Instance(signal func(u []float64, t float64)) models.Model {
 	return m
 }
 
+// Batch returns the field or the map for the lanes of [hybrid.SolveBatch], or nil if that would gain nothing.
+func (c *System) Batch() *machine.Batch {
+	law := c.next
+	if !c.Discrete {
+		law = c.code.field
+	}
+	if c.lags != nil || c.code.switched.Width > 0 || c.Lower != nil && !c.Discrete || c.advance != nil {
+		return nil
+	}
+	return law.Batch(c.Source.Graph, ode.BatchLanes)
+}
+
 // History returns the past that the expressions of an instance of a [System] read.
 // It is nil for any other model.
 func History(m models.Model) machine.History {

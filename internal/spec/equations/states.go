@@ -179,9 +179,9 @@ func (c *compiler) readStart(s *state) graph.Node {
 	}
 	switch {
 	case f.Set() && c.net == nil:
-		return c.readFor(s, f, c.fixed, nil)
+		return f.Bindable(c.readFor(s, f, c.fixed, nil))
 	case f.Set():
-		return c.readFor(s, f, c.scope, nil)
+		return f.Bindable(c.readFor(s, f, c.scope, nil))
 	case c.net != nil && s.Name == "x" && s.shape.Size() == c.net.Dimension && s.site == c.net.agents:
 		return c.g.Reshape(c.net.starts(), s.shape)
 	}

@@ -37,6 +37,9 @@ type System struct {
 	metricNames []string
 	metrics     *machine.Program
 	net         *network // nil for a system
+
+	// checks need the whole state or the values of the parameters, and so wait for the end.
+	checks []func()
 }
 
 // Input is a signal from outside, and its range.
@@ -64,9 +67,7 @@ type compiler struct {
 	lagged, pasts []graph.Node // all that a flow delays, and the results
 	// suffixes has the name of each state, with the last number that was tried after it, or 1.
 	suffixes map[string]int
-	// checks need the whole state, and so wait for the end.
-	checks []func()
-	closed bool // whether the state is complete
+	closed   bool // whether the state is complete
 }
 
 func newCompiler(source document.Field) *compiler {

@@ -184,9 +184,10 @@ var (
 
 func generateGraph(f document.Field, directed bool) (*laplacian.Graph, error) {
 	kind := f.Get("kind").Choice("ring", graphKinds...)
-	seed := f.Seed
-	if f.Get("seed").Set() {
-		seed = f.Get("seed").AsSeed()
+	seed := f.FixedSeed
+	if own := f.Get("seed"); own.Set() {
+		value := own.AsSeed()
+		seed = func() uint64 { return value }
 	}
 	if kind != "grid" || !f.Get("rows").Set() || !f.Get("columns").Set() {
 		f.Need("nodes")
@@ -216,7 +217,7 @@ func generateGraph(f document.Field, directed bool) (*laplacian.Graph, error) {
 }
 
 // generator reads the options of a kind of graph, and returns what makes it.
-func generator(kind string, directed bool, n int, seed uint64, option func(string) document.Field) func() (*laplacian.Graph, error) {
+func generator(kind string, directed bool, n int, seed func() uint64, option func(string) document.Field) func() (*laplacian.Graph, error) {
 	count := func(key string, otherwise int) int { return option(key).Integer(otherwise, 0, laplacian.MaxEdges) }
 	switch {
 	case kind == "grid":
@@ -224,19 +225,19 @@ func generator(kind string, directed bool, n int, seed uint64, option func(strin
 		return func() (*laplacian.Graph, error) { return laplacian.Grid(rows, columns) }
 	case kind == "random" && directed:
 		extra := count("extra", max(min(n, n*(n-2)), 0))
-		return func() (*laplacian.Graph, error) { return laplacian.RandomDigraph(n, extra, seed) }
+		return func() (*laplacian.Graph, error) { return laplacian.RandomDigraph(n, extra, seed()) }
 	case kind == "random" || kind == "erdos-renyi":
 		p := option("probability").NonNegative(min(option("degree").Positive(4)/float64(max(n-1, 1)), 1))
-		return func() (*laplacian.Graph, error) { return laplacian.ErdosRenyi(n, p, seed) }
+		return func() (*laplacian.Graph, error) { return laplacian.ErdosRenyi(n, p, seed()) }
 	case kind == "regular" || kind == "random-regular":
 		degree := count("degree", min(4, n-1))
-		return func() (*laplacian.Graph, error) { return laplacian.RandomRegular(n, degree, seed) }
+		return func() (*laplacian.Graph, error) { return laplacian.RandomRegular(n, degree, seed()) }
 	case kind == "small-world":
 		degree, rewire := count("degree", min(4, (n-1)/2*2)), option("rewire").NonNegative(0.1)
-		return func() (*laplacian.Graph, error) { return laplacian.SmallWorld(n, degree, rewire, seed) }
+		return func() (*laplacian.Graph, error) { return laplacian.SmallWorld(n, degree, rewire, seed()) }
 	case kind == "ring-with-chords":
 		chords, most := count("chords", n/2), count("max_degree", 0)
-		return func() (*laplacian.Graph, error) { return laplacian.RingWithChords(n, chords, most, seed) }
+		return func() (*laplacian.Graph, error) { return laplacian.RingWithChords(n, chords, most, seed()) }
 	case kind == "ring" && directed:
 		return func() (*laplacian.Graph, error) { return laplacian.DirectedRing(n) }
 	}

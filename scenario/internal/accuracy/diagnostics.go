@@ -34,7 +34,7 @@ func New(m models.Model, p hybrid.Problem, solver ode.Settings, start []float64)
 	if m, ok := m.(pulsed); ok {
 		d.pulses = newPulses(m, len(start))
 	}
-	if m, ok := m.(rearmed); ok {
+	if m, ok := m.(rearmed); ok && len(p.Events) > 0 {
 		d.conditions = newConditions(m, p)
 	}
 	if p.Map == nil && solver.FixedStep == 0 {
@@ -45,7 +45,7 @@ func New(m models.Model, p hybrid.Problem, solver ode.Settings, start []float64)
 
 // Observer returns what the run must be given.
 func (d *Diagnostics) Observer() hybrid.Observer {
-	return hybrid.Observer{
+	o := hybrid.Observer{
 		Flow: func(a *hybrid.Arc) error {
 			if d.pulses != nil {
 				d.pulses.observe(a)
@@ -68,6 +68,10 @@ func (d *Diagnostics) Observer() hybrid.Observer {
 			return nil
 		},
 	}
+	if d.problem.Map != nil && d.conditions == nil {
+		o.Fire = nil // which lets a batch skip ahead
+	}
+	return o
 }
 
 // Warnings says what may be wrong with a run that came to the given end, and what to set.

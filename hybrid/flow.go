@@ -38,6 +38,7 @@ type flowRun struct {
 	// In a batch, the run may be waiting for a trial step in its lane.
 	lanes   *ode.Batch
 	lane    int
+	floor   float64 // above which steps may be skipped
 	waiting bool
 }
 
@@ -51,7 +52,9 @@ func (f *flowRun) release() {
 // account hands the run what the integrator and the modes have to report.
 func (f *flowRun) account() {
 	end := f.in.Result()
-	f.stats, f.faint = end.Stats, end.Faint
+	if f.stats, f.faint = end.Stats, end.Faint; f.lanes != nil && !math.IsInf(f.floor, 1) {
+		f.now.T, f.now.Y = end.T, end.Y // steps may have been skipped before a failure
+	}
 	if f.smooth() {
 		f.stats.Evals += f.evals
 		return
@@ -182,7 +185,7 @@ func (f *flowRun) proceed(ctx context.Context) error {
 				return err
 			}
 		}
-		if f.waiting = f.lanes != nil && f.lanes.Waits(f.lane, f.in, f.limit); f.waiting {
+		if f.waiting = f.lanes != nil && f.lanes.Waits(f.lane, f.in, f.limit, f.floor); f.waiting {
 			return nil
 		}
 		if err := f.advance(); err != nil {
@@ -229,7 +232,7 @@ func (f *flowRun) advance() (err error) {
 	} else if err != nil {
 		return f.explain(err)
 	}
-	f.arc = Arc{T0: f.now.T, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
+	f.arc = Arc{T0: f.step.T0, T1: f.step.T1, J: f.now.J, Y: f.now.Y, source: f}
 	f.now.T = f.arc.T1
 	copy(f.now.Y, f.step.Y)
 	f.box.pin(f.now.Y)

@@ -2,9 +2,9 @@ package hybrid
 
 import (
 	"context"
+	"math"
 	"slices"
 
-	"github.com/saddleflow/saddleflow/internal/num/vec"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -12,6 +12,9 @@ import (
 type Job struct {
 	Problem  Problem
 	Settings *Settings
+	// Floor, if positive, tells that the observers can do without the arcs that begin and
+	// end with every component larger than it in magnitude. Skipping those is faster.
+	Floor float64
 	// Done is given what [Solve] would return.
 	Done func(Result, error)
 }
@@ -31,14 +34,15 @@ func SolveBatch(ctx context.Context, f ode.BatchFunc, next func(lane int) *Job) 
 		b.fill(ctx, lane)
 	}
 	for b.busy > 0 {
+		var ready []int
 		if b.flows != nil {
-			b.flows.Try()
+			ready = b.flows.Try()
 		} else {
-			b.maps.iterate()
+			ready = b.maps.iterate(ctx)
 		}
-		for lane := range b.runs {
-			if r := &b.runs[lane]; r.run != nil && !b.resume(ctx, lane) {
-				r.run, b.busy = nil, b.busy-1
+		for _, lane := range ready {
+			if !b.resume(ctx, lane) {
+				b.busy--
 				b.fill(ctx, lane)
 			}
 		}
@@ -50,7 +54,7 @@ type lanes struct {
 	f    ode.BatchFunc
 	next func(lane int) *Job
 	runs [ode.BatchLanes]struct {
-		*run // nil if the lane is empty
+		*run
 		flow *flowRun
 		done func(Result, error)
 	}
@@ -67,7 +71,6 @@ func (b *lanes) fill(ctx context.Context, lane int) {
 			return
 		}
 	}
-	b.runs[lane].run = nil
 }
 
 // start reports whether the job is waiting. If not, it is done.
@@ -88,19 +91,22 @@ func (b *lanes) start(ctx context.Context, lane int, job *Job) bool {
 	default:
 		var f *flowRun
 		if f, err = newFlowRun(ctx, r); err == nil {
-			return b.startFlow(ctx, lane, f)
+			return b.startFlow(ctx, lane, f, job.Floor)
 		}
 	}
 	job.Done(r.result(ctx, err))
 	return false
 }
 
-func (b *lanes) startFlow(ctx context.Context, lane int, f *flowRun) bool {
+func (b *lanes) startFlow(ctx context.Context, lane int, f *flowRun, floor float64) bool {
 	if b.flows == nil {
 		b.flows = ode.NewBatch(b.f, len(f.now.Y))
 	}
 	if b.runs[lane].flow = f; f.smooth() {
-		f.lanes, f.lane = b.flows, lane
+		f.lanes, f.lane, f.floor = b.flows, lane, floor
+	}
+	if p := &f.problem; !(floor > 0) || f.steered() || p.Reach != nil || p.Sets != nil {
+		f.floor = math.Inf(1)
 	}
 	if err := f.open(ctx); err != nil {
 		return b.finish(ctx, lane, err)
@@ -113,7 +119,8 @@ func (b *lanes) startMap(ctx context.Context, lane int) bool {
 	if b.maps == nil {
 		b.maps = newMapLanes(b.f, len(r.now.Y))
 	}
-	if r.watched() || len(r.now.Y)*ode.BatchLanes != len(b.maps.y) || r.now.T >= r.problem.T1 {
+	watched := slices.ContainsFunc(r.settings.Observers, func(o Observer) bool { return o.Fire != nil })
+	if watched || r.steered() || r.settings.Computed != nil || len(r.now.Y)*ode.BatchLanes != len(b.maps.y) || r.now.T >= r.problem.T1 {
 		return b.finish(ctx, lane, r.iterate(ctx))
 	}
 	b.maps.load(lane, r)
@@ -124,9 +131,6 @@ func (b *lanes) startMap(ctx context.Context, lane int) bool {
 func (b *lanes) resume(ctx context.Context, lane int) bool {
 	r := &b.runs[lane]
 	if r.flow == nil {
-		if !b.maps.halted[lane] && ctx.Err() == nil {
-			return true
-		}
 		// Alone, it ends at once, or meets the same fault and reports that.
 		b.maps.unload(lane, r.run)
 		return b.finish(ctx, lane, r.iterate(ctx))
@@ -147,69 +151,7 @@ func (b *lanes) finish(ctx context.Context, lane int, err error) bool {
 	return false
 }
 
-// watched reports whether anything has to see each iterate of a map.
-func (r *run) watched() bool {
-	p := &r.problem
-	return len(p.Events) > 0 || p.Converged != nil || p.Check != nil || r.settings.MaxJumps > 0 || r.settings.Computed != nil ||
-		slices.ContainsFunc(r.settings.Observers, func(o Observer) bool { return o.Fire != nil })
-}
-
-// mapLanes iterates the maps of a batch.
-type mapLanes struct {
-	f       ode.BatchFunc
-	y, next []float64
-	t, end  [ode.BatchLanes]float64
-	// step is 1 in a lane that has a run, and else 0.
-	step [ode.BatchLanes]float64
-	// A run is halted at its end, and before an iterate that is not finite.
-	halted [ode.BatchLanes]bool
-}
-
-func newMapLanes(f ode.BatchFunc, components int) *mapLanes {
-	return &mapLanes{f: f, y: make([]float64, components*ode.BatchLanes), next: make([]float64, components*ode.BatchLanes)}
-}
-
-func (m *mapLanes) load(lane int, r *run) {
-	m.t[lane], m.end[lane], m.step[lane], m.halted[lane] = r.now.T, r.problem.T1, 1, false
-	for i, y := range r.now.Y {
-		m.y[i*ode.BatchLanes+lane] = y
-	}
-}
-
-func (m *mapLanes) unload(lane int, r *run) {
-	count := int(m.t[lane] - r.now.T)
-	r.now.T, r.now.J, r.stats.Evals, r.stats.Steps, m.step[lane] = m.t[lane], r.now.J+count, count, count, 0
-	for i := range r.now.Y {
-		r.now.Y[i] = m.y[i*ode.BatchLanes+lane]
-	}
-}
-
-// iterate advances all lanes until one is halted, or for a short while.
-func (m *mapLanes) iterate() {
-	count := 1024.0
-	for lane, step := range m.step {
-		if step > 0 {
-			count = min(count, m.end[lane]-m.t[lane])
-		}
-	}
-	for ; count > 0; count-- {
-		if m.f(m.next, m.t[:], m.y); vec.FirstNonFinite(m.next) >= 0 && m.haltFaults() {
-			return
-		}
-		m.y, m.next = m.next, m.y
-		vec.AddTo(m.t[:], m.t[:], m.step[:])
-	}
-	for lane, t := range m.t {
-		m.halted[lane] = t >= m.end[lane]
-	}
-}
-
-// haltFaults reports whether a run's next iterate is not finite.
-func (m *mapLanes) haltFaults() (found bool) {
-	for at, y := range m.next {
-		if lane := at % ode.BatchLanes; y*0 != 0 && m.step[lane] > 0 {
-			m.halted[lane], found = true, true
-		}
-	}
-	return found
+// steered reports whether the run itself has to look at each step.
+func (r *run) steered() bool {
+	return len(r.problem.Events) > 0 || r.problem.Converged != nil || r.problem.Check != nil || r.settings.MaxJumps > 0
 }

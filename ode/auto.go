@@ -14,6 +14,8 @@ const (
 	hugeSystem = 1_000_000
 	// maxAutoDense is the most components for which Auto differences a dense Jacobian.
 	maxAutoDense = 2000
+	// earlySteps is the number of steps within which a run can turn out to start stiff.
+	earlySteps = 8
 )
 
 // auto steps explicitly until stability limits the step, and implicitly for as
@@ -128,6 +130,18 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 	return true, m.watchCuts(math.Abs(h), factor)
 }
 
+// ignores reports whether attempt would do no more than count an explicit trial step h of a
+// small system, while no change is in view. The squared distances are those of [explicit.rates].
+func (m *auto) ignores(accepted bool, h, df, dy float64) bool {
+	if accepted && m.steps&7 != 7 {
+		return true
+	}
+	// Below this |hλ| nothing is probed or voted for.
+	calm := 0.99 * min(0.5, 0.1*m.explicit.tableau.reach)
+	probed := accepted || m.explicit.tableau == &rk45
+	return (!probed || h*h*df < calm*calm*dy) && (accepted || m.stats.Steps >= earlySteps && !m.inThinLayer(h))
+}
+
 func (m *auto) canGoImplicit() bool {
 	return len(m.y) <= maxAutoDense || m.problem.Jacobian != nil || m.problem.Sparsity != nil
 }
@@ -147,7 +161,7 @@ func (m *auto) change() {
 // startsStiff reports whether a trial step, rejected early in the run, was far
 // beyond stability. That spares the search for a stable step, and the climb back.
 func (m *auto) startsStiff(h, tEnd float64) bool {
-	if m.stats.Steps >= 8 || m.stats.MethodSwitches > 0 {
+	if m.stats.Steps >= earlySteps || m.stats.MethodSwitches > 0 {
 		return false
 	}
 	if m.explicit.tableau == &dop853 {

@@ -24,36 +24,45 @@ type Batch struct {
 	n       int
 	trials  []*trials // one for each tableau in use
 	waiting [BatchLanes]waiting
-	round   int // counts the calls of Try
+	ready   []int
 }
 
 // waiting is a trial step whose stages are to come.
 type waiting struct {
-	in     *Integrator
+	in     *Integrator // nil if there is none
 	method *explicit
 	tNew   float64
-	round  int
+	tried  bool
+	skip   skipping
 }
 
 // NewBatch returns a batch for runs with so many components.
 func NewBatch(f BatchFunc, components int) *Batch { return &Batch{f: f, n: components} }
 
 // Waits advances the integrator in a lane towards its next step, which must not pass limit,
-// and reports whether that needs a trial step. If so, call [Batch.Try], and then ask again.
-// If not, [Integrator.StepUntil] with the same limit returns the step or the failure.
-func (b *Batch) Waits(lane int, in *Integrator, limit float64) bool {
+// and reports whether that needs a trial step. If so, leave the integrator alone until
+// [Batch.Try] has returned its lane, and then ask again. If not, [Integrator.StepUntil]
+// with the same limit returns the step or the failure.
+//
+// That need not be the very next step. Those that begin and end with every component larger in
+// magnitude than floor may be taken without being returned, which is faster. A floor of +Inf
+// shows all, and so do guards, integrands and an observer.
+func (b *Batch) Waits(lane int, in *Integrator, limit, floor float64) bool {
 	w, s := &b.waiting[lane], &in.stepper
-	if w.in == in && in.begun && !s.taken && in.failure == nil {
-		l := &w.method.lane
-		l.ready = l.trials.round > w.round
+	if w.in == in {
+		if !w.tried {
+			return true
+		}
+		w.in = nil
 		in.failure = s.attempt(w.tNew)
-		l.ready = false
+		w.method.lane.ready = false
 	} else if !b.open(in, limit) {
 		return false
 	}
 	for in.failure == nil && !s.taken {
 		if m := s.explicitMethod(); m != nil {
-			w.in, w.method, w.tNew, w.round = in, m, s.propose(), b.round
+			w.in, w.method, w.tNew, w.tried = in, m, s.propose(), false
+			w.skip.decide(in, floor)
 			if m.lane.batch != b {
 				m.lane.batch, m.lane.trials = b, b.trialsOf(m.tableau)
 			}
@@ -100,14 +109,26 @@ func (b *Batch) trialsOf(t *tableau) *trials {
 	return b.trials[k]
 }
 
-// Try computes the trial steps that are waited for.
-func (b *Batch) Try() {
-	b.round++
+// Try computes the trial steps that are waited for, and returns the lanes that can go on.
+// There may be none. The list is good until the next call.
+func (b *Batch) Try() []int {
 	for _, r := range b.trials {
-		if r.offered >= fewestTrials {
+		if r.computed, r.offered = r.offered >= fewestTrials, 0; r.computed {
 			r.compute(b.f)
-			r.round = b.round
 		}
-		r.offered = 0
 	}
+	b.ready = b.ready[:0]
+	for lane := range b.waiting {
+		w := &b.waiting[lane]
+		if w.in == nil || w.tried {
+			continue
+		}
+		l := &w.method.lane
+		if l.trials.computed && w.skip.left > 0 && w.skipTrial() {
+			continue
+		}
+		w.catchUp()
+		l.ready, w.tried, b.ready = l.trials.computed, true, append(b.ready, lane)
+	}
+	return b.ready
 }

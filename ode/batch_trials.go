@@ -9,9 +9,9 @@ import (
 // trials holds a trial step of one tableau for each lane of a batch, laid out as a
 // [BatchFunc] takes it. A lane's results stay the same until its next offer.
 type trials struct {
-	tableau *tableau
-	offered int
-	round   int // of the batch, when it was last computed
+	tableau  *tableau
+	offered  int
+	computed bool // by the latest Try; too few are left to their runs
 
 	t, tEnd, tStage   []float64
 	h, y, stage, yNew []float64 // h is repeated for each component
@@ -76,10 +76,18 @@ func (r *trials) compute(f BatchFunc) {
 // offer puts a trial step into a lane.
 func (m *explicit) offer(index int, h, tEnd float64) {
 	r := m.lane.trials
-	m.lane.index, r.t[index], r.tEnd[index] = index, m.t, tEnd
+	m.lane.index = index
 	for i, y := range m.y {
-		at := i*BatchLanes + index
-		r.h[at], r.y[at], r.k[0][at] = h, y, m.fy[i]
+		r.y[i*BatchLanes+index], r.k[0][i*BatchLanes+index] = y, m.fy[i]
+	}
+	r.offerTimes(index, m.t, h, tEnd)
+}
+
+// offerTimes is offer for a lane that has its state.
+func (r *trials) offerTimes(index int, t, h, tEnd float64) {
+	r.t[index], r.tEnd[index] = t, tEnd
+	for at := index; at < len(r.h); at += BatchLanes {
+		r.h[at] = h
 	}
 	r.offered++
 }

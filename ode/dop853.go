@@ -39,20 +39,25 @@ func dop853Error(m *explicit, h, tEnd float64) float64 {
 		return errSq
 	}
 	m.eval(m.fNew, tEnd, m.yNew)
-	return dop853Stiffen(m, errSq, vec.LongDistance(m.fNew, m.k[11]), vec.LongDistance(m.yNew, m.stage))
+	return dop853End(m, errSq, vec.LongDistance(m.fNew, m.k[11]), vec.LongDistance(m.yNew, m.stage))
+}
+
+// dop853End completes the error once fNew is known. It returns NaN if that is not finite.
+func dop853End(m *explicit, errSq, df, dy float64) float64 {
+	if !finite(df) && vec.FirstNonFinite(m.fNew) >= 0 {
+		return math.NaN()
+	}
+	return dop853Stiffen(errSq, m.h, df, dy)
 }
 
 // dop853Stiffen raises the error of a step near the edge of stability, where
 // the interpolant is up to 60 times less accurate than the step. The squared
 // distances df and dy, between the two stages at its end, estimate the dominant
-// eigenvalue. It returns NaN if fNew is not finite.
-func dop853Stiffen(m *explicit, errSq, df, dy float64) float64 {
-	df *= m.h * m.h / (dop853Edge * dop853Edge)
+// eigenvalue.
+func dop853Stiffen(errSq, h, df, dy float64) float64 {
+	df *= h * h / (dop853Edge * dop853Edge)
 	if df < dy/4 {
 		return errSq
-	}
-	if vec.FirstNonFinite(m.fNew) >= 0 {
-		return math.NaN()
 	}
 	if z := df / dy; z < 6 {
 		return errSq * (1 + z*z*z*z)

@@ -53,7 +53,7 @@ func rk45SmallError(m *explicit, h, _ float64) float64 {
 	for i, y := range m.yNew[:min(len(m.y), smallSystem)] {
 		// The last term turns an infinite state into NaN.
 		v := (h/m.errorScale(i, m.y[i], y) + 0*y) * m.smallError[0][i]
-		sum += v * v
+		sum += mul(v, v)
 	}
 	return sum * m.invN
 }
@@ -133,8 +133,7 @@ func dop853SmallError(m *explicit, h, tEnd float64) float64 {
 	for i := range n {
 		w := 1/m.errorScale(i, y[i], yNew[i]) + 0*yNew[i]
 		v5, v3 := w*m.smallError[0][i], w*m.smallError[1][i]
-		sum5 += v5 * v5
-		sum3 += v3 * v3
+		sum5, sum3 = sum5+mul(v5, v5), sum3+mul(v3, v3)
 	}
 	errSq := dop853Norm(m, h, sum5, sum3)
 	if !(errSq <= 1) && !m.fixed {
@@ -146,8 +145,8 @@ func dop853SmallError(m *explicit, h, tEnd float64) float64 {
 	var df, dy float64
 	for i := range n {
 		k[12][i] = fNew[i]
-		df += (fNew[i] - k[11][i]) * (fNew[i] - k[11][i])
-		dy += (yNew[i] - z[i]) * (yNew[i] - z[i])
+		df += mul(fNew[i]-k[11][i], fNew[i]-k[11][i])
+		dy += mul(yNew[i]-z[i], yNew[i]-z[i])
 	}
-	return dop853Stiffen(m, errSq, df, dy)
+	return dop853End(m, errSq, df, dy)
 }

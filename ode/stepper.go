@@ -223,9 +223,7 @@ func (s *stepper) attempt(tNew float64) error {
 		s.accept(tNew)
 		return nil
 	}
-	s.stats.Rejected++
-	s.h = length * min(factor, 0.85)
-	switch {
+	switch s.reject(length, factor); {
 	case s.fatal != nil:
 		return s.fatal
 	case s.fixed:
@@ -236,6 +234,11 @@ func (s *stepper) attempt(tNew float64) error {
 		return s.fatal
 	}
 	return s.diagnose(h, tEnd)
+}
+
+func (s *stepper) reject(length, factor float64) {
+	s.stats.Rejected++
+	s.h = length * min(factor, 0.85)
 }
 
 func (s *stepper) accept(tNew float64) {

@@ -50,7 +50,7 @@ func (sim *Simulation) job(ctx context.Context, done func(*Summary)) *hybrid.Job
 		return nil
 	}
 	p, settings := r.pose(ctx)
-	return &hybrid.Job{Problem: p, Settings: settings, Done: func(result hybrid.Result, err error) {
+	return &hybrid.Job{Problem: p, Settings: settings, Floor: r.diagnostics.Floor(), Done: func(result hybrid.Result, err error) {
 		summary, _ := r.finish(ctx, result, err) // which tells of any failure
 		done(summary)
 	}}

@@ -74,6 +74,17 @@ func (d *Diagnostics) Observer() hybrid.Observer {
 	return o
 }
 
+// Floor is [hybrid.Job.Floor] for the observer.
+func (d *Diagnostics) Floor() (floor float64) {
+	if d.regrowth == nil || d.pulses != nil || d.conditions != nil {
+		return 0
+	}
+	for i := range d.start {
+		floor = max(floor, risenLevel*d.regrowth.atol(i))
+	}
+	return floor
+}
+
 // Warnings says what may be wrong with a run that came to the given end, and what to set.
 func (d *Diagnostics) Warnings(ctx context.Context, end hybrid.Result) (warnings []string) {
 	warnings = slices.Clone(end.Caveats)

@@ -239,14 +239,25 @@ func (f *flowRun) advance() (err error) {
 	if f.checkConverged(); f.status == Converged {
 		f.locateConvergence()
 	}
-	for _, o := range f.settings.Observers {
-		if o.Flow != nil {
-			if err := o.Flow(&f.arc); err != nil {
-				return err
-			}
-		}
+	if err := f.observe(); err != nil {
+		return err
 	}
 	return f.check()
+}
+
+// observe shows the arc to the observers. What they evaluate is not the run's work, so
+// that neither its counts nor the choices that rest on them depend on who is looking.
+func (f *flowRun) observe() (err error) {
+	own, integrator := f.evals, f.in.Evals()
+	for _, o := range f.settings.Observers {
+		if o.Flow != nil && err == nil {
+			err = o.Flow(&f.arc)
+		}
+	}
+	if f.evals = own; f.smooth() {
+		f.evals -= f.in.Evals() - integrator
+	}
+	return err
 }
 
 // locateConvergence ends the arc where Converged turns true.
@@ -284,9 +295,7 @@ func (f *flowRun) interrupt(t float64) error {
 }
 
 func (f *flowRun) rateAt(dst []float64, t float64, y []float64) {
-	evals := f.evals
 	f.field(dst, f.inside(t, (f.arc.T0+f.arc.T1)/2), y)
-	f.evals = evals // observing is not the run's work
 }
 
 // inside returns t, or a time beside it toward the other if t is a break.

@@ -25,7 +25,7 @@ type Result struct {
 	Faint []int
 	// Caveats says where the state has met surfaces on which the run may not do what was meant.
 	Caveats []string
-	// Stats counts the work. For a map, Evals and Steps count iterations.
+	// Stats counts the work, without the evaluations that observers cause. For a map, Evals and Steps count iterations.
 	Stats ode.Stats
 }
 

@@ -97,6 +97,9 @@ func (in *Integrator) Result() Result {
 	}
 }
 
+// Evals returns [Stats.Evals] so far.
+func (in *Integrator) Evals() int { return in.stepper.stats.Evals }
+
 // Restart replaces the present state by y. Call it also when the field or the
 // guards have changed. It resumes a run that an event has stopped, but not one
 // that has failed: then it returns that error again.

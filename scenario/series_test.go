@@ -39,7 +39,7 @@ func outcomeOf(t *testing.T, sim *Simulation, err error) (*Summary, string) {
 }
 
 func withoutCosts(s *Summary) *Summary {
-	s.Seconds, s.Rows, s.Stats["evals"] = 0, 0, 0
+	s.Seconds, s.Rows = 0, 0
 	for _, list := range [][]Metric{s.State, s.Metrics} {
 		for k, m := range list {
 			if math.IsNaN(float64(m.Last)) {

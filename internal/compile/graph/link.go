@@ -94,7 +94,13 @@ func (g *Graph) sort(l *Link) {
 		l.sorted[start[owner+1]] = int32(m)
 		start[owner+1]++
 	}
-	l.start = start[:owners+1]
+	if l.start = start[:owners+1]; l.Sides > 0 {
+		shift := l.Sides - 1
+		l.layout = vec.NewArcs(l.start, len(l.Ends[0].Owner), func(k int) vec.Arc {
+			edge, side := l.sorted[k]>>shift, l.sorted[k]&int32(shift)
+			return vec.Arc{From: l.Ends[1-side].Owner[edge], Edge: edge, Second: side == 1}
+		})
+	}
 }
 
 // Of returns the members of an owner, ascending, for a link that is summed or ranked over.
@@ -190,23 +196,17 @@ func (g *Graph) Largest(s Site, a Node) Node {
 	return g.intern(node{op: op.Largest, Type: Type{Shape: g.Shape(a)}}, a)
 }
 
-// Gap returns, on the edges of a link of arcs, the number a at their first end less a at their second.
+// Gap returns, on the edges of a link of arcs, a at their first end less a at their second.
 func (g *Graph) Gap(l *Link, a Node) Node {
 	if l.ends == nil {
 		l.ends = vec.NewPairs(l.Ends[0].Owner, l.Ends[1].Owner, g.Lanes(l.Owners))
 	}
-	return g.intern(g.linked(op.Gap, l, Type{Site: l.Ends[0].Members}), g.Over(l.Owners, a))
+	return g.intern(g.linked(op.Gap, l, Type{l.Ends[0].Members, g.Shape(a)}), g.Over(l.Owners, a))
 }
 
 // Laplacian returns Σⱼ w (aᵢ − aⱼ) over a link of arcs or, without self, Σⱼ w (−aⱼ). The weight is a number on the edges.
 func (g *Graph) Laplacian(l *Link, a, w Node, self bool) Node {
-	if l.layout == nil {
-		g.sort(l)
-		l.layout = vec.NewArcs(l.start, len(l.Ends[0].Owner), func(k int) (from, edge int32) {
-			edge, side := l.sorted[k]/int32(l.Sides), l.sorted[k]%int32(l.Sides)
-			return l.Ends[1-side].Owner[edge], edge
-		})
-	}
+	g.sort(l)
 	n := g.linked(op.Laplacian, l, Type{l.Owners, g.Shape(a)})
 	if self {
 		n.attr[1] = 1
@@ -217,5 +217,5 @@ func (g *Graph) Laplacian(l *Link, a, w Node, self bool) Node {
 // Self returns 1 if a Laplacian counts the hearer's own value, and else 0.
 func (g *Graph) Self(n Node) float64 { return float64(g.nodes[n].attr[1]) }
 
-// Layouts returns what the loops of a Laplacian and of a gap over l read.
+// Layouts returns what the loops of a sum or a Laplacian, and of a gap, read of a link of arcs.
 func (l *Link) Layouts() (*vec.Arcs, *vec.Pairs) { return l.layout, l.ends }

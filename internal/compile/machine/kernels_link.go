@@ -17,9 +17,7 @@ func linkKernel(o *order) kernel {
 		return laplacianKernel(o)
 	case op.Gap:
 		_, ends := o.link.Layouts()
-		return func(w *worker, lo, n int) {
-			ends.Gaps(w.from(&o.dst, lo)[:n], lo, vec.Strided{Data: w.from(first, 0), Stride: 1})
-		}
+		return func(w *worker, lo, n int) { ends.Gaps(w.from(&o.dst, lo)[:n*size], size, lo, w.from(first, 0)) }
 	case op.Largest:
 		return func(w *worker, _, _ int) {
 			dst, a := w.from(&o.dst, 0)[:size], w.from(first, 0)[:o.lanes*size]
@@ -63,15 +61,21 @@ func gatherKernel(o *order) kernel {
 }
 
 func sumKernel(o *order) kernel {
-	// With a term for each of two sides, the last bit of a member is its side.
-	size, shift := o.shape.Size(), len(o.args)-1
+	size := o.shape.Size()
+	if len(o.args) == o.link.Sides {
+		arcs, _ := o.link.Layouts()
+		return func(w *worker, lo, n int) {
+			terms := vec.Terms{First: w.from(&o.args[0], 0), Second: w.from(&o.args[len(o.args)-1], 0), Negated: o.negated}
+			arcs.Sum(w.from(&o.dst, lo)[:n*size], size, lo, terms)
+		}
+	}
 	return func(w *worker, lo, n int) {
-		dst, terms := w.from(&o.dst, lo)[:n*size], [2][]float64{w.from(&o.args[0], 0), w.from(&o.args[shift], 0)}
+		dst, terms := w.from(&o.dst, lo)[:n*size], w.from(&o.args[0], 0)
 		if size == 1 {
 			for l := range dst {
 				sum := 0.0
 				for _, member := range o.link.Of(lo + l) {
-					sum += terms[member&1][member>>shift]
+					sum += terms[member]
 				}
 				dst[l] = sum
 			}
@@ -81,7 +85,7 @@ func sumKernel(o *order) kernel {
 		for l := range n {
 			sum := dst[l*size:][:size]
 			for _, member := range o.link.Of(lo + l) {
-				for k, v := range terms[member&1][int(member>>shift)*size:][:size] {
+				for k, v := range terms[int(member)*size:][:size] {
 					sum[k] += v
 				}
 			}
@@ -93,23 +97,12 @@ func laplacianKernel(o *order) kernel {
 	size := o.shape.Size()
 	arcs, _ := o.link.Layouts()
 	return func(w *worker, lo, n int) {
-		dst := w.from(&o.dst, lo)[:n*size]
-		a, weights := vec.Strided{Data: w.from(&o.args[0], 0), Stride: size}, vec.Strided{Data: w.from(&o.args[1], 0), Stride: o.args[1].stride}
-		switch {
-		case o.twin != nil:
+		dst, a := w.from(&o.dst, lo)[:n*size], w.from(&o.args[0], 0)
+		weights := vec.EdgeWeights{Data: w.from(&o.args[1], 0), Uniform: o.args[1].stride == 0}
+		if o.twin != nil {
 			arcs.PullBoth(dst, w.from(&o.twin.dst, lo), lo, o.self, a, w.from(&o.twin.args[0], 0), weights)
-		case len(o.args) == 2:
+		} else {
 			arcs.Pull(dst, size, lo, o.self, a, weights)
-		default:
-			// Rows of two or three are too short for the loop over rows, and go entry by entry.
-			columns := w.from(&o.args[2], lo)
-			arcs.PullBoth(columns[:n], columns[n:], lo, o.self, a, a.Data[1:], weights)
-			if size == 3 {
-				arcs.Pull(columns[2*n:3*n], 1, lo, o.self, vec.Strided{Data: a.Data[2:], Stride: size}, weights)
-			}
-			for k := range size {
-				strided(dst[k:], size, columns[k*n:], 1, n)
-			}
 		}
 	}
 }

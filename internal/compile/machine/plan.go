@@ -88,7 +88,8 @@ type order struct {
 	self   float64
 	// uniform says that one condition chooses for the whole tile.
 	uniform bool
-	twin    *order // a second Laplacian that is done in the same loop
+	negated [2]bool // the terms of a sum over arcs that are subtracted
+	twin    *order  // a second Laplacian that is done in the same loop
 	call    *graph.Func
 	loop    *graph.Body
 	body    *Program
@@ -165,9 +166,13 @@ func (p *planner) task(n graph.Node) *task {
 		t.housed = true
 		return p.add(t)
 	}
-	for _, operand := range g.Operands(n) {
-		if t.op == op.Stack { // each part is copied anyway
+	for k, operand := range g.Operands(n) {
+		switch {
+		case t.op == op.Stack: // each part is copied anyway
 			t.sizes, operand = append(t.sizes, g.Size(operand)), g.Unspread(operand)
+		case t.op == op.Sum && g.Link(n).Sides == len(g.Operands(n)) && g.Op(operand) == op.Neg:
+			// The two sides of an odd law are then one array.
+			t.negated[k], operand = true, g.Operand(operand, 0)
 		}
 		t.operands = append(t.operands, p.task(operand))
 	}

@@ -218,9 +218,6 @@ func (e *emitter) order(o order, t *task) {
 	case t.op == op.Laplacian && last >= 0 && e.pass.orders[last].sharesLoads(&o):
 		e.pass.orders[last].twin = &o
 		return
-	case t.op == op.Laplacian && t.Shape.Size() < 4 && t.Shape != graph.Number:
-		o.args = append(o.args, e.register(t.Shape.Size()))
-		defer e.release(o.args[2])
 	}
 	e.pass.orders, e.pass.serial = append(e.pass.orders, o), e.pass.serial || o.call != nil && o.call.Serial
 }

@@ -38,9 +38,10 @@ func TestNetworkAgainstPlainLoopsAndEdges(t *testing.T) {
 		g.Strain(da, 0.3, 0, edgeCut)
 		g.Strain(da, 0.3, edgeCut, len(edges))
 
-		plainX, plainAlpha, plainA, motion := slices.Clone(gradient), random(nodes), random(len(edges)), random(2*nodes)
-		couplePlain(plainX, plainAlpha, motion, g.state, g.start, g.arcs, g.state, weights)
-		strainPlain(plainA, 0.3, g.ends, motion)
+		plainX, plainAlpha, plainA := slices.Clone(gradient), random(nodes), random(len(edges))
+		clear(g.motion)
+		g.couplePlain(plainX, plainAlpha, weights, 0, nodes)
+		strainPlain(plainA, 0.3, g.ends, g.motion)
 		require.Equal(t, slices.Concat(plainX, plainAlpha, plainA), slices.Concat(dx, dalpha, da))
 
 		for e, edge := range edges {

@@ -2,36 +2,105 @@
 
 package vec
 
-func pull(dst []float64, width int, start []int32, arcs [][2]int32, self float64, own []float64, a, w Strided) {
-	switch n := len(start) - 1; {
-	case useAVX2 && width == 1:
-		pullAVX2(first(dst), n, first(start), first(arcs), self, first(own), first(a.Data), 8*a.Stride, first(w.Data), 8*w.Stride)
-	case useAVX2 && width >= 4:
-		for k := 0; k < width; k += 12 {
-			at := min(k, width-4)
-			pullRowsAVX2(&dst[at], n, first(start), first(arcs), self, &own[at], &a.Data[at], 8*a.Stride, first(w.Data), 8*w.Stride,
-				8*width, 8*min(4, width-4-at), 8*min(8, width-4-at))
+// wholeGroups returns the part of the nodes lo ≤ i < hi that the assembly can take a group at a time.
+func wholeGroups(lo, hi int) (from, to int) {
+	if from, to = (lo+group-1)&^(group-1), hi&^(group-1); !useAVX2 || from >= to {
+		return hi, hi
+	}
+	return from, to
+}
+
+// runs are the columns that a loop over rows takes at once: up to three runs of four numbers,
+// or in a row of two or three, two runs of two. They overlap where a row has no more.
+type runs struct {
+	at                    int // the first column
+	stride, second, third int // in bytes: of a row, and from the first run to the others
+}
+
+const mostColumns = 12
+
+// runsFrom returns those that cover column k and the next, of a row of at least two.
+func runsFrom(k, width int) runs {
+	if width < 4 {
+		return runs{stride: 8 * width, second: 8 * (width - 2)}
+	}
+	rest := width - k - 4
+	if rest < 0 {
+		return runs{at: width - 4, stride: 8 * width}
+	}
+	return runs{k, 8 * width, 8 * min(4, rest), 8 * min(8, rest)}
+}
+
+func (g *Arcs) pull(dst []float64, width, lo, hi int, self float64, a []float64, w EdgeWeights) {
+	switch from, to := wholeGroups(lo, hi); {
+	case useAVX2 && width > 1 && lo < hi:
+		for k := 0; k < width; k += mostColumns {
+			r := runsFrom(k, width)
+			pullRowsAVX2(g, &dst[r.at], lo, hi, &r, self, &a[r.at], first(w.Data), w.mask())
+		}
+	case from == to:
+		g.pullPlain(dst, width, lo, hi, self, a, w)
+	default:
+		pullAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform)
+		if to-from < hi-lo {
+			g.pullPlain(dst, 1, lo, from, self, a, w)
+			g.pullPlain(dst[to-lo:], 1, to, hi, self, a, w)
+		}
+	}
+}
+
+func (g *Arcs) pullBoth(dst, other []float64, lo, hi int, self float64, a, b []float64, w EdgeWeights) {
+	from, to := wholeGroups(lo, hi)
+	if from < to {
+		pullBothAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform, &other[from-lo], first(b))
+	}
+	if lo < from {
+		g.pullPlain(dst, 1, lo, from, self, a, w)
+		g.pullPlain(other, 1, lo, from, self, b, w)
+	}
+	if to < hi {
+		g.pullPlain(dst[to-lo:], 1, to, hi, self, a, w)
+		g.pullPlain(other[to-lo:], 1, to, hi, self, b, w)
+	}
+}
+
+func (g *Arcs) sum(dst []float64, width, lo, hi int, t Terms) {
+	var signs [2]uint64
+	for side, negated := range t.Negated {
+		if negated {
+			signs[side] = 1 << 63
+		}
+	}
+	switch from, to := wholeGroups(lo, hi); {
+	case useAVX2 && width > 1 && lo < hi && g.edges > 0:
+		for k := 0; k < width; k += mostColumns {
+			r := runsFrom(k, width)
+			sumRowsAVX2(g, &dst[r.at], lo, hi, &r, &t.First[r.at], &t.Second[r.at], signs[0], signs[1])
+		}
+	case from == to || width > 1:
+		g.sumPlain(dst, width, lo, hi, t)
+	default:
+		sumAVX2(g, &dst[from-lo], from, to, first(t.First), first(t.Second), signs[0], signs[1])
+		if to-from < hi-lo {
+			g.sumPlain(dst, 1, lo, from, t)
+			g.sumPlain(dst[to-lo:], 1, to, hi, t)
+		}
+	}
+}
+
+func gaps(dst []float64, width int, from, to []int32, a []float64) {
+	switch done := len(from) &^ 3; {
+	case !useAVX2 || done == 0:
+		gapsPlain(dst, width, from, to, a)
+	case width > 1:
+		for k := 0; k < width; k += mostColumns {
+			r := runsFrom(k, width)
+			gapRowsAVX2(&dst[r.at], first(from), first(to), &a[r.at], len(from), &r)
 		}
 	default:
-		pullPlain(dst, width, start, arcs, self, own, a, w)
+		gapsAVX2(first(dst), first(from), first(to), first(a), done)
+		gapsPlain(dst[done:], 1, from[done:], to[done:], a)
 	}
-}
-
-func pullBoth(dst, other []float64, lo int, start []int32, arcs [][2]int32, self float64, a Strided, b []float64, w Strided) {
-	if !useAVX2 {
-		pullBothPlain(dst, other, lo, start, arcs, self, a, b, w)
-		return
-	}
-	pullBothAVX2(first(dst), first(other), len(dst), first(start), first(arcs), self, 8*lo*a.Stride, first(a.Data), first(b), 8*a.Stride, first(w.Data), 8*w.Stride)
-}
-
-func gaps(dst []float64, from, to []int32, a Strided) {
-	done := 0
-	if useAVX2 && a.Stride == 1 && len(dst) >= 2 {
-		done = len(dst) &^ 1
-		gapsAVX2(first(dst), first(from), first(to), first(a.Data), done)
-	}
-	gapsPlain(dst[done:], from[done:], to[done:], a)
 }
 
 func affine(dst, b, m, x []float64) {
@@ -40,28 +109,39 @@ func affine(dst, b, m, x []float64) {
 		affinePlain(dst, b, m, x)
 		return
 	}
-	for k := 0; k < width; k += 12 {
-		at := min(k, width-4)
-		affineAVX2(&dst[at], &b[at], &m[at], first(x), len(x), 8*width, 8*min(4, width-4-at), 8*min(8, width-4-at))
+	// A last run that is short begins among columns that are done, where dst may have replaced b.
+	last := [4]float64(b[width-4:])
+	for k := 0; k < width; k += mostColumns {
+		r, from := runsFrom(k, width), &b[k]
+		if r.at < k {
+			from = &last[0]
+		}
+		affineAVX2(&dst[r.at], from, &m[r.at], first(x), len(x), r.stride, r.second, r.third)
 	}
 }
 
-// Strides and offsets are in bytes. The row kernels take three runs of four numbers, at
-// the offsets 0, second and third, which overlap where a row has no more.
+// The loops over numbers take whole groups, at least one. Those over rows take at least one row.
 
 //go:noescape
-func pullAVX2(dst *float64, n int, start *int32, arcs *[2]int32, self float64, own, a *float64, aStride int, w *float64, wStride int)
+func pullAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform bool)
 
 //go:noescape
-func pullBothAVX2(dst, other *float64, n int, start *int32, arcs *[2]int32, self float64, own int, a, b *float64, stride int, w *float64, wStride int)
+func pullBothAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform bool, other, b *float64)
 
 //go:noescape
-func pullRowsAVX2(dst *float64, n int, start *int32, arcs *[2]int32, self float64, own, a *float64, aStride int, w *float64, wStride, dstStride, second, third int)
+func sumAVX2(arcs *Arcs, dst *float64, lo, hi int, a, b *float64, aSign, bSign uint64)
 
-// gapsAVX2 needs n to be positive and even.
-//
 //go:noescape
 func gapsAVX2(dst *float64, from, to *int32, a *float64, n int)
+
+//go:noescape
+func pullRowsAVX2(arcs *Arcs, dst *float64, lo, hi int, r *runs, self float64, a, w *float64, mask int32)
+
+//go:noescape
+func sumRowsAVX2(arcs *Arcs, dst *float64, lo, hi int, r *runs, a, b *float64, aSign, bSign uint64)
+
+//go:noescape
+func gapRowsAVX2(dst *float64, from, to *int32, a *float64, n int, r *runs)
 
 //go:noescape
 func affineAVX2(dst, b, m, x *float64, n, stride, second, third int)

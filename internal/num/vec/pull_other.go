@@ -2,14 +2,19 @@
 
 package vec
 
-func pull(dst []float64, width int, start []int32, arcs [][2]int32, self float64, own []float64, a, w Strided) {
-	pullPlain(dst, width, start, arcs, self, own, a, w)
+func (g *Arcs) pull(dst []float64, width, lo, hi int, self float64, a []float64, w EdgeWeights) {
+	g.pullPlain(dst, width, lo, hi, self, a, w)
 }
 
-func pullBoth(dst, other []float64, lo int, start []int32, arcs [][2]int32, self float64, a Strided, b []float64, w Strided) {
-	pullBothPlain(dst, other, lo, start, arcs, self, a, b, w)
+func (g *Arcs) pullBoth(dst, other []float64, lo, hi int, self float64, a, b []float64, w EdgeWeights) {
+	g.pullPlain(dst, 1, lo, hi, self, a, w)
+	g.pullPlain(other, 1, lo, hi, self, b, w)
 }
 
-func gaps(dst []float64, from, to []int32, a Strided) { gapsPlain(dst, from, to, a) }
+func (g *Arcs) sum(dst []float64, width, lo, hi int, t Terms) { g.sumPlain(dst, width, lo, hi, t) }
+
+func gaps(dst []float64, width int, from, to []int32, a []float64) {
+	gapsPlain(dst, width, from, to, a)
+}
 
 func affine(dst, b, m, x []float64) { affinePlain(dst, b, m, x) }

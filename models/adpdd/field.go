@@ -11,8 +11,8 @@ import (
 // networks stay on the calling goroutine.
 const (
 	agentGrain  = 2048
-	scalarGrain = 12288 // for agents that take a few nanoseconds each
-	edgeGrain   = 24576
+	scalarGrain = 1024 // for agents that take a few nanoseconds each
+	edgeGrain   = 2048
 )
 
 // field evaluates (15)-(17) in two passes over memory: one over the agents, and
@@ -38,7 +38,7 @@ func (f *field) init(m *Model) {
 		f.scalars = vec.NewNetwork(g.Nodes(), g.Edges(), g.Neighbors)
 		f.pairs = func(lo, hi int) { f.scalars.SetState(f.state.X.Data, f.state.Alpha.Data, lo, hi) }
 		if m.first == nil && f.gradients.Batched() {
-			f.grain = scalarGrain
+			f.grain = parallel.Grain(g.Nodes(), scalarGrain)
 		}
 	}
 	if m.first != nil {
@@ -69,7 +69,7 @@ func (f *field) rates(dst []float64, t float64, y []float64) {
 
 	agents := len(f.network.Agents)
 	if f.scalars != nil {
-		parallel.For(agents, edgeGrain, f.pairs)
+		parallel.For(agents, f.grain, f.pairs)
 	}
 	parallel.For(agents, f.grain, f.agents)
 	if f.disturbance != nil {
@@ -82,7 +82,7 @@ func (f *field) rates(dst []float64, t float64, y []float64) {
 	}
 	switch {
 	case f.adapts():
-		parallel.For(len(f.rate.Weights), edgeGrain, f.edges)
+		parallel.For(len(f.rate.Weights), parallel.Grain(len(f.rate.Weights), edgeGrain), f.edges)
 		if f.disturbance != nil {
 			vec.Axpy(f.rate.Weights, 1, f.input.Weights)
 		}

@@ -19,8 +19,27 @@ func For(n, grain int, body func(lo, hi int)) {
 	}
 	j := newJob(n, grain)
 	j.effect = body
-	j.run()
+	j.run(math.MaxInt)
 	j.release()
+}
+
+// ForWorkers is like For on at most so many goroutines. It tells body which of them
+// it is on, from 0 for the caller's, so that each can keep scratch space of its own.
+func ForWorkers(n, grain, workers int, body func(worker, lo, hi int)) {
+	j := newJob(n, grain)
+	j.owned = body
+	j.run(workers)
+	j.release()
+}
+
+// Grain returns size, or n if that makes too few chunks to repay a second processor.
+// It is for chunks of a few microseconds, which keep the shares of a short loop even.
+func Grain(n, size int) int {
+	const fewest = 4
+	if n < fewest*size {
+		return max(n, 1)
+	}
+	return size
 }
 
 // Sum is like For, and adds the results of the chunks in their order.
@@ -44,7 +63,7 @@ func reduce(n, grain int, body func(lo, hi int) float64, total float64, join fun
 	j := newJob(n, grain)
 	j.value = body
 	j.parts = slices.Grow(j.parts[:0], j.chunks)[:j.chunks]
-	j.run()
+	j.run(math.MaxInt)
 	for _, p := range j.parts {
 		total = join(total, p)
 	}
@@ -52,10 +71,11 @@ func reduce(n, grain int, body func(lo, hi int) float64, total float64, join fun
 	return total
 }
 
-// A job is one loop. Exactly one of effect and value is set.
+// A job is one loop. Exactly one of effect, owned and value is set.
 type job struct {
 	n, grain, chunks int
 	effect           func(lo, hi int)
+	owned            func(worker, lo, hi int)
 	value            func(lo, hi int) float64
 	parts            []float64
 
@@ -94,17 +114,17 @@ func newJob(n, grain int) *job {
 // the chunks only, never for a helper that woke too late to get one.
 func (j *job) release() {
 	if j.users.Add(-1) == 0 {
-		j.effect, j.value = nil, nil
+		j.effect, j.owned, j.value = nil, nil, nil
 		jobs.Put(j)
 	}
 }
 
-func (j *job) run() {
+func (j *job) run(most int) {
 	processors := runtime.GOMAXPROCS(0)
-	workers := min(processors, j.chunks)
+	workers := min(processors, j.chunks, most)
 	if workers <= 1 {
 		for c := range j.chunks {
-			j.chunk(c)
+			j.chunk(0, c)
 		}
 		return
 	}
@@ -144,28 +164,30 @@ func (j *job) work(id int) bool {
 	for k := range j.shares {
 		s := &j.shares[(id+k)%len(j.shares)]
 		for c := s.next.Add(1) - 1; c < s.end; c = s.next.Add(1) - 1 {
-			j.guardedChunk(int(c))
+			j.guardedChunk(id, int(c))
 			count++
 		}
 	}
 	return count > 0 && j.pending.Add(-count) == 0
 }
 
-func (j *job) guardedChunk(c int) {
+func (j *job) guardedChunk(id, c int) {
 	defer func() {
 		if r := recover(); r != nil {
 			j.failure.CompareAndSwap(nil, new(r))
 		}
 	}()
-	j.chunk(c)
+	j.chunk(id, c)
 }
 
-func (j *job) chunk(c int) {
+func (j *job) chunk(id, c int) {
 	lo := c * j.grain
-	hi := min(lo+j.grain, j.n)
-	if j.value != nil {
+	switch hi := min(lo+j.grain, j.n); {
+	case j.value != nil:
 		j.parts[c] = j.value(lo, hi)
-	} else {
+	case j.owned != nil:
+		j.owned(id, lo, hi)
+	default:
 		j.effect(lo, hi)
 	}
 }

@@ -66,7 +66,7 @@ type place struct {
 
 type pass struct {
 	lanes, tile int
-	grain       int // the lanes that are worth giving to another processor
+	grain       int // the lanes that a processor takes at a time
 	serial      bool
 	orders      []order
 }

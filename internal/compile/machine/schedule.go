@@ -109,26 +109,29 @@ func (e *emitter) emit(tasks []*task) {
 	}
 	cost := 1
 	for _, o := range e.pass.orders {
-		cost += o.cost()
+		cost += o.cost(e.pass.lanes)
 	}
-	e.pass.grain = e.pass.tile * (1 + work/(e.pass.tile*cost))
+	// Chunks are short, so that the processors end a short pass together.
+	if e.pass.grain = e.pass.lanes; e.pass.lanes*cost >= 2*work {
+		e.pass.grain = e.pass.tile * (1 + work/(4*e.pass.tile*cost))
+	}
 }
 
-// cost returns roughly the time for a lane, in that of an addition.
-func (o *order) cost() int {
+// cost returns roughly the time for one of so many lanes, in that of an addition.
+func (o *order) cost(lanes int) int {
 	switch size := o.shape.Size(); {
 	case o.op == op.Call:
 		return 100 + cmp.Or(o.call.Work, o.call.In*size)
-	case o.op == op.Laplacian && size > 1:
-		return 10 * size
-	case o.op == op.Laplacian, o.op == op.Sum, o.op == op.Rank, o.op == op.Order:
+	case o.op == op.Laplacian, o.op == op.Sum:
+		return 10 + (5+size)*len(o.link.Owner)/max(lanes, 1)
+	case o.op == op.Rank, o.op == op.Order:
 		return 50 * size
 	case o.op == op.Product, o.op == op.Substitute, o.op == op.Factor:
 		return 20 + 2*size*o.dims[0]
 	case o.op == op.Add, o.op == op.Sub, o.op == op.Mul, o.op == op.Neg, o.op == op.Square:
 		return size
 	case o.op.Unary(), o.op == op.Pow, o.op == op.Sig:
-		return 40 * size
+		return 12 * size
 	default:
 		return 6 * size
 	}

@@ -29,9 +29,9 @@ type tileFrame struct {
 	memos   []*memo
 
 	first   worker
-	idle    chan *worker
-	current int // the pass
-	body    func(lo, hi int)
+	workers []*worker // the first, and the others once they are needed
+	current int       // the pass
+	body    func(id, lo, hi int)
 }
 
 type fault struct {
@@ -53,8 +53,8 @@ func newTileFrame(p *plan) *tileFrame {
 		f.kernels = append(f.kernels, kernels)
 	}
 	f.first = *f.newWorker()
-	f.idle, f.body = make(chan *worker, runtime.GOMAXPROCS(0)), f.share
-	f.idle <- &f.first
+	f.workers, f.body = make([]*worker, runtime.GOMAXPROCS(0)), f.share
+	f.workers[0] = &f.first
 	return f
 }
 
@@ -88,27 +88,20 @@ func (f *tileFrame) run(dst []float64, t float64, y, signals []float64, history 
 	for k := range f.passes {
 		s := &f.passes[k]
 		f.current = k
-		if s.serial || s.lanes < 3*s.grain {
+		if s.serial || s.lanes <= s.grain {
 			f.tiles(&f.first, 0, s.lanes)
 		} else {
-			parallel.For(s.lanes, s.grain, f.body)
+			parallel.ForWorkers(s.lanes, s.grain, len(f.workers), f.body)
 		}
 	}
 }
 
-func (f *tileFrame) share(lo, hi int) {
-	var w *worker
-	select {
-	case w = <-f.idle:
-	default:
-		w = f.newWorker()
+func (f *tileFrame) share(id, lo, hi int) {
+	if f.workers[id] == nil {
+		f.workers[id] = f.newWorker()
 	}
-	f.refresh(w)
-	f.tiles(w, lo, hi)
-	select {
-	case f.idle <- w:
-	default:
-	}
+	f.refresh(f.workers[id])
+	f.tiles(f.workers[id], lo, hi)
 }
 
 func (f *tileFrame) tiles(w *worker, lo, hi int) {

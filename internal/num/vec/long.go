@@ -8,15 +8,14 @@ import (
 )
 
 const (
-	long  = 1 << 17 // the length from which a loop repays waking another processor
-	grain = 1 << 14
+	long  = 1 << 15 // the length from which a loop over two vectors repays another processor
+	grain = 1 << 11
 )
 
 // A task carries the operands of one long loop to the goroutines. It holds
 // copies of the small ones, so that those of short loops never escape.
 type task struct {
 	operands
-	n     int
 	parts [][2]float64
 	step  func(t *task, lo, hi int) (float64, float64)
 	body  func(lo, hi int)
@@ -38,12 +37,9 @@ func newTask(c []float64, k [][]float64) *task {
 	t, ok := tasks.Get().(*task)
 	if !ok {
 		t = new(task)
-		t.body = func(lo, _ int) {
-			// The chunks go from last to first. A caller's own loop has usually just
-			// gone the other way, so the ends of its vectors are still in the cache.
-			chunk := len(t.parts) - 1 - lo/grain
-			p := &t.parts[chunk]
-			p[0], p[1] = t.step(t, chunk*grain, min((chunk+1)*grain, t.n))
+		t.body = func(lo, hi int) {
+			p := &t.parts[lo/grain]
+			p[0], p[1] = t.step(t, lo, hi)
 		}
 	}
 	t.terms = copy(t.c[:], c)
@@ -54,7 +50,7 @@ func newTask(c []float64, k [][]float64) *task {
 // run applies step to the chunks of [0, n), adds its results and recycles the task.
 func (t *task) run(n int, step func(t *task, lo, hi int) (float64, float64)) (a, b float64) {
 	chunks := (n + grain - 1) / grain
-	t.n, t.step, t.parts = n, step, slices.Grow(t.parts[:0], chunks)[:chunks]
+	t.step, t.parts = step, slices.Grow(t.parts[:0], chunks)[:chunks]
 	parallel.For(n, grain, t.body)
 	for _, p := range t.parts {
 		a += p[0]

@@ -16,7 +16,7 @@ func Combine(dst, y []float64, h float64, c []float64, k [][]float64) {
 	n := len(dst)
 	checkTerms(n, c, k)
 	checkOptional(n, y)
-	if n >= long {
+	if n*(len(c)+2) >= 2*long {
 		combineLong(dst, y, h, c, k)
 		return
 	}

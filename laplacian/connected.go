@@ -10,7 +10,7 @@ import (
 // its error names two nodes with no path between them, and matches
 // [ErrDisconnected].
 func (g *Graph) CheckConnected() error {
-	unheard := unreached(g.start, g.neighbor)
+	unheard := g.unheard
 	if !g.directed {
 		if unheard < 0 {
 			return nil

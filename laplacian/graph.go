@@ -59,6 +59,7 @@ type Graph struct {
 
 	// Node i hears from neighbor[k] over edge via[k], for start[i] ≤ k < start[i+1].
 	start, neighbor, via []int32
+	unheard              int // the first node from which node 0 never hears, or -1
 }
 
 // New returns an undirected graph. It need not be connected: see
@@ -175,6 +176,7 @@ func (g *Graph) index() {
 			next[i]++
 		}
 	}
+	g.unheard = unreached(g.start, g.neighbor)
 }
 
 // offsets returns where each node's list starts when edges are grouped by key.

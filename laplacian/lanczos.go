@@ -69,14 +69,9 @@ func (l *lanczos) run(ctx context.Context, op *operator, want goal, sign, giveUp
 			return ritz, err
 		}
 		alpha := op.apply(l.prev, l.v, beta)
-		// Rounding brings the constant vector back, and the recurrence would amplify it.
-		mean, squares := (floats.Sum(l.prev)-alpha*floats.Sum(l.v))/float64(op.nodes), 0.0
-		for i, vi := range l.v {
-			w := l.prev[i] - alpha*vi - mean
-			l.prev[i] = w
-			squares += w * w
-		}
-		beta = math.Sqrt(squares)
+		vec.Axpy(l.prev, -alpha, l.v)
+		center(l.prev) // rounding brings the constant vector back, and the recurrence would amplify it
+		beta = math.Sqrt(vec.Dot(l.prev, l.prev))
 		l.alpha, l.beta = append(l.alpha, sign*alpha), append(l.beta, beta)
 
 		if k == nextCheck || k == want.iterations || beta < 1e-6*op.bound {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddleflow/saddleflow/internal/base/parallel"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // operator is the Laplacian of an undirected graph laid out for many products,
@@ -17,19 +18,25 @@ type operator struct {
 	weight          []float64 // beside neighbor
 	scale           float64   // what the weights were divided by
 	bound           float64   // twice the largest degree: λₙ ≤ bound ≤ 2λₙ
+
+	arcs    *vec.Arcs // each with a weight of its own, so that those are read in order
+	uniform bool      // all weights are 1
+	product []float64
 }
 
 func (op *operator) load(g *Graph, weights []float64) {
 	if op.weight == nil {
-		*op = operator{nodes: g.nodes, start: g.start, neighbor: g.neighbor, weight: make([]float64, len(g.via))}
+		*op = operator{nodes: g.nodes, start: g.start, neighbor: g.neighbor, weight: vec.Make(len(g.via)), product: vec.Make(g.nodes)}
+		op.arcs = vec.NewArcs(g.start, len(g.via), func(k int) vec.Arc { return vec.Arc{From: g.neighbor[k], Edge: int32(k)} })
 	}
-	op.scale, op.bound = slices.Max(weights), 0
-	for k, e := range g.via {
-		op.weight[k] = weights[e] / op.scale
-	}
+	op.scale, op.bound, op.uniform = slices.Max(weights), 0, true
 	for i := range op.nodes {
-		_, w := op.row(i)
-		op.bound = max(op.bound, 2*floats.Sum(w))
+		degree := 0.0
+		for k := g.start[i]; k < g.start[i+1]; k++ {
+			w := weights[g.via[k]] / op.scale
+			op.weight[k], degree, op.uniform = w, degree+w, op.uniform && w == 1
+		}
+		op.bound = max(op.bound, 2*degree)
 	}
 }
 
@@ -40,7 +47,7 @@ func (op *operator) row(i int) (nodes []int32, weights []float64) {
 
 // apply sets dst = Lx − c·dst and returns xᵀdst.
 func (op *operator) apply(dst, x []float64, c float64) float64 {
-	const grain = 8192
+	grain := parallel.Grain(op.nodes, 2048)
 	if op.nodes <= grain {
 		return op.applyRows(dst, x, c, 0, op.nodes)
 	}
@@ -48,18 +55,10 @@ func (op *operator) apply(dst, x []float64, c float64) float64 {
 }
 
 func (op *operator) applyRows(dst, x []float64, c float64, lo, hi int) (dot float64) {
-	neighbor, weight := op.neighbor, op.weight[:len(op.neighbor)]
-	k := int(op.start[lo])
-	for i := lo; i < hi; i++ {
-		xi, sum := x[i], 0.0
-		for end := int(op.start[i+1]); k < end; k++ {
-			sum += weight[k] * (xi - x[neighbor[k]])
-		}
-		sum -= c * dst[i]
-		dst[i] = sum
-		dot += xi * sum
-	}
-	return dot
+	product, dst := op.product[lo:hi], dst[lo:hi]
+	op.arcs.Pull(product, 1, lo, 1, x, vec.EdgeWeights{Data: op.weight, Uniform: op.uniform})
+	vec.Combine(dst, product, -c, []float64{1}, [][]float64{dst})
+	return vec.Dot(x[lo:hi], dst)
 }
 
 // energy returns xᵀLx as a sum of positive terms, and so to full relative accuracy.

@@ -56,28 +56,6 @@ func (l *edgeList) connect(n int, rng *rand.Rand) {
 	}
 }
 
-// pairSet holds unordered pairs of distinct nodes.
-type pairSet map[uint64]struct{}
-
-func pairKey(a, b int) uint64 { return uint64(min(a, b))<<32 | uint64(max(a, b)) }
-
-// fits reports whether a and b are distinct and not yet paired.
-func (s pairSet) fits(a, b int) bool {
-	_, taken := s[pairKey(a, b)]
-	return a != b && !taken
-}
-
-// add pairs a and b if they fit, and reports whether they did.
-func (s pairSet) add(a, b int) bool {
-	before := len(s)
-	if a != b {
-		s[pairKey(a, b)] = struct{}{}
-	}
-	return len(s) > before
-}
-
-func (s pairSet) remove(a, b int) { delete(s, pairKey(a, b)) }
-
 // RandomRegular returns a connected random graph in which every node has the
 // given degree. The product n·degree must be even. Edges are paired at random and
 // the few loops and repeats are switched away, so it is close to uniform.
@@ -143,7 +121,7 @@ func (l *edgeList) addCycle(order []int) {
 	}
 }
 
-func (l *edgeList) addComplement(n int, taken pairSet) {
+func (l *edgeList) addComplement(n int, taken *pairSet) {
 	for i := range n {
 		for j := i + 1; j < n; j++ {
 			if taken.fits(i, j) {
@@ -155,13 +133,13 @@ func (l *edgeList) addComplement(n int, taken pairSet) {
 
 // addRegular fills the empty list with a regular graph, and returns its pairs, or
 // nil if it got stuck.
-func (l *edgeList) addRegular(n, degree int, rng *rand.Rand) pairSet {
+func (l *edgeList) addRegular(n, degree int, rng *rand.Rand) *pairSet {
 	ends := make([]int32, n*degree)
 	for k := range ends {
 		ends[k] = int32(k / degree)
 	}
 	rng.Shuffle(len(ends), func(a, b int) { ends[a], ends[b] = ends[b], ends[a] })
-	taken := make(pairSet, len(ends)/2)
+	taken := newPairSet(len(ends) / 2)
 	var clashes edgeList
 	for pair := range slices.Chunk(ends, 2) {
 		if a, b := int(pair[0]), int(pair[1]); taken.add(a, b) {
@@ -179,7 +157,7 @@ func (l *edgeList) addRegular(n, degree int, rng *rand.Rand) pairSet {
 }
 
 // switchIn gives a and b one more edge each, by trading a random edge c-d for a-c and b-d.
-func (l *edgeList) switchIn(a, b int, taken pairSet, rng *rand.Rand) bool {
+func (l *edgeList) switchIn(a, b int, taken *pairSet, rng *rand.Rand) bool {
 	for try := 0; try < 500 && len(*l) > 0; try++ {
 		e := &(*l)[rng.IntN(len(*l))]
 		c, d := e.From, e.To
@@ -210,7 +188,7 @@ func SmallWorld(n, degree int, rewire float64, seed uint64) (*Graph, error) {
 		return nil, fmt.Errorf("the probability of rewiring must be from 0 to 1, not %g", rewire)
 	}
 	return generate(n, float64(n)*float64(degree)/2, false, func(edges *edgeList) {
-		rng, taken := newRand(seed), make(pairSet, cap(*edges))
+		rng, taken := newRand(seed), newPairSet(cap(*edges))
 		for i := range n {
 			for step := 1; step <= degree/2; step++ {
 				edges.add(i, (i+step)%n)
@@ -246,7 +224,7 @@ func RingWithChords(n, chords, maxDegree int, seed uint64) (*Graph, error) {
 	}
 	count := min(float64(n)+float64(chords), float64(n)*float64(maxDegree)/2)
 	return generate(n, count, false, func(edges *edgeList) {
-		rng, taken := newRand(seed), make(pairSet, cap(*edges))
+		rng, taken := newRand(seed), newPairSet(cap(*edges))
 		degree := make([]int, n)
 		join := func(a, b int) bool {
 			ok := len(*edges) < int(count) && max(degree[a], degree[b]) < maxDegree && taken.add(a, b)

@@ -74,7 +74,7 @@ func (g *Graph) write(dst *hdf5.Group) {
 	for _, e := range g.Edges {
 		ends = append(ends, int64(e[0]), int64(e[1]))
 	}
-	weights, labels := g.Weights, g.Labels
+	weights, labels := g.Weights, slices.Grow(slices.Clip(g.Labels), max(g.Nodes-len(g.Labels), 0))
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(g.Edges))
 	}

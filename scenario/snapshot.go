@@ -127,8 +127,12 @@ var digestSeed = maphash.MakeSeed()
 
 // digest stands for a list of numbers, which can be too long to keep a copy of.
 func digest(values []float64) (sum uint64) {
-	for _, v := range values {
-		sum = extend(sum, math.Float64bits(v))
+	for part := range slices.Chunk(values, 31) {
+		words := [32]uint64{31: extend(sum, uint64(len(part)))}
+		for k, v := range part {
+			words[k] = math.Float64bits(v)
+		}
+		sum = maphash.Comparable(digestSeed, words)
 	}
 	return sum
 }

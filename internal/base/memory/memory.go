@@ -10,6 +10,7 @@ import (
 	"runtime/metrics"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/saddleflow/saddleflow/internal/base/fault"
 )
@@ -22,7 +23,12 @@ const (
 	small = 8 << 20
 	// usable leaves a share of each limit to garbage and to what no estimate counts.
 	usable = 0.9
+	// ample is how many times a need must fit under the latest limit found, for the system not to be asked again.
+	ample = 32
 )
+
+// latest is the tightest limit that the system has last told of. Asking takes most of a millisecond.
+var latest atomic.Pointer[limit]
 
 // ErrShort is the cause of every refusal.
 var ErrShort = errors.New("not enough memory")
@@ -33,6 +39,9 @@ var ErrShort = errors.New("not enough memory")
 // fault.ErrInvalid.
 func Check(bytes float64, what, remedy string) error {
 	if bytes < small {
+		return nil
+	}
+	if l := latest.Load(); l != nil && os.Getenv(Variable) == "" && bytes <= l.room()/ample {
 		return nil
 	}
 	l, err := tightest()
@@ -138,6 +147,7 @@ func tightest() (limit, error) {
 			least = l
 		}
 	}
+	latest.Store(&least)
 	return least, nil
 }
 

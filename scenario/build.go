@@ -132,7 +132,7 @@ func (s *Scenario) build(unbound []string) (*Simulation, error) {
 	if absTol == 0 && sim.Solver.AbsTols == nil {
 		sim.Solver.AbsTols = make([]float64, len(sim.Problem.Y0)) // here zero means zero
 	}
-	if sim.timing.checkSize(root.Get("time"), rowWidth(sim.Model)); root.Err() != nil {
+	if sim.timing.checkSize(root.Get("time"), rowWidth(sim.Model.Blocks(), sim.Model.Metrics())); root.Err() != nil {
 		return nil, root.Err()
 	}
 	sim.Warnings = slices.Clip(slices.Concat(ignored, root.Warnings))

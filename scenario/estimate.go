@@ -14,10 +14,13 @@ const errorMetric = "error"
 
 // estimateBlock returns the block of the agents' estimates, if the model has one of the problem's dimension for each agent.
 func (sim *Simulation) estimateBlock(m models.Model) (models.Block, bool) {
+	if sim.network == nil {
+		return models.Block{}, false
+	}
 	blocks := m.Blocks()
 	name := models.Estimates.NameIn(blocks)
 	k := slices.IndexFunc(blocks, func(b models.Block) bool { return b.Name == name })
-	if sim.network == nil || k < 0 || blocks[k].Size() != sim.network.Graph.Nodes()*sim.network.Dimension {
+	if k < 0 || blocks[k].Size() != sim.network.Graph.Nodes()*sim.network.Dimension {
 		return models.Block{}, false
 	}
 	return blocks[k], true

@@ -207,6 +207,8 @@ func (sim *Simulation) origin() hybrid.Point {
 	return hybrid.Point{T: sim.Problem.T0, Y: sim.Problem.Y0}
 }
 
+func (r *run) rowWidth() int { return rowWidth(r.blocks, r.Model.Metrics()) }
+
 func (r *run) observers() []hybrid.Observer {
 	r.diagnostics = accuracy.New(r.Model, r.Problem, r.Solver, r.origin().Y)
 	if r.brief && r.settings.Output == "" && r.settings.Progress == nil {
@@ -217,7 +219,7 @@ func (r *run) observers() []hybrid.Observer {
 		return []hybrid.Observer{ends, r.diagnostics.Observer()}
 	}
 	observers := []hybrid.Observer{{Start: r.start, Flow: r.flow, Fire: r.fire}, r.diagnostics.Observer()}
-	return append(observers, r.timing.observers(rowWidth(r.Model), r.network == nil, r.save)...)
+	return append(observers, r.timing.observers(r.rowWidth(), r.network == nil, r.save)...)
 }
 
 // start opens the file. That waits until now, when the solver has accepted the problem.
@@ -233,7 +235,7 @@ func (r *run) start(p hybrid.Point) error {
 		r.writer, r.refusal = record.Create(r.settings.Output, r.header)
 		r.header = record.Header{} // a large graph need not be kept twice
 	}
-	r.growth = growth{rowBytes: 8 * float64(rowWidth(r.Model)), from: p.T, before: r.rows}
+	r.growth = growth{rowBytes: 8 * float64(r.rowWidth()), from: p.T, before: r.rows}
 	r.hold(len(r.Problem.Events) > 0) // timers can be due at the start
 	r.started = r.refusal == nil
 	return r.refusal

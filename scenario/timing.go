@@ -72,9 +72,9 @@ func (t *timing) countIterations(f document.Field, model string) {
 func (t *timing) span() float64 { return math.Abs(t.end - t.start) }
 
 // rowWidth returns the count of numbers in a saved row.
-func rowWidth(m models.Model) int {
-	width := 2 + len(m.Metrics())
-	for _, b := range m.Blocks() {
+func rowWidth(blocks []models.Block, metrics []string) int {
+	width := 2 + len(metrics)
+	for _, b := range blocks {
 		width += b.Size()
 	}
 	return width

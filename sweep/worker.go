@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,7 +71,7 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 			return nil
 		})
 	}
-	return errors.Join(group.Wait(), c.journal.file.Close())
+	return cmp.Or(group.Wait(), c.journal.close())
 }
 
 // fewestTogether is the number of runs for each worker from which lanes pay.

@@ -37,7 +37,7 @@ func splitKey(key string) []string {
 	if swept, ok := strings.CutPrefix(key, "sweep."); ok {
 		return []string{"sweep", swept} // its keys are paths themselves
 	}
-	return strings.Split(strings.NewReplacer("[", ".", "]", "").Replace(key), ".")
+	return strings.Split(strings.ReplaceAll(strings.ReplaceAll(key, "[", "."), "]", ""), ".")
 }
 
 func overrideValue(at place, source string) (*value, error) {

@@ -16,7 +16,7 @@ type Diagnostics struct {
 	problem hybrid.Problem
 	solver  ode.Settings
 	start   []float64
-	blocks  []models.Block
+	model   models.Model
 
 	pulses     *pulses     // nil without any
 	regrowth   *regrowth   // nil where no tolerance governs the steps
@@ -30,7 +30,7 @@ type pulsed interface {
 
 // New returns the diagnostics of a run of p, which is m's problem, from the state start.
 func New(m models.Model, p hybrid.Problem, solver ode.Settings, start []float64) *Diagnostics {
-	d := &Diagnostics{problem: p, solver: solver, start: start, blocks: m.Blocks()}
+	d := &Diagnostics{problem: p, solver: solver, start: start, model: m}
 	if m, ok := m.(pulsed); ok {
 		d.pulses = newPulses(m, len(start))
 	}
@@ -131,7 +131,7 @@ func (d *Diagnostics) faintBlocks(end hybrid.Result) string {
 		return ""
 	}
 	var names []string
-	for _, b := range d.blocks {
+	for _, b := range d.model.Blocks() {
 		faint, seen := false, b.Derive != nil
 		for i := b.Offset; i < b.Offset+b.Size() && !seen; i++ {
 			_, listed := slices.BinarySearch(end.Faint, i)

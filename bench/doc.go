@@ -5,5 +5,5 @@
 //	go run ./bench [-update FILE.md] [-figure FILE.png] [SECTION...]
 //
 // It needs g++, and Debian's libboost-dev, r-cran-desolve and python3-scipy or
-// their like.
+// their like. The row for heyoka needs HEYOKA_PYTHON to name a Python that has it.
 package main

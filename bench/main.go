@@ -29,6 +29,7 @@ var sections = []struct {
 	{"equations", (*bench).equations},
 	{"maps", (*bench).maps},
 	{"data", (*bench).data},
+	{"sweeps", (*bench).sweeps},
 	{"verify", (*bench).verify},
 	{"nonstiff", (*bench).nonStiff},
 	{"stiff", (*bench).stiff},

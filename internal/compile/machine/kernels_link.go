@@ -65,7 +65,7 @@ func sumKernel(o *order) kernel {
 	if len(o.args) == o.link.Sides {
 		arcs, _ := o.link.Layouts()
 		return func(w *worker, lo, n int) {
-			terms := vec.Terms{First: w.from(&o.args[0], 0), Second: w.from(&o.args[len(o.args)-1], 0), Negated: o.negated}
+			terms := vec.EdgeTerms{First: w.from(&o.args[0], 0), Second: w.from(&o.args[len(o.args)-1], 0), Negated: o.negated}
 			arcs.Sum(w.from(&o.dst, lo)[:n*size], size, lo, terms)
 		}
 	}

@@ -51,21 +51,21 @@ func (g *Arcs) pullPlain(dst []float64, width, lo, hi int, self float64, a []flo
 	}
 }
 
-// Terms has a row for each edge as its first end hears it, and one as its second does.
+// EdgeTerms has a row for each edge as its first end hears it, and one as its second does.
 // They may be the same array. Negated says which of the ends subtract their rows.
-type Terms struct {
+type EdgeTerms struct {
 	First, Second []float64
 	Negated       [2]bool
 }
 
 // Sum sets the rows of dst, one for each node from lo on, to the sum of the terms that it hears.
-func (g *Arcs) Sum(dst []float64, width, lo int, t Terms) {
+func (g *Arcs) Sum(dst []float64, width, lo int, t EdgeTerms) {
 	checkLength(g.edges*width, t.First)
 	checkLength(g.edges*width, t.Second)
 	g.sum(dst, width, lo, g.check(dst, width, lo), t)
 }
 
-func (g *Arcs) sumPlain(dst []float64, width, lo, hi int, t Terms) {
+func (g *Arcs) sumPlain(dst []float64, width, lo, hi int, t EdgeTerms) {
 	terms, signs := [2][]float64{t.First, t.Second}, [2]float64{1, 1}
 	for side, negated := range t.Negated {
 		if negated {

@@ -64,7 +64,7 @@ func (g *Arcs) pullBoth(dst, other []float64, lo, hi int, self float64, a, b []f
 	}
 }
 
-func (g *Arcs) sum(dst []float64, width, lo, hi int, t Terms) {
+func (g *Arcs) sum(dst []float64, width, lo, hi int, t EdgeTerms) {
 	var signs [2]uint64
 	for side, negated := range t.Negated {
 		if negated {

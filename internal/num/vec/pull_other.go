@@ -11,7 +11,7 @@ func (g *Arcs) pullBoth(dst, other []float64, lo, hi int, self float64, a, b []f
 	g.pullPlain(other, 1, lo, hi, self, b, w)
 }
 
-func (g *Arcs) sum(dst []float64, width, lo, hi int, t Terms) { g.sumPlain(dst, width, lo, hi, t) }
+func (g *Arcs) sum(dst []float64, width, lo, hi int, t EdgeTerms) { g.sumPlain(dst, width, lo, hi, t) }
 
 func gaps(dst []float64, width int, from, to []int32, a []float64) {
 	gapsPlain(dst, width, from, to, a)

@@ -67,7 +67,7 @@ func TestLoopsOverArcsMatchTheirDefinitions(t *testing.T) {
 			require.Equal(t, slices.Concat(pulled(y), pulled(x)), slices.Concat(got, other), "trial %d", trial)
 		}
 
-		terms := Terms{draw(edges, width), draw(edges, width), [2]bool{r.IntN(2) == 0, r.IntN(2) == 0}}
+		terms := EdgeTerms{draw(edges, width), draw(edges, width), [2]bool{r.IntN(2) == 0, r.IntN(2) == 0}}
 		if r.IntN(2) == 0 {
 			terms.Second = terms.First
 		}

@@ -19,14 +19,11 @@ func flatten(a mat.Matrix) (entries []float64, rows, cols int, err error) {
 	if cols == 0 {
 		return nil, 0, 0, errors.New("the matrix is empty")
 	}
-	entries = make([]float64, 0, rows*cols)
+	entries = vec.Make(rows * cols)
 	for i := range rows {
-		for j := range cols {
-			v := a.At(i, j)
-			if !finite(v) {
-				return nil, 0, 0, fmt.Errorf("the matrix holds %g in row %d, column %d", v, i+1, j+1)
-			}
-			entries = append(entries, v)
+		row := mat.Row(entries[i*cols:][:cols], i, a)
+		if j := vec.FirstNonFinite(row); j >= 0 {
+			return nil, 0, 0, fmt.Errorf("the matrix holds %g in row %d, column %d", row[j], i+1, j+1)
 		}
 	}
 	return entries, rows, cols, nil

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -90,11 +91,26 @@ func Decode(data []byte) (string, error) {
 	for _, end := range []string{"\r\r\n", "\r\n"} {
 		s = strings.ReplaceAll(s, end, "\n")
 	}
-	s = norm.NFC.String(strings.Map(plain, s))
+	if isASCII(s) { // as large tables are
+		s = strings.ReplaceAll(s, "\r", "\n")
+	} else {
+		s = norm.NFC.String(strings.Map(plain, s))
+	}
 	if i := strings.IndexByte(s, 0); i >= 0 {
 		return "", fmt.Errorf("line %d: a zero byte: this is not a text file, or it is damaged", 1+strings.Count(s[:i], "\n"))
 	}
 	return s, nil
+}
+
+func isASCII(s string) bool {
+	var bits uint64
+	for ; len(s) >= 8; s = s[8:] {
+		bits |= binary.LittleEndian.Uint64([]byte(s[:8]))
+	}
+	for i := range len(s) {
+		bits |= uint64(s[i])
+	}
+	return bits&0x8080808080808080 == 0
 }
 
 // detect returns the encoding of data, or nil if it is neither UTF-16 nor UTF-32.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
 	"github.com/saddleflow/saddleflow/internal/base/text"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // This file follows NumPy's "NPY format". npyio reads neither its version 3 nor
@@ -162,20 +163,51 @@ func (f npyField) word(b []byte) string {
 	return strings.ToValidUTF8(string(bytes.TrimRight(b, "\x00")), "\ufffd")
 }
 
-// column reads so many elements, which are step bytes apart.
-func (f npyField) column(body []byte, rows, step int) (c column) {
-	if f.kind == 'U' || f.kind == 'S' {
-		c.words = make([]string, rows)
-		for i := range rows {
+func (f npyField) isText() bool { return f.kind == 'U' || f.kind == 'S' }
+
+// read sets the rows lo ≤ i < hi of a column from elements that are step bytes apart.
+func (f npyField) read(c column, body []byte, step, lo, hi int) {
+	switch {
+	case f.isText():
+		for i := lo; i < hi; i++ {
 			c.words[i] = f.word(body[i*step:][:f.size])
 		}
-		return c
+	case f.kind == 'f' && f.size == 8 && !f.bigEnd:
+		for i := lo; i < hi; i++ {
+			c.numbers[i] = math.Float64frombits(binary.LittleEndian.Uint64(body[i*step:]))
+		}
+	default:
+		for i := lo; i < hi; i++ {
+			c.numbers[i] = f.number(body[i*step:][:f.size])
+		}
 	}
-	c.numbers = make([]float64, rows)
-	for i := range rows {
-		c.numbers[i] = f.number(body[i*step:][:f.size])
+}
+
+// columns reads a table of rows by cols elements, but for its first rows.
+func (a *npyArray) columns(rows, cols, skip int) []column {
+	kept, columns := rows-skip, make([]column, cols)
+	numbers := vec.Make(kept * cols)
+	for c := range columns {
+		if a.fields[c%len(a.fields)].isText() {
+			columns[c].words = make([]string, kept)
+		} else {
+			columns[c].numbers = numbers[c*kept:][:kept:kept]
+		}
 	}
-	return c
+	inBands(kept, cols, func(lo, hi int) {
+		for c := range columns {
+			f := a.fields[c%len(a.fields)]
+			offset, step := c*f.size, cols*f.size
+			switch {
+			case a.named:
+				offset, step = f.offset, a.size
+			case a.fortran:
+				offset, step = c*rows*f.size, f.size
+			}
+			f.read(columns[c], a.body[offset+skip*step:], step, lo, hi)
+		}
+	})
+	return columns
 }
 
 func parseNumPy(data []byte, opts Options) (*Table, error) {
@@ -211,18 +243,9 @@ func parseNumPy(data []byte, opts Options) (*Table, error) {
 	if len(a.body)/rows < rowSize {
 		return nil, fmt.Errorf("the .npy file is cut short: it lacks some of its %d by %d values", rows, cols)
 	}
-	t := &Table{headless: !a.named, matrix: len(a.shape) == 2, stack: stack}
+	t := &Table{headless: !a.named, matrix: len(a.shape) == 2, stack: stack, array: a.columns(rows, cols, opts.Skip)}
 	for c := range cols {
-		f := a.fields[c%len(a.fields)]
-		offset, step := f.offset, rowSize
-		switch {
-		case a.named:
-		case a.fortran:
-			offset, step = c*rows*f.size, f.size
-		default:
-			offset = c * f.size
-		}
-		t.array, t.names = append(t.array, f.column(a.body[offset+opts.Skip*step:], rows-opts.Skip, step)), append(t.names, f.name)
+		t.names = append(t.names, a.fields[c%len(a.fields)].name)
 	}
 	if a.fortran && stack > 0 {
 		byColumns := slices.Clone(t.array)

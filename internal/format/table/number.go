@@ -80,7 +80,9 @@ func IsMissing(s string) bool {
 }
 
 // IsBoolean reports whether s is true or false, as pandas, R and spreadsheets write them.
-func IsBoolean(s string) bool { return strings.EqualFold(s, "true") || strings.EqualFold(s, "false") }
+func IsBoolean(s string) bool {
+	return s != "" && s[0] > '9' && (strings.EqualFold(s, "true") || strings.EqualFold(s, "false"))
+}
 
 // Value is [Notation.Parse] where true is 1 and false is 0.
 func (n Notation) Value(s string) (float64, error) {

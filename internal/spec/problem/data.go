@@ -11,6 +11,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
 	"github.com/saddleflow/saddleflow/internal/format/table"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 	"github.com/saddleflow/saddleflow/internal/spec/document"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -140,21 +141,32 @@ func readSamples(f document.Field, t *table.Table, task string, agents int) samp
 	if checkSize(f, agents, width); f.Err() != nil {
 		return s
 	}
-	s.features = mat.NewDense(t.Rows(), width, slices.Repeat([]float64{1}, t.Rows()*width))
-	for k, c := range columns {
-		values, err := t.Floats(c)
-		if err != nil && !f.Get("features").Set() && onlyText(t, c) {
-			err = fmt.Errorf("%w; if this column is no feature, list those that are in `features`", err)
-		}
-		if f.Get("file").Fail(err); f.Err() != nil {
-			return s
-		}
-		if f.Get("standardize").Boolean(false) && !standardize(values) {
-			f.Get("standardize").Failf("the column %s is constant; leave it out with `features`", document.Quote(t.Name(c)))
-		}
-		s.features.SetCol(k, values)
-	}
+	s.features = readFeatures(f, t, columns, width)
 	return s
+}
+
+// readFeatures returns some columns, and after them a column of ones if the width has room.
+func readFeatures(f document.Field, t *table.Table, columns []int, width int) *mat.Dense {
+	entries := vec.Make(t.Rows() * width)
+	failed, err := t.Matrix(entries, width, columns)
+	if err != nil && !f.Get("features").Set() && onlyText(t, failed) {
+		err = fmt.Errorf("%w; if this column is no feature, list those that are in `features`", err)
+	}
+	if f.Get("file").Fail(err); f.Err() != nil {
+		return nil
+	}
+	features, values := mat.NewDense(t.Rows(), width, entries), slices.Repeat([]float64{1}, t.Rows())
+	if width > len(columns) {
+		features.SetCol(width-1, values)
+	}
+	for k := 0; k < len(columns) && f.Get("standardize").Boolean(false); k++ {
+		if !standardize(mat.Col(values, k, features)) {
+			f.Get("standardize").Failf("the column %s is constant; leave it out with `features`", document.Quote(t.Name(columns[k])))
+			return nil
+		}
+		features.SetCol(k, values)
+	}
+	return features
 }
 
 // onlyText reports whether a column holds words, such as labels or remarks, and no number.

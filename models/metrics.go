@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/base/parallel"
 	"github.com/saddleflow/saddleflow/internal/num/vec"
@@ -42,7 +41,7 @@ type Meter struct {
 // NewMeter returns a Meter for a network that has passed Validate.
 func NewMeter(n Network) *Meter {
 	vector := func() []float64 { return make([]float64, n.Dimension) }
-	m := &Meter{ctx: context.Background(), network: n, grain: grainOf(n), mean: vector(), moved: vector(), mapped: vector()}
+	m := &Meter{ctx: context.Background(), network: n, grain: n.Grain(max(16384/n.Dimension, 1024)), mean: vector(), moved: vector(), mapped: vector()}
 	constraints := 0
 	for i, a := range n.Agents {
 		if i%m.grain == 0 {
@@ -62,20 +61,6 @@ func NewMeter(n Network) *Meter {
 	m.parts = make([]float64, len(m.first)*m.stride())
 	m.objective, m.residual = m.objectiveOf, m.residualOf
 	return m
-}
-
-// grainOf returns the number of agents that are worth giving to another processor.
-func grainOf(n Network) int {
-	const worthwhile = 1 << 17 // operations
-	grain, total := max(16384/n.Dimension, 1024), 1
-	for _, a := range n.Agents {
-		work := cost.Work(a.Cost)
-		if work == 0 || slices.ContainsFunc(a.Constraints, func(g cost.Function) bool { return cost.Work(g) == 0 }) {
-			return grain
-		}
-		total += work
-	}
-	return min(grain, 1+worthwhile/(1+total/len(n.Agents)))
 }
 
 // SetContext makes a residual that needs a proximal map NaN, soon after ctx has ended.

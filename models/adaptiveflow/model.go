@@ -104,7 +104,7 @@ func New(network models.Network, params *Params) (*Model, error) {
 		wTime:     math.NaN(),
 		e:         models.Rows{Data: make([]float64, n*dim), Dim: dim},
 		lv:        models.Rows{Data: make([]float64, n*dim), Dim: dim},
-		grain:     max(4096/dim, 1024),
+		grain:     network.Grain(max(4096/dim, 1024)),
 	}
 	m.body = m.rates
 	if params.Disturbance != nil {

@@ -24,7 +24,7 @@ func (m *Model) allocate() {
 	if m.params.Disturbance != nil {
 		m.u = make([]float64, m.size())
 	}
-	m.grain = max(2048/dim, 1024)
+	m.grain = m.network.Grain(max(2048/dim, 1024))
 	for lo := 0; lo < agents; lo += m.grain {
 		mostSlots, mostRows := 0, 0
 		for i := lo; i < min(lo+m.grain, agents); i++ {

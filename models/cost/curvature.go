@@ -18,7 +18,9 @@ import (
 type regression interface {
 	Function
 	rows() int
-	weighted(i int, x []float64) (row []float64, weight float64)
+	data() []float64 // by rows
+	// weights sets dst to those at x.
+	weights(dst, x []float64)
 }
 
 // byResiduals is least squares whose gradient does not go through AᵀA.
@@ -130,9 +132,10 @@ func (s *sorted) curvature(ctx context.Context, dst []float64, b basis, x []floa
 		noise += b.congruent(ctx, dst, hessian.entries)
 	}
 	for _, r := range s.regressions {
+		weights := make([]float64, r.rows())
+		r.weights(weights, x)
 		for i := 0; i < r.rows() && ctx.Err() == nil; i++ {
-			a, weight := r.weighted(i, x)
-			addOuter(dst, weight, b.project(row, a))
+			addOuter(dst, weights[i], b.project(row, r.data()[i*n:][:n]))
 		}
 	}
 	symmetrize(dst, len(b))

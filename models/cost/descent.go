@@ -45,25 +45,25 @@ type descent struct {
 }
 
 // descents lends the matrices, of which a large network could not keep a set for each agent.
-// Separable problems have the second pool.
+// Problems that need only a diagonal have the second pool.
 var descents [2]sync.Pool
 
 func (p *Prox) iterate(ctx context.Context, x, center []float64, weight float64) error {
-	n, pool := len(x), &descents[0]
-	if p.separable {
+	n, pool, diagonal := len(x), &descents[0], p.separable || p.wide != nil
+	if diagonal {
 		pool = &descents[1]
 	}
 	d, _ := pool.Get().(*descent)
 	if d == nil || len(d.step) != n {
 		vector := func() []float64 { return make([]float64, n) }
 		d = &descent{
-			lagrangian: *newLagrangian(ctx, nil, nil, x, p.separable), program: newProgram(n, p.separable),
+			lagrangian: *newLagrangian(ctx, nil, nil, x, diagonal), program: newProgram(n, diagonal),
 			slope: vector(), target: vector(), step: vector(), trial: vector(), newSlope: vector(),
 			bends: vector(), earlier: vector(), before: vector(), edge: vector(), held: make([]bool, n),
 		}
 	}
 	defer pool.Put(d)
-	d.ctx = ctx
+	d.ctx, d.wide = ctx, p.wide
 	d.f, d.terms, d.x, d.program.pieces, d.center, d.weight = p.smooth, p.terms, x, p.pieces, center, weight
 	err := d.solve()
 	if errors.Is(err, ErrDomain) {

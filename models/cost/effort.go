@@ -9,7 +9,7 @@ func Work(f Function) int {
 	case *logistic:
 		return 2*len(f.a) + exponential*f.rows()
 	case *leastSquares:
-		if f.normal != nil {
+		if f.byNormal() {
 			return Work(f.normal)
 		}
 		return 2 * len(f.a)

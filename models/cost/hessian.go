@@ -5,6 +5,9 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddleflow/saddleflow/internal/num/dense"
 	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
@@ -141,27 +144,24 @@ func (a symmetric) addBlock(weight float64, block []float64, n int) {
 	}
 }
 
-// addRows is addHessian for a regression. One pass over the lower triangle takes in several rows of data.
+// addRows is addHessian for a regression.
 func (a symmetric) addRows(ctx context.Context, weight float64, f regression, x []float64) {
-	var rows [vec.MaxTerms][]float64
-	var weights, factors [vec.MaxTerms]float64
-	for lo := 0; lo < f.rows() && ctx.Err() == nil; lo += len(rows) {
-		count := min(len(rows), f.rows()-lo)
-		for j := range count {
-			rows[j], weights[j] = f.weighted(lo+j, x)
-		}
-		for k := range x {
-			for j, row := range rows[:count] {
-				factors[j] = weights[j] * row[k]
-			}
-			lower := a.entries[k*a.stride:][:k+1]
-			vec.Combine(lower, lower, weight, factors[:count], rows[:])
-		}
-	}
+	weights := borrow(f.rows())
+	defer scratch.Put(weights)
+	f.weights(*weights, x)
+	floats.Scale(weight, *weights)
+	a.addLower(ctx, len(x), f.data(), *weights)
 	for k := range x {
 		for l, v := range a.entries[k*a.stride:][:k] {
 			a.entries[l*a.stride+k] = v
 		}
+	}
+}
+
+// addLower adds Σᵢ weightᵢ·rowᵢrowᵢᵀ to the lower triangle of an n×n block, unless ctx ends first.
+func (a symmetric) addLower(ctx context.Context, n int, rows, weights []float64) {
+	for lo := 0; lo < len(weights) && ctx.Err() == nil; lo += dense.Depth {
+		dense.AddGram(a.entries, a.stride, n, rows[lo*n:], weights[lo:min(lo+dense.Depth, len(weights))])
 	}
 }
 

@@ -48,6 +48,7 @@ type lagrangian struct {
 	// Once ctx has ended, loops are cut short and their results mean nothing.
 	ctx   context.Context
 	f     Function
+	wide  *wide // f again, or nil
 	terms []term
 	x     []float64
 	units []float64 // a typical curvature of the cost along each coordinate
@@ -63,7 +64,7 @@ type lagrangian struct {
 
 func newLagrangian(ctx context.Context, f Function, terms []term, x []float64, separable bool) *lagrangian {
 	n := len(x)
-	return &lagrangian{ctx, f, terms, x, make([]float64, n), make([]float64, n), newSymmetric(n, separable), make([]float64, n), nil}
+	return &lagrangian{ctx, f, nil, terms, x, make([]float64, n), make([]float64, n), newSymmetric(n, separable), make([]float64, n), nil}
 }
 
 // size is the length against which steps and distances are measured.
@@ -91,9 +92,12 @@ func (l *lagrangian) evaluate(gradient, x []float64) float64 {
 
 // curvature sets dst to the Hessian at x, which has jumps where a term turns active.
 func (l *lagrangian) curvature(dst symmetric, x []float64) {
-	dst.setHessian(l.ctx, l.f, x)
 	clear(l.penalties)
-	l.outer = l.outer[:0]
+	if l.outer = l.outer[:0]; l.wide != nil {
+		l.wideCurvature(dst, x)
+		return
+	}
+	dst.setHessian(l.ctx, l.f, x)
 	for k := 0; k < len(l.terms) && l.ctx.Err() == nil; k++ {
 		t := &l.terms[k]
 		u, active := t.force(t.g.Value(x))

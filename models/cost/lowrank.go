@@ -7,25 +7,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddleflow/saddleflow/internal/num/dense"
 	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // lowRank minimises a diagonal [program] plus ½‖B·step‖², for a B of few rows, as the penalties of
-// a few constraints give. With the forces u = B·step the coordinates are independent, so Newton's
-// method seeks u, in the dual problem. That is concave, and quadratic on each face.
+// a few constraints give, or the rows of a [wide] cost. With the forces u = B·step the coordinates are
+// independent, so Newton's method seeks u, in the dual problem. That is concave, and quadratic on each face.
 type lowRank struct {
 	*program
 	b             []float64 // by rows
 	from, x       []float64 // the start, and the minimiser for the forces
 	u, trial      []float64
 	miss, newton  []float64 // B·step − u, which is the gradient of the dual, and the step in u
-	matrix        []float64
 	pull, earlier []float64 // by coordinate
 	face          []int     // 2j within piece j, and 2j + 1 on the corner after it
-}
 
-func (r *lowRank) row(j int) []float64 { return r.b[j*len(r.x):][:len(r.x)] }
+	// The dual has the Hessian −(I + matrix), where matrix is Σ complianceₖ·bₖbₖᵀ over the columns of B.
+	columns, compliances, matrix []float64
+	factor                       factor
+	factored                     bool // for these compliances
+	spans                        []span
+	forces                       []int // 0, 1, 2, ...
+}
 
 // minimize sets x to the minimiser of q, whose gradient is that at from. It reports false
 // if the diagonal is not positive, or ctx has ended.
@@ -34,6 +37,7 @@ func (r *lowRank) minimize(ctx context.Context, q *program, b, x, from []float64
 	r.program, r.b, r.x, r.from = q, b, x, from
 	r.u, r.trial, r.miss, r.newton, r.matrix = resized(r.u, m), resized(r.trial, m), resized(r.miss, m), resized(r.newton, m), resized(r.matrix, m*m)
 	r.pull, r.earlier, r.face = resized(r.pull, n), resized(r.earlier, n), resized(r.face, n)
+	r.prepare(m, n)
 	reach := largest(from)
 	for k, g := range q.gradient {
 		if !(r.curvature(k) > 0) {
@@ -66,10 +70,7 @@ func (r *lowRank) minimize(ctx context.Context, q *program, b, x, from []float64
 // try minimises for the forces at a share of their step. It returns the slope of the dual there, and whether the face has changed.
 func (r *lowRank) try(length float64) (slope float64, changed bool) {
 	copy(r.pull, r.gradient)
-	for j, u := range r.u {
-		r.trial[j] = u + length*r.newton[j]
-		vec.Axpy(r.pull, r.trial[j], r.row(j))
-	}
+	vec.AddRows(r.pull, r.b, floats.AddScaledTo(r.trial, r.u, length, r.newton))
 	for k, v := range r.from {
 		p, compliance := &r.pieces[k], 1/r.curvature(k)
 		r.x[k] = p.prox(v-r.pull[k]*compliance, compliance)
@@ -79,9 +80,8 @@ func (r *lowRank) try(length float64) (slope float64, changed bool) {
 		}
 		changed, r.face[k], r.pull[k] = changed || j != r.face[k], j, r.x[k]-v
 	}
-	for j, u := range r.trial {
-		r.miss[j] = vec.Dot(r.pull, r.row(j)) - u
-	}
+	vec.RowProducts(r.miss, r.b, r.pull)
+	floats.Sub(r.miss, r.trial)
 	return dot(r.newton, r.miss), changed
 }
 
@@ -103,26 +103,41 @@ func (r *lowRank) search(ctx context.Context, start float64) bool {
 	return start > 0 && !slices.Equal(r.trial, r.u)
 }
 
+// prepare makes room for the dual of m forces, and turns B.
+func (r *lowRank) prepare(m, n int) {
+	if len(r.forces) < m {
+		r.factor, r.spans, r.forces = newFactor(m), make([]span, m), make([]int, m)
+		for j := range m {
+			r.spans[j], r.forces[j] = span{0, j + 1}, j
+		}
+	}
+	r.columns, r.compliances, r.factored = resized(r.columns, m*n), resized(r.compliances, n), false
+	for k := range n {
+		column := r.columns[k*m:][:m]
+		for j := range column {
+			column[j] = r.b[j*n+k]
+		}
+	}
+}
+
 // findStep solves for the step to the forces that balance on the present face.
 func (r *lowRank) findStep(ctx context.Context) bool {
 	m := len(r.u)
-	for j := range m {
-		if ctx.Err() != nil {
-			return false
-		}
-		for k, b := range r.row(j) {
-			r.pull[k] = float64(1-r.face[k]%2) * b / r.curvature(k)
-		}
-		for l := range j + 1 {
-			r.matrix[j*m+l] = vec.Dot(r.pull, r.row(l))
-		}
+	for k, face := range r.face {
+		compliance := float64(1-face%2) / r.curvature(k)
+		r.compliances[k], r.factored = compliance, r.factored && compliance == r.compliances[k]
 	}
-	if !dense.Cholesky(r.matrix, r.matrix, m, 1) {
-		return false
+	if !r.factored {
+		clear(r.matrix)
+		symmetric{r.matrix, m}.addLower(ctx, m, r.columns, r.compliances)
+		r.factor.keepFresh(nil, 1)
+		r.factored = r.factor.extend(ctx, symmetric{r.matrix, m}, r.spans, r.forces[:m])
 	}
-	copy(r.newton, r.miss)
-	dense.SubstituteCholesky(r.newton, r.matrix)
-	return true
+	if r.factored {
+		copy(r.newton, r.miss)
+		r.factor.solve(r.newton)
+	}
+	return r.factored && ctx.Err() == nil
 }
 
 // refine takes one more step in x itself. x has the rounding of large forces that cancel, which the penalties would magnify.
@@ -131,9 +146,7 @@ func (r *lowRank) refine(ctx context.Context) bool {
 		return false
 	}
 	clear(r.pull)
-	for j, change := range r.newton {
-		vec.Axpy(r.pull, change, r.row(j))
-	}
+	vec.AddRows(r.pull, r.b, r.newton)
 	for k, face := range r.face {
 		if face%2 == 0 {
 			lo, hi := r.pieces[k].ends(face / 2)

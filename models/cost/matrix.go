@@ -19,7 +19,7 @@ func flatten(a mat.Matrix) (entries []float64, rows, cols int, err error) {
 	if cols == 0 {
 		return nil, 0, 0, errors.New("the matrix is empty")
 	}
-	entries = vec.Make(rows * cols)
+	entries = make([]float64, rows*cols)
 	for i := range rows {
 		row := mat.Row(entries[i*cols:][:cols], i, a)
 		if j := vec.FirstNonFinite(row); j >= 0 {
@@ -62,6 +62,7 @@ func newLabelled(a mat.Matrix, labels []float64) (samples, error) {
 
 func (s *samples) Dimension() int      { return s.n }
 func (s *samples) rows() int           { return len(s.b) }
+func (s *samples) data() []float64     { return s.a }
 func (s *samples) row(i int) []float64 { return s.a[i*s.n:][:s.n] }
 
 // longRow is the length from which vector kernels repay their calls.

@@ -27,7 +27,8 @@ var (
 // quadratic cost has a closed form if it is separable, and otherwise costs a few
 // factorisations, which use any band of the Hessian. Any other cost takes damped Newton
 // steps, and any other constraint the method of multipliers, to about 14 digits.
-// A separable cost under a few separable constraints needs no matrix of its dimension.
+// A separable cost under a few separable constraints needs no matrix of its dimension,
+// and nor does a [Logistic] with at most a third as many rows as unknowns.
 // Far from the answer, and at the edge of the cost's domain, the steps alternate
 // with exact searches along each coordinate.
 //
@@ -40,6 +41,7 @@ type Prox struct {
 
 	// separable tells that the cost and the terms are, and that those are few enough for [lowRank] to pay.
 	separable bool
+	wide      *wide // the cost, if that is its form and there are no terms
 
 	// A quadratic without terms has a program, and its gradient at 0 once it is expanded.
 	program  *program
@@ -72,8 +74,10 @@ func NewProx(f Function, constraints []Function, dim int) (*Prox, error) {
 	if len(p.terms) == 0 && IsQuadratic(smooth) {
 		p.program, p.linear, p.convexFrom = newProgram(dim, p.separable), make([]float64, dim), math.Inf(1)
 		p.program.pieces = p.pieces
-	} else {
-		p.anchor = make([]float64, dim)
+		return p, nil
+	}
+	if p.anchor = make([]float64, dim); len(p.terms) == 0 {
+		p.wide = asWide(smooth, dim)
 	}
 	return p, nil
 }

@@ -33,7 +33,7 @@ func LeastSquares(a mat.Matrix, b []float64) (Function, error) {
 }
 
 // leastSquares takes its value from the residuals, which keeps a small one
-// accurate, and its derivatives from AᵀA unless A is wide.
+// accurate, and its Hessian from AᵀA unless A is wide.
 type leastSquares struct {
 	losses
 	normal *quadratic
@@ -44,6 +44,7 @@ type leastSquares struct {
 func (f *leastSquares) compress() {
 	cols := f.n + 1
 	ab := blas64.General{Rows: len(f.b), Cols: cols, Stride: cols}
+	ab.Data = make([]float64, 0, ab.Rows*cols)
 	for i, target := range f.b {
 		ab.Data = append(append(ab.Data, f.row(i)...), target)
 	}
@@ -64,8 +65,12 @@ func (f *leastSquares) Value(x []float64) float64 {
 	return vec.LongDistance(e.products, f.b) / 2
 }
 
+// byNormal reports whether the gradient comes from AᵀA. That takes half the arithmetic of a pass over
+// the rows, but in a high dimension the time goes into fetching, and the pass gives the value too.
+func (f *leastSquares) byNormal() bool { return f.normal != nil && f.n < 64 }
+
 func (f *leastSquares) Gradient(dst, x []float64) {
-	if f.normal != nil {
+	if f.byNormal() {
 		f.normal.Gradient(dst, x)
 		return
 	}
@@ -74,7 +79,11 @@ func (f *leastSquares) Gradient(dst, x []float64) {
 
 func (f *leastSquares) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 
-func (f *leastSquares) weighted(i int, _ []float64) ([]float64, float64) { return f.row(i), 1 }
+func (f *leastSquares) weights(dst, _ []float64) {
+	for i := range dst {
+		dst[i] = 1
+	}
+}
 
 // Logistic returns Σⱼ log(1 + exp(−yⱼ aⱼᵀx)) over the rows aⱼ of a, whose labels
 // yⱼ are −1 or 1. It has no minimum if the classes can be separated: add a
@@ -107,7 +116,14 @@ func (f *logistic) Value(x []float64) float64 {
 
 func (f *logistic) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 
-func (f *logistic) weighted(i int, x []float64) ([]float64, float64) {
-	e := math.Exp(-math.Abs(vec.Dot(f.row(i), x)))
-	return f.row(i), e / ((1 + e) * (1 + e))
+func (f *logistic) weights(dst, x []float64) {
+	e := f.at(x)
+	defer f.keep(e)
+	for i, product := range e.products {
+		dst[i] = -math.Abs(product)
+	}
+	vec.ExpTo(dst, dst)
+	for i, v := range dst {
+		dst[i] = v / ((1 + v) * (1 + v))
+	}
 }

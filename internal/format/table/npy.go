@@ -16,7 +16,6 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
 	"github.com/saddleflow/saddleflow/internal/base/text"
-	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // This file follows NumPy's "NPY format". npyio reads neither its version 3 nor
@@ -186,7 +185,7 @@ func (f npyField) read(c column, body []byte, step, lo, hi int) {
 // columns reads a table of rows by cols elements, but for its first rows.
 func (a *npyArray) columns(rows, cols, skip int) []column {
 	kept, columns := rows-skip, make([]column, cols)
-	numbers := vec.Make(kept * cols)
+	numbers := make([]float64, kept*cols)
 	for c := range columns {
 		if a.fields[c%len(a.fields)].isText() {
 			columns[c].words = make([]string, kept)

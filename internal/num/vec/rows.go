@@ -32,3 +32,28 @@ func addRowsPlain(sum, a, c []float64) {
 		Axpy(sum, factor, a[i*len(sum):])
 	}
 }
+
+// Tile is a block of a matrix that fits in the processor's registers.
+type Tile [TileRows][TileColumns]float64
+
+// The shape of a [Tile].
+const TileRows, TileColumns = 4, 8
+
+// SetOuters sets the tile to Σᵣ uᵣvᵣᵀ, with the entries of uᵣ from top on. v must not be empty.
+func (t *Tile) SetOuters(u [][TileColumns]float64, top int, v [][TileColumns]float64) {
+	_ = u[len(v)-1][top : top+TileRows] // the assembly checks no bounds
+	setOuters(t, u, top, v)
+}
+
+func setOutersPlain(t *Tile, u [][TileColumns]float64, top int, v [][TileColumns]float64) {
+	for i := range t {
+		for j := 0; j < TileColumns; j += 4 {
+			var a, b, c, d float64
+			for r := range v {
+				factor, row := u[r][top+i], v[r][j:][:4]
+				a, b, c, d = a+factor*row[0], b+factor*row[1], c+factor*row[2], d+factor*row[3]
+			}
+			t[i][j], t[i][j+1], t[i][j+2], t[i][j+3] = a, b, c, d
+		}
+	}
+}

@@ -34,6 +34,19 @@ func rowProductsAndAdd(dst, a, x, sum, earlier, c []float64) (rows int) {
 	return rows
 }
 
+func setOuters(t *Tile, u [][TileColumns]float64, top int, v [][TileColumns]float64) {
+	if useAVX2 {
+		setOutersAVX2(t, &u[0][top], &v[0][0], len(v))
+		return
+	}
+	setOutersPlain(t, u, top, v)
+}
+
+// setOutersAVX2 needs a positive depth.
+//
+//go:noescape
+func setOutersAVX2(t *Tile, u, v *float64, depth int)
+
 // These need rows to be a positive multiple of 4.
 
 //go:noescape

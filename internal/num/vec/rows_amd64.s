@@ -18,10 +18,11 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $32
 	MOVQ R8, AX; ANDQ $3, AX; VMOVQ AX, X10; VPBROADCASTQ X10, Y10; VPCMPGTQ lanes<>(SB), Y10, Y10; \
 	SHLQ $3, R8; LEAQ (R8)(R8*2), R9; MOVQ R8, R10; ANDQ $-32, R10
 
+#define ZERO(a, b, c, d) VXORPD a, a, a; VXORPD b, b, b; VXORPD c, c, c; VXORPD d, d, d
 #define MASKED(from, factor, to) VMASKMOVPD from, Y10, Y13; VFMADD231PD Y13, factor, to
 #define NEXT_ROWS(p) SUBQ R10, p; LEAQ (p)(R8*4), p
 
-#define PRODUCTS_BEGIN VXORPD Y0, Y0, Y0; VXORPD Y1, Y1, Y1; VXORPD Y2, Y2, Y2; VXORPD Y3, Y3, Y3
+#define PRODUCTS_BEGIN ZERO(Y0, Y1, Y2, Y3)
 #define PRODUCTS_STEP \
 	VMOVUPD (R11)(AX*1), Y8; \
 	VFMADD231PD (SI), Y8, Y0; VFMADD231PD (SI)(R8*1), Y8, Y1; VFMADD231PD (SI)(R8*2), Y8, Y2; VFMADD231PD (SI)(R9*1), Y8, Y3; \
@@ -98,5 +99,37 @@ TEXT ·rowProductsAndAddAVX2(SB), NOSPLIT, $0-64
 	VMASKMOVPD (R12)(R10*1), Y10, Y12
 	ALL_ROWS(BOTH_BEGIN, BOTH_STEP, BOTH_REST, BOTH_END)
 	VMASKMOVPD Y12, Y10, (R12)(R10*1)
+	VZEROUPPER
+	RET
+
+// OUTER_ROW adds Y8 and Y9, times a number of u, to the halves of a row of the tile.
+#define OUTER_ROW(offset, lo, hi) VBROADCASTSD offset(SI), Y10; VFMADD231PD Y8, Y10, lo; VFMADD231PD Y9, Y10, hi
+#define STORE_ROW(offset, lo, hi) VMOVUPD lo, offset(BX); VMOVUPD hi, (offset+32)(BX)
+
+// func setOutersAVX2(t *Tile, u, v *float64, depth int)
+TEXT ·setOutersAVX2(SB), NOSPLIT, $0-32
+	MOVQ t+0(FP), BX
+	MOVQ u+8(FP), SI
+	MOVQ v+16(FP), DI
+	MOVQ depth+24(FP), CX
+	ZERO(Y0, Y1, Y2, Y3)
+	ZERO(Y4, Y5, Y6, Y7)
+	PCALIGN $32
+
+term:
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+	OUTER_ROW(0, Y0, Y1)
+	OUTER_ROW(8, Y2, Y3)
+	OUTER_ROW(16, Y4, Y5)
+	OUTER_ROW(24, Y6, Y7)
+	ADDQ    $64, SI
+	ADDQ    $64, DI
+	DECQ    CX
+	JGT     term
+	STORE_ROW(0, Y0, Y1)
+	STORE_ROW(64, Y2, Y3)
+	STORE_ROW(128, Y4, Y5)
+	STORE_ROW(192, Y6, Y7)
 	VZEROUPPER
 	RET

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
+	"github.com/saddleflow/saddleflow/internal/base/parallel"
 	"github.com/saddleflow/saddleflow/internal/format/table"
-	"github.com/saddleflow/saddleflow/internal/num/vec"
 	"github.com/saddleflow/saddleflow/internal/spec/document"
 	"github.com/saddleflow/saddleflow/models"
 	"github.com/saddleflow/saddleflow/models/cost"
@@ -147,7 +147,7 @@ func readSamples(f document.Field, t *table.Table, task string, agents int) samp
 
 // readFeatures returns some columns, and after them a column of ones if the width has room.
 func readFeatures(f document.Field, t *table.Table, columns []int, width int) *mat.Dense {
-	entries := vec.Make(t.Rows() * width)
+	entries := make([]float64, t.Rows()*width)
 	failed, err := t.Matrix(entries, width, columns)
 	if err != nil && !f.Get("features").Set() && onlyText(t, failed) {
 		err = fmt.Errorf("%w; if this column is no feature, list those that are in `features`", err)
@@ -236,21 +236,24 @@ func (s samples) agents(f document.Field, task string, count int) []models.Agent
 	if weight := f.Get("l1").NonNegative(0); weight > 0 {
 		l1 = cost.L1(weight/float64(count), dim)
 	}
-	agents := make([]models.Agent, count)
-	for i := range agents {
-		var c cost.Function
-		var err error
-		switch features, target := s.share(i, count); {
-		case features == nil:
-			c = cost.Affine(origin, 0)
-		case task == "huber":
-			c, err = cost.Huber(features, threshold)
-		case task == "logistic":
-			c, err = cost.Logistic(features, target)
-		default:
-			c, err = cost.LeastSquares(features, target)
+	agents, costs, faults := make([]models.Agent, count), make([]cost.Function, count), make([]error, count)
+	const cells = 1 << 15 // that repay another processor
+	parallel.For(count, 1+cells/((1+rows/count)*dim), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			switch features, target := s.share(i, count); {
+			case features == nil:
+				costs[i] = cost.Affine(origin, 0)
+			case task == "huber":
+				costs[i], faults[i] = cost.Huber(features, threshold)
+			case task == "logistic":
+				costs[i], faults[i] = cost.Logistic(features, target)
+			default:
+				costs[i], faults[i] = cost.LeastSquares(features, target)
+			}
 		}
-		if f.Fail(err); f.Err() != nil {
+	})
+	for i, c := range costs {
+		if f.Fail(faults[i]); f.Err() != nil {
 			return nil
 		}
 		if ridge > 0 {

@@ -38,8 +38,7 @@ func (b *bench) data() (err error) {
 		if err := r.save(path); err != nil {
 			return err
 		}
-		// The largest curvature of an agent's least squares is about (√rows + √dimension)².
-		step := 0.1 / math.Pow(math.Sqrt(float64(r.rows))+math.Sqrt(float64(r.dimension)), 2)
+		step := 0.1 / float64(r.rows) // an agent's largest curvature is about its rows, or less
 		text := fmt.Sprintf("model: gradient-tracking\nparams: {step: %g}\ngraph: {kind: regular, nodes: %d, degree: 4}\n"+
 			"data: {file: %q, task: %s, target: -1, ridge: %d}\ntime: {end: %d}", step, regressionAgents, path, r.task, ridge, r.iterations)
 		network, err := describe(text, false)
@@ -58,19 +57,21 @@ func (b *bench) data() (err error) {
 	return nil
 }
 
-// save writes normal features, and in the last column a noisy linear target or its sign.
+// save writes normal features, and in the last column a noisy linear target or its sign. Feature k has the
+// variance 1/k, so that no run comes to rest: at a point that repeats, no gradient would have to be taken.
 func (r regression) save(path string) error {
 	random := rand.New(rand.NewPCG(1, uint64(r.dimension)))
 	truth, table := make([]float64, r.dimension), mat.NewDense(regressionAgents*r.rows, r.dimension+1, nil)
 	for k := range truth {
-		truth[k] = random.NormFloat64() / math.Sqrt(float64(r.dimension))
+		truth[k] = random.NormFloat64()
 	}
 	for i := range regressionAgents * r.rows {
 		row := table.RawRowView(i)
-		for k := range row {
-			row[k] = random.NormFloat64()
+		for k := range truth {
+			row[k] = random.NormFloat64() / math.Sqrt(float64(k+1))
 		}
-		if row[r.dimension] += floats.Dot(truth, row[:r.dimension]); r.task == "logistic" {
+		row[r.dimension] = floats.Dot(truth, row[:r.dimension]) + random.NormFloat64()
+		if r.task == "logistic" {
 			row[r.dimension] = math.Copysign(1, row[r.dimension])
 		}
 	}

@@ -34,10 +34,14 @@ func (f sum) Value(x []float64) float64 {
 }
 
 func (f sum) Gradient(dst, x []float64) {
+	if len(f) == 0 {
+		clear(dst)
+		return
+	}
 	one := borrow(len(dst))
 	defer scratch.Put(one)
-	clear(dst)
-	for _, term := range f {
+	f[0].Gradient(dst, x)
+	for _, term := range f[1:] {
 		term.Gradient(*one, x)
 		vec.Axpy(dst, 1, *one)
 	}

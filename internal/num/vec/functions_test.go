@@ -295,3 +295,15 @@ func BenchmarkFunctions(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkSinCos(b *testing.B) {
+	const n = 512
+	sin, cos, x := make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := range x {
+		x[i] = float64(i) / 25
+	}
+	for b.Loop() {
+		SinCosTo(sin, cos, x)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/lane")
+}

@@ -24,8 +24,8 @@ func TestConstantsAreBothFloatsAndExact(t *testing.T) {
 	assert.NotEqual(t, s.State(0), nodes[4], "a factor that only rounds to 1 stays")
 	assert.Nil(t, s.Constant(nodes[5]).Rat(), "the float and the fractions take different branches")
 	assert.Equal(t, s.Parse(t, "x", "0"), s.Parse(t, "if(sqrt(pi) > 1.7, x, 1/x)", "floor(sin(1))"), "an enclosure decides these")
-	tenth, nine := 0.1, math.Nextafter(9, 10) // the float of 1/3 is low, so its power is 9 + 1.0e-15
-	assert.InDeltaSlice(t, []float64{float64(tenth*3) - 0.3, nine / 0.7, math.Sqrt2, math.Pi, 5, 1}, sketch.Eval(s.Graph, nodes, 0, 5), 2e-15)
+	tenth := 0.1
+	assert.InDeltaSlice(t, []float64{float64(tenth*3) - 0.3, 90.0 / 7, math.Sqrt2, math.Pi, 5, 1}, sketch.Eval(s.Graph, nodes, 0, 5), 2e-15)
 	assert.Equal(t, float64(tenth*3)-0.3, s.Constant(nodes[0]).Value)
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func TestOnlyKnownCostsWithMuchDataAreSharedOutFinely(t *testing.T) {
-	heavy, err := cost.LeastSquares(mat.NewDense(100, 400, nil), make([]float64, 100))
+	heavy, err := cost.LeastSquares(mat.NewDense(100, 800, nil), make([]float64, 100))
 	require.NoError(t, err)
 	foreign := cost.Func(heavy.Value)
 	grain := func(a models.Agent) int {

@@ -22,11 +22,12 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $32
 #define MASKED(from, factor, to) VMASKMOVPD from, Y10, Y13; VFMADD231PD Y13, factor, to
 #define NEXT_ROWS(p) SUBQ R10, p; LEAQ (p)(R8*4), p
 
-#define PRODUCTS_BEGIN ZERO(Y0, Y1, Y2, Y3)
+// R13 is the next four rows. Asking for them costs data in the cache a little, and spares other data a fifth of its time.
+#define PRODUCTS_BEGIN ZERO(Y0, Y1, Y2, Y3); LEAQ (SI)(R8*4), R13
 #define PRODUCTS_STEP \
 	VMOVUPD (R11)(AX*1), Y8; \
 	VFMADD231PD (SI), Y8, Y0; VFMADD231PD (SI)(R8*1), Y8, Y1; VFMADD231PD (SI)(R8*2), Y8, Y2; VFMADD231PD (SI)(R9*1), Y8, Y3; \
-	ADDQ $32, SI
+	ADDQ $32, SI; PREFETCHT0 (R13)(AX*4); PREFETCHT0 64(R13)(AX*4)
 #define PRODUCTS_REST MASKED((SI), Y11, Y0); MASKED((SI)(R8*1), Y11, Y1); MASKED((SI)(R8*2), Y11, Y2); MASKED((SI)(R9*1), Y11, Y3)
 #define PRODUCTS_END \
 	VHADDPD Y1, Y0, Y0; VHADDPD Y3, Y2, Y2; VPERM2F128 $0x21, Y2, Y0, Y1; VBLENDPD $12, Y2, Y0, Y0; VADDPD Y1, Y0, Y0; \

@@ -12,8 +12,9 @@ import (
 // metrics. So one pass serves both, and the last one is kept.
 type losses struct {
 	samples
-	// slope sets dst to the derivatives of the losses of some rows, from their aᵢᵀx and bᵢ.
-	slope  func(dst, products, b []float64)
+	// slope is the derivative of a row's loss, from its aᵢᵀx and bᵢ, and slopes that of several.
+	slope  func(product, b float64) float64
+	slopes func(dst, products, b []float64)
 	latest atomic.Pointer[evaluation] // nil while it is in use
 }
 
@@ -55,7 +56,7 @@ func (s *losses) pass(e *evaluation) {
 	for lo := 0; lo < len(s.b); lo += block {
 		hi := min(lo+block, len(s.b))
 		vec.RowProductsAndAdd(e.products[lo:hi], s.a[lo*s.n:], e.x, e.gradient, s.a[added*s.n:], e.scratch[added:lo])
-		s.slope(e.scratch[lo:hi], e.products[lo:hi], s.b[lo:hi])
+		s.slopes(e.scratch[lo:hi], e.products[lo:hi], s.b[lo:hi])
 		added = lo
 	}
 	vec.AddRows(e.gradient, s.a[added*s.n:], e.scratch[added:])
@@ -63,7 +64,19 @@ func (s *losses) pass(e *evaluation) {
 
 // Gradient sets dst to Σᵢ slopeᵢ·aᵢ.
 func (s *losses) Gradient(dst, x []float64) {
+	const few = 8 // rows, below which neither blocks nor keeping them pay
+	if dst = dst[:s.n]; len(s.b) < few {
+		clear(dst)
+		for i, b := range s.b {
+			if row := s.row(i); s.n < longRow {
+				addScaled(dst, s.slope(dot(row, x), b), row)
+			} else {
+				vec.Axpy(dst, s.slope(vec.Dot(row, x), b), row)
+			}
+		}
+		return
+	}
 	e := s.at(x)
-	copy(dst[:s.n], e.gradient)
+	copy(dst, e.gradient)
 	s.keep(e)
 }

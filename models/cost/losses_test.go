@@ -30,7 +30,7 @@ func labelled(random *rand.Rand, rows, n int) (*mat.Dense, []float64) {
 
 func TestRegressionsOfAnyShapeMatchTheirDefinitions(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, shape := range [][2]int{{1, 1}, {3, 2}, {4101, 1}, {53, 41}, {97, 43}, {7, 70}, {50, 50}, {51, 50}, {13, 601}} {
+	for _, shape := range [][2]int{{1, 1}, {3, 2}, {4101, 1}, {53, 41}, {97, 43}, {7, 70}, {50, 50}, {51, 50}, {13, 601}, {140, 129}} {
 		rows, n := shape[0], shape[1]
 		a, y := labelled(random, rows, n)
 		logistic, err := Logistic(a, y)
@@ -66,10 +66,10 @@ func TestValueAndGradientShareOnePass(t *testing.T) {
 	f, err := Logistic(labelled(random, 100, 30))
 	require.NoError(t, err)
 	s, rows := &f.(*logistic).losses, 0
-	slope := s.slope
-	s.slope = func(dst, products, b []float64) {
+	slopes := s.slopes
+	s.slopes = func(dst, products, b []float64) {
 		rows += len(products)
-		slope(dst, products, b)
+		slopes(dst, products, b)
 	}
 	x, g := normals(random, 30), make([]float64, 30)
 	for k := range 3 {

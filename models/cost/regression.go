@@ -17,7 +17,7 @@ func LeastSquares(a mat.Matrix, b []float64) (Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &leastSquares{losses: losses{samples: s, slope: vec.SubTo}}
+	f := &leastSquares{losses: losses{samples: s, slopes: vec.SubTo, slope: func(product, target float64) float64 { return product - target }}}
 	if len(b) >= s.n {
 		normal := &quadratic{q: make([]float64, s.n*s.n), b: make([]float64, s.n)}
 		f.Hessian(normal.q, normal.b)
@@ -67,7 +67,7 @@ func (f *leastSquares) Value(x []float64) float64 {
 
 // byNormal reports whether the gradient comes from AᵀA. That takes half the arithmetic of a pass over
 // the rows, but in a high dimension the time goes into fetching, and the pass gives the value too.
-func (f *leastSquares) byNormal() bool { return f.normal != nil && f.n < 64 }
+func (f *leastSquares) byNormal() bool { return f.normal != nil && f.n < 128 }
 
 func (f *leastSquares) Gradient(dst, x []float64) {
 	if f.byNormal() {
@@ -98,7 +98,11 @@ func Logistic(a mat.Matrix, labels []float64) (Function, error) {
 			vec.NegTo(s.row(i), s.row(i))
 		}
 	}
-	return &logistic{losses{samples: s, slope: func(dst, products, _ []float64) { vec.LogisticTo(dst, products) }}}, nil
+	return &logistic{losses{
+		samples: s,
+		slope:   func(product, _ float64) float64 { return vec.Logistic(product) },
+		slopes:  func(dst, products, _ []float64) { vec.LogisticTo(dst, products) },
+	}}, nil
 }
 
 // logistic has the rows −yⱼaⱼ, so that their labels are not needed again.

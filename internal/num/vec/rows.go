@@ -37,7 +37,10 @@ func addRowsPlain(sum, a, c []float64) {
 type Tile [TileRows][TileColumns]float64
 
 // The shape of a [Tile].
-const TileRows, TileColumns = 4, 8
+const (
+	TileRows    = 4
+	TileColumns = 8
+)
 
 // SetOuters sets the tile to Σᵣ uᵣvᵣᵀ, with the entries of uᵣ from top on. v must not be empty.
 func (t *Tile) SetOuters(u [][TileColumns]float64, top int, v [][TileColumns]float64) {

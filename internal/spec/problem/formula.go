@@ -15,9 +15,10 @@ type formula struct {
 	frames          sync.Pool // of the Hessian
 	dim             int
 	quadratic       bool
-	// block, unless nil, is the gradient for so many agents of a template in a row.
-	block *machine.Program
-	width int
+	// block, unless nil, is the gradient for so many agents of a template in a row. blockValue
+	// is their values, if the template has more agents.
+	block, blockValue *machine.Program
+	width             int
 }
 
 func newFormula(g *graph.Graph, f graph.Node, dim int) *formula {
@@ -37,11 +38,14 @@ func (f *formula) compileBlock(g *graph.Graph, node graph.Node, n, params int) {
 	}
 	f.width = min(n, most)
 	agents, sizes := g.NewSite(f.width), map[graph.Class]int{graph.State: f.dim, graph.Signal: params}
-	gradients := g.Substitute([]graph.Node{g.Gradient(node, graph.State, f.dim)}, graph.State|graph.Signal, func(leaf graph.Node) graph.Node {
+	each := g.Substitute([]graph.Node{g.Gradient(node, graph.State, f.dim), node}, graph.State|graph.Signal, func(leaf graph.Node) graph.Node {
 		class := g.Input(leaf).Class
 		return g.Part(g.Leaf(class, 0, graph.Type{Site: agents, Shape: graph.Vector(sizes[class])}), leaf)
 	})
-	f.block = machine.Compile(g, g.Over(agents, gradients[0]))
+	f.block = machine.Compile(g, g.Over(agents, each[0]))
+	if n > f.width {
+		f.blockValue = machine.Compile(g, g.Over(agents, each[1]))
+	}
 }
 
 func (f *formula) Dimension() int    { return f.dim }

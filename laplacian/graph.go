@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/saddleflow/saddleflow/internal/base/memory"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // Limits on the size of a graph. Anything larger is refused before memory is
@@ -128,7 +129,7 @@ func build(nodes int, directed bool, edges []Edge, labels []string) (*Graph, err
 	}
 	g := &Graph{
 		nodes: nodes, directed: directed, labels: labels,
-		from: make([]int32, len(edges)), to: make([]int32, len(edges)), weights: make([]float64, len(edges)),
+		from: make([]int32, len(edges)), to: make([]int32, len(edges)), weights: vec.Make(len(edges)),
 	}
 	for k, e := range edges {
 		if err := g.checkEdge(e); err != nil {
@@ -167,7 +168,7 @@ func (g *Graph) index() {
 	if g.directed {
 		g.start = g.offsets(g.to, g.from)
 	}
-	g.neighbor, g.via = make([]int32, len(via)), make([]int32, len(via))
+	g.neighbor, g.via = vec.MakeOf[int32](len(via)), vec.MakeOf[int32](len(via))
 	next := slices.Clone(g.start)
 	for j := range g.nodes {
 		for k := start[j]; k < start[j+1]; k++ {

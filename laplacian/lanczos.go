@@ -49,11 +49,12 @@ func (l *lanczos) highest(ctx context.Context, op *operator, want goal) (float64
 // alternate sets x, which is zero, to ±1 by the parity of the distance from node 0.
 func alternate(x []float64, op *operator) {
 	x[0] = 1
-	for _, i := range reach(op.start, op.neighbor) {
-		nodes, _ := op.row(int(i))
+	queue := make([]int32, 1, op.nodes)
+	for head := 0; head < len(queue); head++ {
+		nodes, _ := op.row(int(queue[head]))
 		for _, j := range nodes {
 			if x[j] == 0 {
-				x[j] = -x[i]
+				x[j], queue = -x[queue[head]], append(queue, j)
 			}
 		}
 	}

@@ -1,6 +1,10 @@
 package laplacian
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/saddleflow/saddleflow/internal/num/vec"
+)
 
 // pairSet holds unordered pairs of distinct nodes, in a table with linear probing.
 // With a map, drawing a graph took longer than all the rest of building it.
@@ -12,7 +16,7 @@ type pairSet struct {
 // newPairSet returns a set with room for so many pairs, and two more.
 func newPairSet(pairs int) *pairSet {
 	size := bits.Len(uint(pairs + pairs/4 + 2))
-	return &pairSet{make([]uint64, 1<<size), 64 - size}
+	return &pairSet{vec.MakeOf[uint64](1 << size), 64 - size}
 }
 
 func pairKey(a, b int) uint64 { return uint64(min(a, b))<<32 | uint64(max(a, b)) }

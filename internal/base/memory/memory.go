@@ -96,8 +96,13 @@ func Floats(lengths ...int) float64 {
 }
 
 // Pace has the garbage collector keep within the limit, where it would let the
-// heap grow to twice what is live. That is for a command to do, not a library.
+// heap grow to twice what is live. It also puts off the first collection until the heap has
+// 24 MB, since what a run builds at its start stays live. That is for a command to do, not a library.
 func Pace() error {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(600) // of the least goal, 4 MB
+		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 	l, err := tightest()
 	if share := usable * l.bytes; err == nil && share < float64(debug.SetMemoryLimit(-1)) {
 		debug.SetMemoryLimit(int64(max(share, small)))

@@ -38,7 +38,7 @@ func NewArcs(start []int32, edges int, arc func(k int) Arc) *Arcs {
 		slots += group * most
 		g.first = append(g.first, slots)
 	}
-	g.from, g.edge, g.side = make([]int32, slots+lookAhead), make([]int32, slots+lookAhead), make([]int8, slots)
+	g.from, g.edge, g.side = MakeOf[int32](int(slots)+lookAhead), MakeOf[int32](int(slots)+lookAhead), make([]int8, slots)
 	for i := range nodes {
 		k := int(start[i])
 		for s, end := g.slots(i); s < end; s, k = s+group, k+1 {

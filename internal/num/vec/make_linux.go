@@ -1,21 +1,11 @@
 package vec
 
-import (
-	"unsafe"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
-
-const hugePage = 2 << 20
-
-// Make returns a zero vector. A very long one asks for huge pages, which spare
-// streams and random reads most of their address translations.
-func Make(n int) []float64 {
-	x := make([]float64, n)
-	if 8*n >= 2*hugePage {
-		bytes := unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), 8*n)
-		bytes = bytes[-uintptr(unsafe.Pointer(&x[0]))%hugePage:]
-		_ = unix.Madvise(bytes[:len(bytes)/hugePage*hugePage], unix.MADV_HUGEPAGE) // only a hint
-	}
-	return x
+// askForHugePages covers whole huge pages. What they hold beside the given bytes is
+// the heap too, and usually what is allocated next.
+func askForHugePages(first, size uintptr) {
+	const hugePage = 2 << 20
+	lo, hi := first&^(hugePage-1), (first+size+hugePage-1)&^(hugePage-1)
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, lo, hi-lo, unix.MADV_HUGEPAGE) // only a hint
 }

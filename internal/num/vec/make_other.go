@@ -2,5 +2,4 @@
 
 package vec
 
-// Make returns a zero vector.
-func Make(n int) []float64 { return make([]float64, n) }
+func askForHugePages(_, _ uintptr) {}

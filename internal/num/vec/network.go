@@ -12,7 +12,7 @@ type Network struct {
 // NewNetwork lays out a graph from the neighbours of each node, and the edges to them.
 func NewNetwork(nodes, edges int, neighbors func(i int) (nodes, edges []int32)) *Network {
 	pairs := Make(4 * nodes)
-	g := &Network{ends: make([][2]int32, edges+lookAhead), state: pairs[:2*nodes], motion: pairs[2*nodes:]}
+	g := &Network{ends: MakeOf[[2]int32](edges + lookAhead), state: pairs[:2*nodes], motion: pairs[2*nodes:]}
 	start := make([]int32, nodes+1)
 	for i := range nodes {
 		others, _ := neighbors(i)

@@ -34,5 +34,10 @@
 // a guard that is flat around it, nor a contact shallower than the error of the
 // solution.
 //
+// # Many small runs
+//
+// A [Batch] computes the stages of several integrators in one call of a vectorised
+// field. Each keeps its own steps, and ends where it would alone.
+//
 // Package hybrid adds named events, timers, projection and sliding.
 package ode

@@ -157,8 +157,10 @@ func recurring(r *sweep.Result, column string, wanted func(run int) bool) []stri
 	var firsts []int
 	counts, others := make(map[string]int), 0
 	for run, text := range c.Text {
+		if text == "" || !wanted(run) {
+			continue
+		}
 		switch kind := numerals.ReplaceAllString(text, "0"); {
-		case text == "" || !wanted(run):
 		case counts[kind] > 0:
 			counts[kind]++
 		case len(firsts) < most:

@@ -30,6 +30,9 @@ var indexed = regexp.MustCompile(`\[[\d, ]+\]$`)
 
 // Heading returns the heading of the column that a name stands for: P[1,2] for P[1, 2].
 func Heading(name string) string {
+	if !strings.HasSuffix(name, "]") {
+		return name
+	}
 	return indexed.ReplaceAllStringFunc(name, func(indices string) string { return strings.ReplaceAll(indices, " ", "") })
 }
 

@@ -15,6 +15,9 @@ type Job struct {
 	// Floor, if positive, tells that the observers can do without the arcs that begin and
 	// end with every component larger than it in magnitude. Skipping those is faster.
 	Floor float64
+	// Enter, unless nil, is called whenever the batch returns to this run from another,
+	// before any function of the problem or the settings, or Done.
+	Enter func()
 	// Done is given what [Solve] would return.
 	Done func(Result, error)
 }
@@ -41,6 +44,9 @@ func SolveBatch(ctx context.Context, f ode.BatchFunc, next func(lane int) *Job) 
 			ready = b.maps.iterate(ctx)
 		}
 		for _, lane := range ready {
+			if enter := b.runs[lane].job.Enter; enter != nil {
+				enter()
+			}
 			if !b.resume(ctx, lane) {
 				b.busy--
 				b.fill(ctx, lane)
@@ -56,7 +62,7 @@ type lanes struct {
 	runs [ode.BatchLanes]struct {
 		*run
 		flow *flowRun
-		done func(Result, error)
+		job  *Job
 	}
 	busy  int
 	flows *ode.Batch
@@ -81,7 +87,7 @@ func (b *lanes) start(ctx context.Context, lane int, job *Job) bool {
 		return false
 	}
 	r, err := newRun(*p, job.Settings)
-	b.runs[lane].run, b.runs[lane].flow, b.runs[lane].done = r, nil, job.Done
+	b.runs[lane].run, b.runs[lane].flow, b.runs[lane].job = r, nil, job
 	switch {
 	case err != nil:
 	case p.Map != nil:
@@ -91,14 +97,15 @@ func (b *lanes) start(ctx context.Context, lane int, job *Job) bool {
 	default:
 		var f *flowRun
 		if f, err = newFlowRun(ctx, r); err == nil {
-			return b.startFlow(ctx, lane, f, job.Floor)
+			return b.startFlow(ctx, lane, f)
 		}
 	}
 	job.Done(r.result(ctx, err))
 	return false
 }
 
-func (b *lanes) startFlow(ctx context.Context, lane int, f *flowRun, floor float64) bool {
+func (b *lanes) startFlow(ctx context.Context, lane int, f *flowRun) bool {
+	floor := b.runs[lane].job.Floor
 	if b.flows == nil {
 		b.flows = ode.NewBatch(b.f, len(f.now.Y))
 	}
@@ -147,7 +154,7 @@ func (b *lanes) finish(ctx context.Context, lane int, err error) bool {
 	if r.flow != nil {
 		r.flow.account()
 	}
-	r.done(r.result(ctx, err))
+	r.job.Done(r.result(ctx, err))
 	return false
 }
 

@@ -130,16 +130,19 @@ func (m *auto) attempt(h, tEnd float64) (bool, float64) {
 	return true, m.watchCuts(math.Abs(h), factor)
 }
 
-// ignores reports whether attempt would do no more than count an explicit trial step h of a
-// small system, while no change is in view. The squared distances are those of [explicit.rates].
-func (m *auto) ignores(accepted bool, h, df, dy float64) bool {
-	if accepted && m.steps&7 != 7 {
-		return true
-	}
+// settled reports whether no change of method is in view.
+func (m *auto) settled() bool { return m.votes == 0 && !m.pending && !m.undamped }
+
+// autoIgnores reports whether attempt would then do no more than count an explicit trial step of
+// a small system, outside a thin layer. It follows so many steps since the last change and in all,
+// and hdf/dy is the square of its dominant rate.
+func autoIgnores(t *tableau, accepted bool, steps, overall int, hdf, dy float64) bool {
 	// Below this |hλ| nothing is probed or voted for.
-	calm := 0.99 * min(0.5, 0.1*m.explicit.tableau.reach)
-	probed := accepted || m.explicit.tableau == &rk45
-	return (!probed || h*h*df < calm*calm*dy) && (accepted || m.stats.Steps >= earlySteps && !m.inThinLayer(h))
+	calm := 0.99 * min(0.5, 0.1*t.reach)
+	if accepted {
+		return hdf < calm*calm*dy || steps&7 != 7
+	}
+	return overall >= earlySteps && (t != &rk45 || hdf < calm*calm*dy)
 }
 
 func (m *auto) canGoImplicit() bool {

@@ -3,10 +3,10 @@ package ode
 import "slices"
 
 // BatchLanes is the number of runs in a [Batch].
-const BatchLanes = 32
+const BatchLanes = 64
 
 // fewestTrials is the number of trial steps from which a batch is quicker than taking each alone.
-const fewestTrials = 3
+const fewestTrials = 5
 
 // BatchFunc is the [Func] of all the runs of a [Batch] at once. The run in lane l is at
 // time t[l], and its component i is entry i·BatchLanes + l of y and of dst. A lane that
@@ -31,6 +31,7 @@ type Batch struct {
 type waiting struct {
 	in     *Integrator // nil if there is none
 	method *explicit
+	trials *trials
 	tNew   float64
 	tried  bool
 	skip   skipping
@@ -62,10 +63,11 @@ func (b *Batch) Waits(lane int, in *Integrator, limit, floor float64) bool {
 	for in.failure == nil && !s.taken {
 		if m := s.explicitMethod(); m != nil {
 			w.in, w.method, w.tNew, w.tried = in, m, s.propose(), false
-			w.skip.decide(in, floor)
+			w.skip.begin(in, m, floor)
 			if m.lane.batch != b {
 				m.lane.batch, m.lane.trials = b, b.trialsOf(m.tableau)
 			}
+			w.trials = m.lane.trials
 			m.offer(lane, w.tNew-s.t, s.fieldEnd(w.tNew))
 			return true
 		}
@@ -123,12 +125,11 @@ func (b *Batch) Try() []int {
 		if w.in == nil || w.tried {
 			continue
 		}
-		l := &w.method.lane
-		if l.trials.computed && w.skip.left > 0 && w.skipTrial() {
+		if w.trials.computed && w.skip.left > 0 && w.trials.skip(lane, &w.skip, &w.tNew) {
 			continue
 		}
-		w.catchUp()
-		l.ready, w.tried, b.ready = l.trials.computed, true, append(b.ready, lane)
+		w.skip.catchUp(w.in, w.method)
+		w.method.lane.ready, w.tried, b.ready = w.trials.computed, true, append(b.ready, lane)
 	}
 	return b.ready
 }

@@ -7,103 +7,100 @@ import "math"
 // batch takes them within the lanes. A step that may be anything more is left untouched
 // for the integrator, and so a run is the same whichever steps are skipped.
 
-// skipping is what a lane needs to know for that.
+// skipping is the part of a run that plain steps read and change, close together for the cache's sake.
 type skipping struct {
 	left int // how many more steps may be skipped
 	// A plain step ends with each component above floor, and not above ceiling.
 	floor, ceiling float64
-	auto           *auto // nil for a method of the caller's choice
-	moved          bool  // the state is in the lane, and that of the integrator is old
+
+	t, h, end, dir, maxStep float64
+	control                 controller
+	steps, rejected, evals  int // since the integrator was last up to date
+
+	// Auto has taken so many steps since its last change, and the run in all.
+	auto               bool
+	autoSteps, overall int
 }
 
-// decide looks at an integrator whose step is open.
-func (k *skipping) decide(in *Integrator, floor float64) {
+// begin looks at an integrator whose step is open.
+func (k *skipping) begin(in *Integrator, m *explicit, floor float64) {
 	s := &in.stepper
-	k.left = 0
+	k.left, k.evals = 0, 0
 	for _, y := range s.y {
 		if !(math.Abs(y) > floor) {
 			return
 		}
 	}
-	if in.searcher != nil || in.quadrature != nil || s.settings.Observer != nil || s.fixed ||
-		len(s.breaks) > 0 || len(s.zeroAbs) > 0 || len(s.absTol.hidden) > 0 || s.layer.crossings > 0 {
+	a, _ := s.method.(*auto)
+	if in.searcher != nil || in.quadrature != nil || s.settings.Observer != nil || s.fixed || len(s.breaks) > 0 ||
+		len(s.zeroAbs) > 0 || len(s.absTol.hidden) > 0 || s.layer.crossings > 0 || a != nil && !a.settled() {
 		return
 	}
-	if k.auto, _ = s.method.(*auto); k.auto != nil && (k.auto.votes > 0 || k.auto.pending || k.auto.undamped) {
-		return
+	*k = skipping{
+		// The watch for chatter also bounds the time for which the context goes unasked.
+		left:  min(s.settings.MaxSteps-in.pieces, (chatterPeriod-2-s.stats.Steps)&(chatterPeriod-1)),
+		floor: floor, ceiling: math.MaxFloat64,
+		t: s.t, h: s.h, end: s.end, dir: s.dir, maxStep: s.settings.MaxStep, control: m.control,
 	}
-	if k.floor, k.ceiling = floor, math.MaxFloat64; s.absTol.following {
+	if s.absTol.following {
 		k.ceiling = s.absTol.peak
 	}
-	// The watch for chatter bounds the time for which the context goes unasked, too.
-	k.left = min(s.settings.MaxSteps-in.pieces, (chatterPeriod-2-s.stats.Steps)&(chatterPeriod-1))
+	if a != nil {
+		k.auto, k.autoSteps, k.overall = true, a.steps, s.stats.Steps
+	}
 }
 
-// skipTrial does all that the integrator would do with a plain trial step, and offers
-// the next. It reports whether the step was plain.
-func (w *waiting) skipTrial() bool {
-	m, s, k := w.method, &w.in.stepper, &w.skip
-	r, t, index := m.lane.trials, m.tableau, m.lane.index
-	h := w.tNew - s.t
-	if w.tNew == s.end {
+// skip does all that the integrator would do with a plain trial step to tNew in
+// a lane, and offers the next. It reports whether the step was plain.
+func (r *trials) skip(index int, k *skipping, tNew *float64) bool {
+	norms, h := &r.norms, *tNew-k.t
+	if *tNew == k.end || !(norms.Least[index] > k.floor && norms.Largest[index] <= k.ceiling) {
 		return false
 	}
-	scale := h
-	if t == &dop853 {
-		scale = 1
-	}
-	var sum, sum3, df, dy float64
-	end, before := r.k[t.stages], r.k[t.stages-1]
-	for i, at := 0, index; at < len(r.y); i, at = i+1, at+BatchLanes {
-		y := r.yNew[at]
-		if size := math.Abs(y); !(size > k.floor && size <= k.ceiling) {
-			return false
-		}
-		weight := scale / s.errorScale(i, r.y[at], y)
-		v, v3, f, z := weight*r.errors[0][at], weight*r.errors[1][at], end[at]-before[at], y-r.stage[at]
-		sum, sum3, df, dy = sum+mul(v, v), sum3+mul(v3, v3), df+mul(f, f), dy+mul(z, z)
-	}
-	errSq, evals := sum*m.invN, t.stages
-	if t == &dop853 {
-		if errSq = dop853Norm(m, h, sum, sum3); errSq <= 1 {
+	sum, df, dy := norms.Sum[index], norms.DF[index], norms.DY[index]
+	errSq, evals := sum*r.invN, r.tableau.stages
+	if r.tableau == &dop853 {
+		if errSq = dop853Blend(h, r.invN, sum, norms.Sum2[index]); errSq <= 1 {
 			errSq = dop853Stiffen(errSq, h, df, dy)
 		} else {
 			evals--
 		}
 	}
 	accepted, length := errSq <= 1, math.Abs(h)
-	if !finite(errSq+df) || k.auto != nil && !k.auto.ignores(accepted, h, df, dy) || !accepted && length < 1000*minStep(s.t) {
+	if !finite(errSq+df+dy) || !accepted && length < thinLayer*minStep(k.t) ||
+		k.auto && !autoIgnores(r.tableau, accepted, k.autoSteps+k.steps, k.overall+k.steps, h*h*df, dy) {
 		return false
 	}
 
-	_, factor := m.control.judge(errSq, h)
-	if s.stats.Evals += evals; accepted {
-		for at := index; at < len(r.y); at += BatchLanes {
-			r.y[at], r.k[0][at] = r.yNew[at], end[at]
+	_, factor := k.control.judge(errSq, h)
+	if k.evals += evals; accepted {
+		y, rate := r.y, r.k[0][:len(r.y)]
+		yNew, fNew := r.yNew[:len(y)], norms.F1[:len(y)]
+		for at := index; at < len(y); at += BatchLanes {
+			y[at], rate[at] = yNew[at], fNew[at]
 		}
-		if s.t, s.h, k.moved = w.tNew, length*factor, true; k.auto != nil {
-			k.auto.steps++
-		}
-		s.stats.Steps++
-		w.in.pieces++
-		k.left--
+		k.t, k.h, k.steps, k.left = *tNew, length*factor, k.steps+1, k.left-1
 	} else {
-		s.reject(length, factor)
+		k.h, k.rejected = afterRejection(length, factor), k.rejected+1
 	}
-	w.tNew = s.propose()
-	r.offerTimes(index, s.t, w.tNew-s.t, s.fieldEnd(w.tNew))
+	*tNew = trialEnd(k.t, k.h, k.dir, k.end, k.maxStep)
+	r.offerTimes(index, k.t, *tNew-k.t, *tNew)
 	return true
 }
 
-// catchUp gives the integrator the state that its lane has reached.
-func (w *waiting) catchUp() {
-	if !w.skip.moved {
+// catchUp brings the integrator to where its lane is.
+func (k *skipping) catchUp(in *Integrator, m *explicit) {
+	if k.evals == 0 {
 		return
 	}
-	s, l := &w.in.stepper, &w.method.lane
+	s, r := &in.stepper, m.lane.trials
 	for i := range s.y {
-		at := i*BatchLanes + l.index
-		s.y[i], s.fy[i] = l.trials.y[at], l.trials.k[0][at]
+		at := i*BatchLanes + m.lane.index
+		s.y[i], s.fy[i] = r.y[at], r.k[0][at]
 	}
-	s.tField, w.in.t, w.in.y, w.skip.moved = s.t, s.t, s.y, false
+	s.t, s.tField, s.h, m.control = k.t, k.t, k.h, k.control
+	s.stats.Steps, s.stats.Rejected, s.stats.Evals = s.stats.Steps+k.steps, s.stats.Rejected+k.rejected, s.stats.Evals+k.evals
+	if in.t, in.y, in.pieces = k.t, s.y, in.pieces+k.steps; k.auto {
+		s.method.(*auto).steps += k.steps
+	}
 }

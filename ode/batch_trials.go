@@ -10,6 +10,7 @@ import (
 // [BatchFunc] takes it. A lane's results stay the same until its next offer.
 type trials struct {
 	tableau  *tableau
+	invN     float64
 	offered  int
 	computed bool // by the latest Try; too few are left to their runs
 
@@ -17,6 +18,7 @@ type trials struct {
 	h, y, stage, yNew []float64 // h is repeated for each component
 	k                 [maxStages][]float64
 	errors            [2][]float64
+	norms             vec.Trials
 
 	rows, times [maxStages]vec.Terms
 	estimates   []vec.Terms
@@ -32,10 +34,21 @@ type lane struct {
 }
 
 func newTrials(t *tableau, n int) *trials {
-	r := &trials{tableau: t}
+	r := &trials{tableau: t, invN: 1 / float64(n)}
 	allocate(BatchLanes, &r.t, &r.tEnd, &r.tStage)
 	allocate(n*BatchLanes, &r.h, &r.y, &r.stage, &r.yNew, &r.errors[0], &r.errors[1])
 	vectors(r.k[:t.stages+1], n*BatchLanes)
+	v := &r.norms
+	*v = vec.Trials{
+		Y0: r.y, Y1: r.yNew, Scale: r.h, Error: r.errors[0], Error2: r.errors[1],
+		F1: r.k[t.stages], Y: r.stage, F: r.k[t.stages-1],
+	}
+	allocate(n*BatchLanes, &v.Abs, &v.Rel)
+	allocate(BatchLanes, &v.Sum, &v.Sum2, &v.DF, &v.DY, &v.Least, &v.Largest)
+	ones := slices.Repeat([]float64{1}, n*BatchLanes)
+	if t == &dop853 {
+		v.Scale = ones
+	}
 	terms := func(row []float64) (terms vec.Terms) {
 		for s, c := range row {
 			if c != 0 {
@@ -44,9 +57,8 @@ func newTrials(t *tableau, n int) *trials {
 		}
 		return terms
 	}
-	ones := [][]float64{slices.Repeat([]float64{1}, BatchLanes)}
 	for s := 1; s <= t.stages; s++ {
-		r.rows[s], r.times[s] = terms(t.a[s][:s]), vec.Terms{C: t.c[s : s+1], K: ones}
+		r.rows[s], r.times[s] = terms(t.a[s][:s]), vec.Terms{C: t.c[s : s+1], K: [][]float64{ones[:BatchLanes]}}
 	}
 	for _, row := range t.estimates {
 		r.estimates = append(r.estimates, terms(row))
@@ -54,7 +66,7 @@ func newTrials(t *tableau, n int) *trials {
 	return r
 }
 
-// compute does in all lanes what the tableau's stepSmall does before errorSmall, and evaluates fNew.
+// compute does in all lanes what the tableau's stepSmall does, up to the sums of squares.
 func (r *trials) compute(f BatchFunc) {
 	last := r.tableau.stages
 	for s := 1; s < last; s++ {
@@ -71,6 +83,7 @@ func (r *trials) compute(f BatchFunc) {
 	for k := range r.estimates {
 		vec.Weighted(r.errors[k], &r.estimates[k])
 	}
+	r.norms.Measure()
 }
 
 // offer puts a trial step into a lane.
@@ -78,7 +91,9 @@ func (m *explicit) offer(index int, h, tEnd float64) {
 	r := m.lane.trials
 	m.lane.index = index
 	for i, y := range m.y {
-		r.y[i*BatchLanes+index], r.k[0][i*BatchLanes+index] = y, m.fy[i]
+		at := i*BatchLanes + index
+		r.y[at], r.k[0][at] = y, m.fy[i]
+		r.norms.Rel[at], r.norms.Abs[at] = m.tolerances(i)
 	}
 	r.offerTimes(index, m.t, h, tEnd)
 }

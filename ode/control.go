@@ -68,9 +68,9 @@ func (c *controller) judge(errSq, h float64) (accepted bool, factor float64) {
 		x += c.past * c.prev
 	} else if c.prevH != 0 && l > floor {
 		// Gustafsson's prediction: an error that has grown faster than the step will do so again.
-		if trend := log2(h/c.prevH) + c.now*(max(c.prev, floor)-l); trend < 0 {
-			x += max(trend, -2)
-		}
+		// Its sign cannot be foreseen, so it is clipped without a branch.
+		trend := log2(h/c.prevH) + c.now*(max(c.prev, floor)-l)
+		x += max((trend-math.Abs(trend))/2, -2)
 	}
 	if x > c.growth {
 		x = c.growth

@@ -18,13 +18,20 @@ var dop853 = tableau{
 // dop853Edge is the |hλ| from which the interpolant suffers.
 const dop853Edge = 2.5
 
-// dop853Norm blends the estimates of orders 5 and 3 into one that goes as h⁸.
-// A rough step has no such order, and the blend would hide its error.
+// dop853Norm returns the squared error norm. A rough step has no order, and the blend would hide its error.
 func dop853Norm(m *explicit, h, sum5, sum3 float64) float64 {
-	if sum5 == 0 || m.rough {
-		return h * h * m.invN * sum5
+	if m.rough {
+		sum3 = 0
 	}
-	return h * h * m.invN * sum5 * (sum5 / (sum5 + 0.01*sum3))
+	return dop853Blend(h, m.invN, sum5, sum3)
+}
+
+// dop853Blend joins the estimates of orders 5 and 3 into one that goes as h⁸.
+func dop853Blend(h, invN, sum5, sum3 float64) float64 {
+	if sum5 == 0 {
+		return 0
+	}
+	return h * h * invN * sum5 * (sum5 / (sum5 + 0.01*sum3))
 }
 
 func dop853Error(m *explicit, h, tEnd float64) float64 {

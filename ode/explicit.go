@@ -153,15 +153,20 @@ func (m *explicit) gather(row []float64) ([]float64, [][]float64) {
 
 // errorScale returns the error allowed in component i of a step from a to b.
 func (c *core) errorScale(i int, a, b float64) float64 {
-	rel, abs := c.tol.Rel, c.tol.Abs
+	rel, abs := c.tolerances(i)
+	// Magnitudes order as their bits do, and integers compare without a branch.
+	return abs + float64(rel*math.Float64frombits(max(math.Float64bits(a)<<1, math.Float64bits(b)<<1)>>1))
+}
+
+func (c *core) tolerances(i int) (rel, abs float64) {
+	rel, abs = c.tol.Rel, c.tol.Abs
 	if c.tol.Rels != nil {
 		rel = c.tol.Rels[i]
 	}
 	if c.tol.Abss != nil {
 		abs = c.tol.Abss[i]
 	}
-	// Magnitudes order as their bits do, and integers compare without a branch.
-	return abs + rel*math.Float64frombits(max(math.Float64bits(a)<<1, math.Float64bits(b)<<1)>>1)
+	return rel, abs
 }
 
 // rates estimates, for the step just accepted, |hλ| for the dominant eigenvalue

@@ -131,8 +131,11 @@ func (c *core) meanSquare(x, w []float64) float64 { return vec.WeightedSum(x, w)
 // time resolves, right after a start. A state that starts off its slow manifold
 // may reach it faster than that, and an L-stable method can step over the layer.
 func (c *core) inThinLayer(h float64) bool {
-	return math.Abs(h)+math.Abs(c.t-c.tStart) < 1000*minStep(c.t)
+	return math.Abs(h)+math.Abs(c.t-c.tStart) < thinLayer*minStep(c.t)
 }
+
+// thinLayer is the width of such a layer, in shortest steps.
+const thinLayer = 1000
 
 // minStep is the shortest step that time can resolve at t.
 func minStep(t float64) float64 { return 8*eps*math.Abs(t) + 1e-290 }

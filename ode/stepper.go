@@ -223,7 +223,9 @@ func (s *stepper) attempt(tNew float64) error {
 		s.accept(tNew)
 		return nil
 	}
-	switch s.reject(length, factor); {
+	s.stats.Rejected++
+	s.h = afterRejection(length, factor)
+	switch {
 	case s.fatal != nil:
 		return s.fatal
 	case s.fixed:
@@ -236,10 +238,8 @@ func (s *stepper) attempt(tNew float64) error {
 	return s.diagnose(h, tEnd)
 }
 
-func (s *stepper) reject(length, factor float64) {
-	s.stats.Rejected++
-	s.h = length * min(factor, 0.85)
-}
+// afterRejection returns the length of the next trial.
+func afterRejection(length, factor float64) float64 { return length * min(factor, 0.85) }
 
 func (s *stepper) accept(tNew float64) {
 	s.tNew, s.taken = tNew, true
@@ -266,20 +266,24 @@ func (s *stepper) propose() float64 {
 		}
 		return end
 	}
-	h := s.h
-	if least := minStep(s.t); h < least {
+	return trialEnd(s.t, s.h, s.dir, end, s.settings.MaxStep)
+}
+
+// trialEnd returns the end of a step of about the length h from t, which is at most most if that is positive.
+func trialEnd(t, h, dir, end, most float64) float64 {
+	if least := minStep(t); h < least {
 		h = least
 	}
 	// Stretching a little spares a sliver of a step before the end.
 	stretched := 1.05 * h
-	if most := s.settings.MaxStep; most > 0 && stretched > most {
-		h = max(min(h, most), minStep(s.t))
+	if most > 0 && stretched > most {
+		h = max(min(h, most), minStep(t))
 		stretched = h + minStep(end)
 	}
-	if stretched >= math.Abs(end-s.t) {
+	if stretched >= math.Abs(end-t) {
 		return end
 	}
-	return s.t + s.dir*h
+	return t + dir*h
 }
 
 // interpolant returns the dense output of the accepted step.

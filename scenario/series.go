@@ -20,7 +20,7 @@ type Series struct {
 	// Of the group in hand: its first run, and the axes that its builds leave unbound.
 	group   int
 	unbound []bool
-	idle    *sharedBuild
+	shared  *sharedBuild
 }
 
 // sharedBuild is a simulation that serves the runs which differ from one run only along unbound axes.
@@ -100,8 +100,9 @@ func (e *Series) overrides(run int, along func(axis int) bool) (overrides []stri
 // Build is [Scenario.Build] for a run. The simulation is good until the next call. If it
 // is run without a file, it spends nothing on the rows between the first and the last.
 func (e *Series) Build(run int) (*Simulation, error) {
-	if e.choose(run); e.bind(&e.idle, run) {
-		sim := *e.idle.Simulation
+	if e.choose(run); e.bind(run) {
+		sim := *e.shared.Simulation
+		sim.instantiate()
 		s, err := sim.scenario.With(e.overrides(run, e.isUnbound)...)
 		sim.scenario = s
 		sim.seal()
@@ -150,7 +151,7 @@ func (e *Series) choose(run int) {
 	if e.groupOf(run) == e.group {
 		return
 	}
-	e.group, e.unbound, e.idle = e.groupOf(run), make([]bool, len(e.axes)), nil
+	e.group, e.unbound, e.shared = e.groupOf(run), make([]bool, len(e.axes)), nil
 	var candidates []int
 	for k := range e.axes {
 		if e.unbound[k] = e.bindable(k); e.unbound[k] {
@@ -159,13 +160,13 @@ func (e *Series) choose(run int) {
 	}
 	probe, valid := e.group, len(candidates) == 0
 	if !valid {
-		e.idle, valid = e.share(probe, e.unbound)
+		e.shared, valid = e.share(probe, e.unbound)
 	}
 	if !valid {
 		probe = e.moved(run, e.bindable, true)
-		e.idle, valid = e.share(probe, e.unbound)
+		e.shared, valid = e.share(probe, e.unbound)
 	}
-	all := e.idle
+	all := e.shared
 	for _, k := range candidates {
 		shared := all
 		if shared == nil && valid && len(candidates) > 1 {
@@ -177,32 +178,37 @@ func (e *Series) choose(run int) {
 	}
 }
 
-// bind makes a build, new if need be, that of a run of the group in hand. It reports
+// bind gives the shared build, new if need be, the values of a run of the group in hand. It reports
 // whether it could; the run's own build then tells what is wrong.
-func (e *Series) bind(slot **sharedBuild, run int) bool {
+func (e *Series) bind(run int) bool {
 	if !slices.Contains(e.unbound, true) {
 		return false
 	}
-	if *slot == nil || e.moved((*slot).run, e.isUnbound, false) != e.moved(run, e.isUnbound, false) {
-		*slot = nil // its memory is free for the next
-		if *slot, _ = e.share(run, e.unbound); *slot == nil {
+	if e.shared == nil || e.moved(e.shared.run, e.isUnbound, false) != e.moved(run, e.isUnbound, false) {
+		e.shared = nil // its memory is free for the next
+		if e.shared, _ = e.share(run, e.unbound); e.shared == nil {
 			return false
 		}
 	}
-	sim := (*slot).Simulation
+	return e.rebind(e.shared, run)
+}
+
+// rebind is bind for a build that is there. A run that it refuses leaves it fit for others.
+func (e *Series) rebind(b *sharedBuild, run int) bool {
+	sim := b.Simulation
 	for k, a := range e.axes {
 		if e.unbound[k] && sim.root.Binds(a.Key) {
 			sim.root.Bind(a.Key, e.values[k][e.position(run, k)])
-		} else if e.position(run, k) != e.position((*slot).run, k) {
+		} else if e.position(run, k) != e.position(b.run, k) {
 			return false
 		}
 	}
-	c := cmp.Or(sim.system, sim.algorithm)
-	if c.Renew(); sim.root.Err() != nil {
-		*slot = nil
-		return false
-	}
-	sim.Seed, sim.Model = sim.root.Seed, c.Instance(nil)
+	cmp.Or(sim.system, sim.algorithm).Renew()
+	return sim.root.TakeErr() == nil
+}
+
+// instantiate gives a copy of a shared build a model of its own, for the values that are bound.
+func (sim *Simulation) instantiate() {
+	sim.Seed, sim.Model = sim.root.Seed, cmp.Or(sim.system, sim.algorithm).Instance(nil)
 	sim.Problem = sim.problem(sim.Model)
-	return true
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/compile/graph"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -15,7 +16,7 @@ import (
 // The group is that of the run like. Next supplies its runs, until it has no more, and done
 // is told of each. Without a summary, the run has not begun, and must be done alone.
 func (e *Series) RunTogether(ctx context.Context, like int, next func() (run int, ok bool), done func(run int, s *Summary)) {
-	if e.choose(like); e.idle == nil || e.idle.system == nil {
+	if e.choose(like); e.shared == nil || e.shared.system == nil {
 		return
 	}
 	for k := range e.axes {
@@ -23,35 +24,51 @@ func (e *Series) RunTogether(ctx context.Context, like int, next func() (run int
 			return
 		}
 	}
-	batch := e.idle.system.Batch()
+	batch := e.shared.system.Batch()
 	if batch == nil {
 		return
 	}
-	// What a run evaluates by itself reads the binding of its graph, so each lane has its own.
-	var builds [ode.BatchLanes]*sharedBuild
-	hybrid.SolveBatch(ctx, batch.Eval, func(lane int) *hybrid.Job {
+	shared := e.shared
+	binding := &shared.root.Graph.Binding
+	var lanes [ode.BatchLanes]struct {
+		sim    *Simulation
+		values graph.Saved
+	}
+	hybrid.SolveBatch(ctx, batch.Eval, func(index int) *hybrid.Job {
+		lane := &lanes[index]
 		for run, ok := next(); ok; run, ok = next() {
-			if e.groupOf(run) == e.group && e.bind(&builds[lane], run) {
-				if job := builds[lane].job(ctx, func(s *Summary) { done(run, s) }); job != nil {
-					batch.Bind(lane, builds[lane].root.Graph.Binding.Values())
-					return job
-				}
+			if e.groupOf(run) != e.group || !e.rebind(shared, run) {
+				done(run, nil)
+				continue
 			}
-			done(run, nil)
+			lane.sim = shared.reuse(lane.sim)
+			r, err := lane.sim.newRun(ctx, nil)
+			if err != nil {
+				done(run, nil)
+				continue
+			}
+			binding.Save(&lane.values)
+			batch.Bind(index, binding.Values())
+			job := &hybrid.Job{Enter: func() { binding.Restore(&lane.values) }, Done: func(result hybrid.Result, err error) {
+				summary, _ := r.finish(ctx, result, err) // which tells of any failure
+				done(run, summary)
+			}}
+			job.Problem, job.Settings = r.pose(ctx)
+			job.Floor = r.diagnostics.Floor()
+			return job
 		}
 		return nil
 	})
 }
 
-// job returns the run of the simulation, or nil if it is refused.
-func (sim *Simulation) job(ctx context.Context, done func(*Summary)) *hybrid.Job {
-	r, err := sim.newRun(ctx, nil)
-	if err != nil {
-		return nil
+// reuse returns a simulation for the values that are bound. That of an earlier
+// run will do with another start, unless its problem has functions that remember.
+func (b *sharedBuild) reuse(sim *Simulation) *Simulation {
+	if p := &b.Problem; sim == nil || p.Events != nil || p.Reach != nil || p.Converged != nil || p.T0 != 0 {
+		sim = new(*b.Simulation)
+		sim.instantiate()
+	} else {
+		copy(sim.Problem.Y0, b.system.Start)
 	}
-	p, settings := r.pose(ctx)
-	return &hybrid.Job{Problem: p, Settings: settings, Floor: r.diagnostics.Floor(), Done: func(result hybrid.Result, err error) {
-		summary, _ := r.finish(ctx, result, err) // which tells of any failure
-		done(summary)
-	}}
+	return sim
 }

@@ -69,7 +69,7 @@ func TestSeriesGivesEachRunItsOwnResult(t *testing.T) {
 		"stop": {seriesPendulum, []string{"constants.A=0", "stop.tolerance=1e-2"}, []Axis{{"constants.w", []string{"0.7", "0.8", "0.9"}}}, 1, true},
 		"kink": {seriesPendulum, []string{"states.x.rate=clip(v, -A, A)"}, []Axis{{"constants.A", []string{"0.1", "0.2"}}}, 2, false},
 		"bad start": {seriesPendulum, []string{"states.x.start=1/A"},
-			[]Axis{{"constants.A", []string{"0", "1", "0", "2"}}}, 2, true},
+			[]Axis{{"constants.A", []string{"0", "1", "0", "2"}}}, 1, true},
 		"noise": {"model: system\nconstants: {r: 1}\nstates: [{name: x, start: 'uniform(0, 1)', next: r*x*(1 - x) + 1e-3*rand()}]\ntime: {end: 1500}", nil,
 			[]Axis{{"constants.r", []string{"3.7", "4.5"}}, {"seed", []string{"1", "2", "18446744073709551615"}}}, 1, true},
 		"step":         {seriesNetwork, nil, []Axis{{"params.step", []string{"0.01", "0.1", "5"}}}, 1, false},
@@ -106,7 +106,7 @@ func TestSeriesGivesEachRunItsOwnResult(t *testing.T) {
 					assert.Equal(t, refusal, message, "run %d", run)
 					want[run] = summary
 				}
-				queue := slices.Repeat(group, 2)
+				queue := slices.Repeat(group, 70/len(group)+1)
 				e.RunTogether(t.Context(), group[0], func() (run int, ok bool) {
 					if ok = len(queue) > 0; ok {
 						run, queue = queue[0], queue[1:]

@@ -149,6 +149,7 @@ func (g *Graph) Hoist(roots []Node, c Class) (results, parts []Node) {
 type Binding struct {
 	values  []float64
 	version int
+	latest  int // the highest version so far
 	// Consumed is set whenever the values are read. If that happens during a build, and
 	// its result is kept, the build is good for those values only.
 	Consumed atomic.Bool
@@ -166,7 +167,23 @@ func (g *Graph) Parameter(v float64) Node {
 // Set gives parameter k a value. No program of the graph may be running.
 func (b *Binding) Set(k int, v float64) {
 	b.values[k] = v
-	b.version++
+	b.latest++
+	b.version = b.latest
+}
+
+// Saved is the values of a binding at one time.
+type Saved struct {
+	values  []float64
+	version int
+}
+
+// Save copies the values into s.
+func (b *Binding) Save(s *Saved) { s.values, s.version = append(s.values[:0], b.values...), b.version }
+
+// Restore brings back saved values. A frame that has seen no others meanwhile has nothing to compute again.
+func (b *Binding) Restore(s *Saved) {
+	copy(b.values, s.values)
+	b.version = s.version
 }
 
 // Version changes whenever a value does. It is never 0.

@@ -12,3 +12,14 @@ func stage(dst, y, h, c []float64, k [][]float64, older int) {
 
 //go:noescape
 func stageAVX2(dst, y, h, c *float64, k *[]float64, older, terms, n int)
+
+func (t *Trials) measure() {
+	if useAVX2 {
+		measureAVX2(t, len(t.Sum), len(t.Y0))
+		return
+	}
+	t.measurePlain()
+}
+
+//go:noescape
+func measureAVX2(t *Trials, lanes, n int)

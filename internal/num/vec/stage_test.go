@@ -36,3 +36,25 @@ func TestStageRoundsAsSingleNumbersDo(t *testing.T) {
 	}
 	assert.Panics(t, func() { Weighted(draw(5), &Terms{C: draw(1), K: [][]float64{draw(5)}}) })
 }
+
+func TestMeasureMatchesThePlainLoop(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, components := range []int{1, 2, 7} {
+		const lanes = 12
+		var got Trials
+		for _, x := range []*[]float64{&got.Y0, &got.Y1, &got.Scale, &got.Abs, &got.Rel, &got.Error, &got.Error2, &got.F1, &got.Y, &got.F} {
+			for range components * lanes {
+				*x = append(*x, random.NormFloat64())
+			}
+		}
+		want := got
+		for _, r := range []*Trials{&got, &want} {
+			for _, x := range []*[]float64{&r.Sum, &r.Sum2, &r.DF, &r.DY, &r.Least, &r.Largest} {
+				*x = make([]float64, lanes)
+			}
+		}
+		got.Measure()
+		want.measurePlain()
+		require.Equal(t, want, got)
+	}
+}

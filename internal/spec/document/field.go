@@ -36,6 +36,12 @@ type Reader struct {
 // Err returns the first failure, which is an [*Error].
 func (r *Reader) Err() error { return r.first }
 
+// TakeErr is [Reader.Err], and forgets the failure.
+func (r *Reader) TakeErr() (err error) {
+	err, r.first = r.first, nil
+	return err
+}
+
 // Field is a place in a scenario, which need not have a value.
 type Field struct {
 	*Reader

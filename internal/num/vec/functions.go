@@ -261,6 +261,9 @@ func BlendTo(dst, weight, a, b []float64) {
 
 // Sin returns the sine of a.
 func Sin(a float64) float64 {
+	if lacksFMA {
+		return math.Sin(a)
+	}
 	v1 := math.Abs(a)
 	var v2 float64
 	if !(v1 < 1.6777216e+07) {
@@ -331,6 +334,9 @@ func SinTo(dst, a []float64) {
 
 // Cos returns the cosine of a.
 func Cos(a float64) float64 {
+	if lacksFMA {
+		return math.Cos(a)
+	}
 	v1 := math.Abs(a)
 	var v2 float64
 	if !(v1 < 1.6777216e+07) {
@@ -402,6 +408,9 @@ func CosTo(dst, a []float64) {
 
 // SinCos returns [Sin] and [Cos] of a.
 func SinCos(a float64) (float64, float64) {
+	if lacksFMA {
+		return math.Sin(a), math.Cos(a)
+	}
 	v1 := math.Abs(a)
 	var v2 float64
 	if !(v1 < 1.6777216e+07) {
@@ -997,6 +1006,9 @@ func Atan2To(dst, a, b []float64) {
 
 // Exp returns e to the power a.
 func Exp(a float64) float64 {
+	if lacksFMA {
+		return math.Exp(a)
+	}
 	var v1 float64
 	if a < -746 {
 		v1 = 0
@@ -1258,6 +1270,9 @@ func CoshTo(dst, a []float64) {
 
 // Tanh returns the hyperbolic tangent of a.
 func Tanh(a float64) float64 {
+	if lacksFMA {
+		return math.Tanh(a)
+	}
 	v1 := math.Abs(a)
 	var v2 float64
 	if !(v1 < 0.625) {
@@ -1329,6 +1344,9 @@ func TanhTo(dst, a []float64) {
 
 // Logistic returns 1/(1 + exp(−a)).
 func Logistic(a float64) float64 {
+	if lacksFMA {
+		return math.Exp(min(a, 0)) / (1 + math.Exp(-math.Abs(a)))
+	}
 	var v1 float64
 	if a < 0 {
 		v2 := math.Float64bits(a) | 0x8000000000000000
@@ -1520,6 +1538,9 @@ func LogisticTo(dst, a []float64) {
 
 // Softplus returns log(1 + exp(a)).
 func Softplus(a float64) float64 {
+	if lacksFMA {
+		return max(a, 0) + math.Log1p(math.Exp(-math.Abs(a)))
+	}
 	var v1 float64
 	if a > 0 {
 		v1 = a

@@ -234,6 +234,9 @@ func TestPowersThatAreFloatsAreExact(t *testing.T) {
 }
 
 func TestErrorsInUlps(t *testing.T) {
+	if lacksFMA {
+		t.Skip("some functions are those of package math here")
+	}
 	text, err := os.ReadFile(*reference)
 	require.NoError(t, err)
 	worst, where := map[string]float64{}, map[string]string{}

@@ -64,6 +64,13 @@ var functions = []function{
 	unary("Gauss", "the quantile of the standard normal distribution at a", gauss),
 }
 
+// withoutFMA has what the commonest functions return on a processor that has no fused multiply-add,
+// since emulating that takes sixteen times as long. Package math's others lose too many digits.
+var withoutFMA = map[string]string{
+	"Sin": "math.Sin(a)", "Cos": "math.Cos(a)", "SinCos": "math.Sin(a), math.Cos(a)", "Exp": "math.Exp(a)", "Tanh": "math.Tanh(a)",
+	"Logistic": "math.Exp(min(a, 0)) / (1 + math.Exp(-math.Abs(a)))", "Softplus": "max(a, 0) + math.Log1p(math.Exp(-math.Abs(a)))",
+}
+
 // graph returns the results of f in one form.
 func (f function) graph(form int) []value {
 	operands := make([]value, len(f.operands))

@@ -17,6 +17,9 @@ func scalarFile() []byte {
 		operands, results := strings.Join(f.operands, ", "), strings.Join(f.results, ", ")
 		types := strings.Repeat("float64, ", len(f.results))
 		fmt.Fprintf(&text, "\n// %s returns %s.\nfunc %[1]s(%[3]s float64) (%s) {\n", f.name, f.doc, operands, types)
+		if plain := withoutFMA[f.name]; plain != "" {
+			fmt.Fprintf(&text, "if lacksFMA {\nreturn %s\n}\n", plain)
+		}
 		w := scalarWriter{text: &text}
 		fmt.Fprintf(&text, "return %s\n}\n", w.block(map[value]string{}, f.graph(scalarForm)...))
 

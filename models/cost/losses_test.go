@@ -108,6 +108,6 @@ func TestWorkIsUnknownWithAnyForeignTerm(t *testing.T) {
 	ridge := SquaredDistance(1, make([]float64, 30)...)
 	f, err := Logistic(labelled(rand.New(rand.NewPCG(7, 8)), 100, 30))
 	require.NoError(t, err)
-	assert.Greater(t, Work(Sum(f, ridge, L1(1, 30))), 100*30)
+	assert.Greater(t, Work(Sum(f, ridge, L1(1, 30))), 2*100*30)
 	assert.Zero(t, Work(Sum(f, OfPart(Func(ridge.Value), 0, 30))))
 }

@@ -1,18 +1,18 @@
 package cost
 
-// Work returns roughly the time of a gradient of f, in that of one multiplication of a long loop,
-// which tells whether it repays a second processor. It is 0 unless f is made of this package's
-// functions alone, which depend on nothing but x and can be called from several goroutines at once.
+// Work returns about the number of multiplications in a gradient of f, which tells whether
+// it repays a second processor. It is 0 unless f is made of this package's functions alone,
+// which depend on nothing but x and can be called from several goroutines at once.
 func Work(f Function) int {
-	const exponential = 8
+	const exponential = 16
 	switch f := f.(type) {
 	case *logistic:
-		return len(f.a) + exponential*f.rows()
+		return 2*len(f.a) + exponential*f.rows()
 	case *leastSquares:
 		if f.byNormal() {
 			return Work(f.normal)
 		}
-		return len(f.a)
+		return 2 * len(f.a)
 	case *quadratic:
 		return len(f.q)
 	case *planar, *squaredDistance, *affine, *huber:

@@ -19,7 +19,7 @@ type Series struct {
 
 	// Of the group in hand: its first run, and the axes that its builds leave unbound.
 	group   int
-	unbound []bool
+	unbound []int
 	shared  *sharedBuild
 }
 
@@ -44,19 +44,20 @@ func (s *Scenario) Series(axes []Axis) *Series {
 	return e
 }
 
-// Groups sorts the runs, and divides them into those that may share a build.
+// Groups divides runs into those that may share a build, in the order in which to do them.
 func (e *Series) Groups(runs []int) (groups [][]int) {
-	// A random graph needs a build for each seed, so that varies most slowly.
-	seed := slices.IndexFunc(e.axes, func(a Axis) bool { return a.Key == "seed" })
-	slices.SortStableFunc(runs, func(a, b int) int {
-		if order := cmp.Compare(e.groupOf(a), e.groupOf(b)); order != 0 || seed < 0 {
-			return order
+	places := make(map[int]int)
+	for _, run := range runs {
+		k, known := places[e.groupOf(run)]
+		if !known {
+			k, places[e.groupOf(run)], groups = len(groups), len(groups), append(groups, nil)
 		}
-		return cmp.Compare(e.position(a, seed), e.position(b, seed))
-	})
-	for first, k := 0, 1; k <= len(runs); k++ {
-		if k == len(runs) || e.groupOf(runs[k]) != e.groupOf(runs[first]) {
-			groups, first = append(groups, runs[first:k]), k
+		groups[k] = append(groups[k], run)
+	}
+	// A random graph needs a build for each seed, so that varies most slowly.
+	if seed := slices.IndexFunc(e.axes, func(a Axis) bool { return a.Key == "seed" }); seed >= 0 {
+		for _, group := range groups {
+			slices.SortFunc(group, func(a, b int) int { return cmp.Or(e.position(a, seed)-e.position(b, seed), a-b) })
 		}
 	}
 	return groups
@@ -111,18 +112,16 @@ func (e *Series) Build(run int) (*Simulation, error) {
 	return e.build(run, nil)
 }
 
-func (e *Series) isUnbound(axis int) bool { return e.unbound[axis] }
+func (e *Series) isUnbound(axis int) bool { return slices.Contains(e.unbound, axis) }
 
-func (e *Series) build(run int, unbound []bool) (*Simulation, error) {
-	s, err := e.base.With(e.overrides(run, func(int) bool { return true })...)
+func (e *Series) build(run int, unbound []int) (*Simulation, error) {
+	s, err := e.base.With(e.overrides(run, every)...)
 	if err != nil {
 		return nil, err
 	}
 	var keys []string
-	for k, is := range unbound {
-		if is {
-			keys = append(keys, e.axes[k].Key)
-		}
+	for _, k := range unbound {
+		keys = append(keys, e.axes[k].Key)
 	}
 	sim, err := s.buildToRun(keys)
 	if err == nil {
@@ -133,7 +132,7 @@ func (e *Series) build(run int, unbound []bool) (*Simulation, error) {
 
 // share builds a run with some axes unbound. It returns nil if that fails, or is not
 // what the runs along those axes would build for themselves.
-func (e *Series) share(run int, unbound []bool) (shared *sharedBuild, valid bool) {
+func (e *Series) share(run int, unbound []int) (shared *sharedBuild, valid bool) {
 	sim, err := e.build(run, unbound)
 	if err != nil {
 		return nil, false
@@ -151,37 +150,50 @@ func (e *Series) choose(run int) {
 	if e.groupOf(run) == e.group {
 		return
 	}
-	e.group, e.unbound, e.shared = e.groupOf(run), make([]bool, len(e.axes)), nil
+	e.group, e.unbound, e.shared = e.groupOf(run), nil, nil
 	var candidates []int
 	for k := range e.axes {
-		if e.unbound[k] = e.bindable(k); e.unbound[k] {
+		if e.bindable(k) {
 			candidates = append(candidates, k)
 		}
 	}
-	probe, valid := e.group, len(candidates) == 0
-	if !valid {
-		e.shared, valid = e.share(probe, e.unbound)
+	if candidates == nil || e.inGo(e.group) {
+		return
 	}
+	probe := e.group
+	all, valid := e.share(probe, candidates)
 	if !valid {
 		probe = e.moved(run, e.bindable, true)
-		e.shared, valid = e.share(probe, e.unbound)
+		all, valid = e.share(probe, candidates)
 	}
-	all := e.shared
 	for _, k := range candidates {
 		shared := all
 		if shared == nil && valid && len(candidates) > 1 {
-			alone := make([]bool, len(e.axes))
-			alone[k] = true
-			shared, _ = e.share(probe, alone)
+			shared, _ = e.share(probe, []int{k})
 		}
-		e.unbound[k] = shared != nil && shared.root.Binds(e.axes[k].Key)
+		if shared != nil && shared.root.Binds(e.axes[k].Key) {
+			e.unbound = append(e.unbound, k)
+		}
 	}
+	e.shared = all
 }
+
+// inGo reports, without a build, whether a run's model is written in Go, and so has no parameters to bind.
+func (e *Series) inGo(run int) bool {
+	s, err := e.base.With(e.overrides(run, every)...)
+	if err != nil {
+		return false
+	}
+	k, err := s.modelKind()
+	return err == nil && k.linked(s.doc.Root()).build != nil
+}
+
+func every(int) bool { return true }
 
 // bind gives the shared build, new if need be, the values of a run of the group in hand. It reports
 // whether it could; the run's own build then tells what is wrong.
 func (e *Series) bind(run int) bool {
-	if !slices.Contains(e.unbound, true) {
+	if e.unbound == nil {
 		return false
 	}
 	if e.shared == nil || e.moved(e.shared.run, e.isUnbound, false) != e.moved(run, e.isUnbound, false) {
@@ -197,7 +209,7 @@ func (e *Series) bind(run int) bool {
 func (e *Series) rebind(b *sharedBuild, run int) bool {
 	sim := b.Simulation
 	for k, a := range e.axes {
-		if e.unbound[k] && sim.root.Binds(a.Key) {
+		if e.isUnbound(k) && sim.root.Binds(a.Key) {
 			sim.root.Bind(a.Key, e.values[k][e.position(run, k)])
 		} else if e.position(run, k) != e.position(b.run, k) {
 			return false

@@ -4,7 +4,9 @@ import (
 	"context"
 
 	"github.com/saddleflow/saddleflow/hybrid"
+	"github.com/saddleflow/saddleflow/internal/base/parallel"
 	"github.com/saddleflow/saddleflow/internal/compile/graph"
+	"github.com/saddleflow/saddleflow/internal/compile/machine"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -16,15 +18,7 @@ import (
 // The group is that of the run like. Next supplies its runs, until it has no more, and done
 // is told of each. Without a summary, the run has not begun, and must be done alone.
 func (e *Series) RunTogether(ctx context.Context, like int, next func() (run int, ok bool), done func(run int, s *Summary)) {
-	if e.choose(like); e.shared == nil || e.shared.system == nil {
-		return
-	}
-	for k := range e.axes {
-		if e.bindable(k) && !e.unbound[k] {
-			return
-		}
-	}
-	batch := e.shared.system.Batch()
+	batch, _ := parallel.Await(ctx, func() (*machine.Batch, error) { return e.batch(like), nil })
 	if batch == nil {
 		return
 	}
@@ -59,6 +53,19 @@ func (e *Series) RunTogether(ctx context.Context, like int, next func() (run int
 		}
 		return nil
 	})
+}
+
+// batch returns the law of a run's group in lanes, or nil.
+func (e *Series) batch(run int) *machine.Batch {
+	if e.choose(run); e.shared == nil || e.shared.system == nil {
+		return nil
+	}
+	for k := range e.axes {
+		if e.bindable(k) && !e.isUnbound(k) {
+			return nil
+		}
+	}
+	return e.shared.system.Batch()
 }
 
 // reuse returns a simulation for the values that are bound. That of an earlier

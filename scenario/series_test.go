@@ -74,6 +74,8 @@ func TestSeriesGivesEachRunItsOwnResult(t *testing.T) {
 			[]Axis{{"constants.r", []string{"3.7", "4.5"}}, {"seed", []string{"1", "2", "18446744073709551615"}}}, 1, true},
 		"step":         {seriesNetwork, nil, []Axis{{"params.step", []string{"0.01", "0.1", "5"}}}, 1, false},
 		"cost":         {seriesNetwork, nil, []Axis{{"constants.c", []string{"1", "2"}}, {"params.step", []string{"0.01", "0.1"}}}, 2, false},
+		"in Go":        {seriesNetwork, []string{"model=admm"}, []Axis{{"constants.c", []string{"1", "2"}}, {"seed", []string{"1", "2"}}}, 4, false},
+		"twin of Go":   {seriesNetwork, []string{"model=adpdd", "links.period=0.1", "time.end=1"}, []Axis{{"seed", []string{"1", "2"}}}, 1, false},
 		"lossy links":  {seriesNetwork, []string{"links.drop=0.3"}, []Axis{{"seed", []string{"1", "2", "3"}}}, 1, false},
 		"random graph": {seriesNetwork, []string{"graph.kind=ring-with-chords"}, []Axis{{"params.step", []string{"0.01", "0.1"}}, {"seed", []string{"1", "2"}}}, 2, false},
 		"prox": {seriesNetwork, []string{"model={params: {s: 1}, states: [{name: x, next: 'prox_nonsmooth(mix(x) - grad(x)/9, s)'}]}", "agents.cost=x^2 - x + abs(x)/2"},
@@ -93,7 +95,7 @@ func TestSeriesGivesEachRunItsOwnResult(t *testing.T) {
 			for _, group := range e.Groups(runs) {
 				want := make(map[int]*Summary)
 				for _, run := range group {
-					own, err := s.With(e.overrides(run, func(int) bool { return true })...)
+					own, err := s.With(e.overrides(run, every)...)
 					require.NoError(t, err)
 					sim, err := own.Build()
 					summary, refusal := outcomeOf(t, sim, err)

@@ -18,13 +18,13 @@ const probes = 32
 // A fault that is the same at all the probes depends on no key, and the rest of a
 // large grid is not tried.
 func (g *grid) check(ctx context.Context) error {
-	_, first := g.build(ctx, 0)
+	first := g.try(ctx, 0)
 	if first == nil || ctx.Err() != nil {
 		return ctx.Err()
 	}
 	fault, alike := failedRow(0, first).Message, true
 	valid := func(run int) bool {
-		_, err := g.build(ctx, run)
+		err := g.try(ctx, run)
 		alike = alike && err != nil && failedRow(run, err).Message == fault
 		return err == nil || ctx.Err() != nil
 	}

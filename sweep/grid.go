@@ -102,12 +102,13 @@ func (g *grid) point(run int) (*scenario.Scenario, error) {
 	return g.base.With(overrides...)
 }
 
-func (g *grid) build(ctx context.Context, run int) (*scenario.Simulation, error) {
+// try builds a run, to see whether it is valid.
+func (g *grid) try(ctx context.Context, run int) error {
 	s, err := g.point(run)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		_, err = parallel.Await(ctx, s.Build)
 	}
-	return parallel.Await(ctx, s.Build)
+	return err
 }
 
 // fingerprint hashes the scenario's values, without its comments and layout.

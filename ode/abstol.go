@@ -2,6 +2,7 @@ package ode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddleflow/saddleflow/internal/num/atol"
 )
@@ -64,8 +65,8 @@ func (a *absTol) listHidden(c *core) {
 	a.hidden = a.hidden[:0]
 	for i, y := range c.y {
 		if c.hides(i, y) {
-			if a.hidden == nil {
-				a.hidden = make([]hiddenComponent, 0, min(len(c.y)-i, 64))
+			if len(a.hidden) == cap(a.hidden) {
+				a.hidden = slices.Grow(a.hidden, min(len(c.y)-i, max(64, 3*len(a.hidden))))
 			}
 			a.hidden = append(a.hidden, hiddenComponent{index: int32(i)})
 		}

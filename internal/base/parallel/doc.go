@@ -5,7 +5,7 @@
 // processors, and partial results are combined in the order of the chunks, so
 // every machine gets the same bits. A range of one chunk runs on the calling
 // goroutine. Waking a processor takes tens of microseconds: choose a grain
-// that is at least as much work.
+// that is at least as much work, or, for loops that follow each other closely, see [Grain].
 //
 // The functions do not allocate in steady state, but their body escapes, so a
 // closure written at the call is allocated even when it runs inline. A hot

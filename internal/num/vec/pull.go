@@ -89,7 +89,7 @@ func (g *Arcs) sumPlain(dst []float64, width, lo, hi int, t EdgeTerms) {
 func (p *Pairs) Gaps(dst []float64, width, lo int, a []float64) {
 	checkLength(p.nodes*width, a)
 	n := len(dst) / width
-	gaps(dst, width, p.first[lo:][:n], p.second[lo:][:n], a)
+	gaps(dst, width, p.first[lo:][:n], p.second[lo:][:n], a[:p.nodes*width])
 }
 
 func gapsPlain(dst []float64, width int, from, to []int32, a []float64) {

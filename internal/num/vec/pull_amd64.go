@@ -2,6 +2,10 @@
 
 package vec
 
+// far is the number of nodes from which a loop asks for their numbers ahead.
+// Below it the cache holds them, and asking costs a sixth more time.
+const far = 1 << 16
+
 // wholeGroups returns the part of the nodes lo ≤ i < hi that the assembly can take a group at a time.
 func wholeGroups(lo, hi int) (from, to int) {
 	if from, to = (lo+group-1)&^(group-1), hi&^(group-1); !useAVX2 || from >= to {
@@ -41,9 +45,11 @@ func (g *Arcs) pull(dst []float64, width, lo, hi int, self float64, a []float64,
 	case from == to:
 		g.pullPlain(dst, width, lo, hi, self, a, w)
 	default:
-		pullAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform)
-		if to-from < hi-lo {
+		pullAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform, g.nodes() >= far)
+		if lo < from {
 			g.pullPlain(dst, 1, lo, from, self, a, w)
+		}
+		if to < hi {
 			g.pullPlain(dst[to-lo:], 1, to, hi, self, a, w)
 		}
 	}
@@ -52,7 +58,7 @@ func (g *Arcs) pull(dst []float64, width, lo, hi int, self float64, a []float64,
 func (g *Arcs) pullBoth(dst, other []float64, lo, hi int, self float64, a, b []float64, w EdgeWeights) {
 	from, to := wholeGroups(lo, hi)
 	if from < to {
-		pullBothAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform, &other[from-lo], first(b))
+		pullBothAVX2(g, &dst[from-lo], from, to, self, first(a), first(w.Data), w.Uniform, g.nodes() >= far, &other[from-lo], first(b))
 	}
 	if lo < from {
 		g.pullPlain(dst, 1, lo, from, self, a, w)
@@ -81,8 +87,10 @@ func (g *Arcs) sum(dst []float64, width, lo, hi int, t EdgeTerms) {
 		g.sumPlain(dst, width, lo, hi, t)
 	default:
 		sumAVX2(g, &dst[from-lo], from, to, first(t.First), first(t.Second), signs[0], signs[1])
-		if to-from < hi-lo {
+		if lo < from {
 			g.sumPlain(dst, 1, lo, from, t)
+		}
+		if to < hi {
 			g.sumPlain(dst[to-lo:], 1, to, hi, t)
 		}
 	}
@@ -98,7 +106,7 @@ func gaps(dst []float64, width int, from, to []int32, a []float64) {
 			gapRowsAVX2(&dst[r.at], first(from), first(to), &a[r.at], len(from), &r)
 		}
 	default:
-		gapsAVX2(first(dst), first(from), first(to), first(a), done)
+		gapsAVX2(first(dst), first(from), first(to), first(a), done, len(a) >= far && cap(to) >= done+lookAhead)
 		gapsPlain(dst[done:], 1, from[done:], to[done:], a)
 	}
 }
@@ -123,16 +131,16 @@ func affine(dst, b, m, x []float64) {
 // The loops over numbers take whole groups, at least one. Those over rows take at least one row.
 
 //go:noescape
-func pullAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform bool)
+func pullAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform, far bool)
 
 //go:noescape
-func pullBothAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform bool, other, b *float64)
+func pullBothAVX2(arcs *Arcs, dst *float64, lo, hi int, self float64, a, w *float64, uniform, far bool, other, b *float64)
 
 //go:noescape
 func sumAVX2(arcs *Arcs, dst *float64, lo, hi int, a, b *float64, aSign, bSign uint64)
 
 //go:noescape
-func gapsAVX2(dst *float64, from, to *int32, a *float64, n int)
+func gapsAVX2(dst *float64, from, to *int32, a *float64, n int, far bool)
 
 //go:noescape
 func pullRowsAVX2(arcs *Arcs, dst *float64, lo, hi int, r *runs, self float64, a, w *float64, mask int32)

@@ -52,6 +52,13 @@ done:                     \
 	MOVL 8(list)(AX*4), DX; LANE(4, R11, Y4); LANE(4, R12, Y5);                        \
 	MOVL 12(list)(AX*4), DX; LANE(8, R11, Y4); LANE(8, R12, Y5)
 
+// AHEAD asks for the numbers that a later GATHER needs, if the byte at SP says that they are far.
+#define LATER(offset, list, array) MOVL (4*const_lookAhead+offset)(list)(AX*4), DX; PREFETCHT0 (array)(DX*8)
+#define AHEAD(list, array) \
+	CMPB (SP), $0; \
+	JEQ  9(PC);   \
+	LATER(0, list, array); LATER(4, list, array); LATER(8, list, array); LATER(12, list, array)
+
 // SIDES sets Y9 to the sides of the slots, and Y7 to ones where they are empty.
 #define SIDES VPMOVSXBQ (R10)(AX*1), Y9; VPCMPEQQ Y15, Y9, Y7
 #define ADD(y, sum) VANDNPD y, Y7, y; VADDPD y, sum, sum
@@ -61,10 +68,12 @@ done:                     \
 #define STORE VMOVUPD Y0, (DI)
 
 #define PULL_BEGIN CLEAR; VMULPD (R11)(CX*8), Y14, Y2
-#define PULL SIDES; GATHER(R8, R11, Y4); ADD_PULL(Y4, Y2, Y0)
-#define PULL_WEIGHTED GATHER(R9, R13, Y6); PULL
+#define PULL AHEAD(R8, R11); SIDES; GATHER(R8, R11, Y4); ADD_PULL(Y4, Y2, Y0)
+#define PULL_WEIGHTED AHEAD(R9, R13); GATHER(R9, R13, Y6); PULL
 
-TEXT ·pullAVX2(SB), NOSPLIT, $0-57
+TEXT ·pullAVX2(SB), NOSPLIT, $8-58
+	MOVB far+57(FP), DX
+	MOVB DX, (SP)
 	MOVQ         arcs+0(FP), AX
 	LISTS(AX)
 	MOVQ         dst+8(FP), DI
@@ -82,11 +91,13 @@ weighted:
 	GROUPS(R15, PULL_BEGIN, PULL_WEIGHTED, STORE, group2, arc2, done2)
 
 #define BOTH_BEGIN PULL_BEGIN; VXORPD Y1, Y1, Y1; VMULPD (R12)(CX*8), Y14, Y3
-#define BOTH SIDES; GATHER_BOTH(R8); ADD_PULL(Y4, Y2, Y0); ADD_PULL(Y5, Y3, Y1)
-#define BOTH_WEIGHTED GATHER(R9, R13, Y6); BOTH
+#define BOTH AHEAD(R8, R11); AHEAD(R8, R12); SIDES; GATHER_BOTH(R8); ADD_PULL(Y4, Y2, Y0); ADD_PULL(Y5, Y3, Y1)
+#define BOTH_WEIGHTED AHEAD(R9, R13); GATHER(R9, R13, Y6); BOTH
 #define BOTH_END STORE; VMOVUPD Y1, (DI)(R14*1)
 
-TEXT ·pullBothAVX2(SB), NOSPLIT, $0-80
+TEXT ·pullBothAVX2(SB), NOSPLIT, $8-80
+	MOVB far+57(FP), DX
+	MOVB DX, (SP)
 	MOVQ         arcs+0(FP), AX
 	LISTS(AX)
 	MOVQ         dst+8(FP), DI
@@ -127,7 +138,9 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-64
 either:
 	GROUPS(R15, CLEAR, SUM_EITHER, STORE, group2, arc2, done2)
 
-TEXT ·gapsAVX2(SB), NOSPLIT, $0-40
+TEXT ·gapsAVX2(SB), NOSPLIT, $8-41
+	MOVB far+40(FP), DX
+	MOVB DX, (SP)
 	MOVQ dst+0(FP), DI
 	MOVQ from+8(FP), R8
 	MOVQ to+16(FP), R9
@@ -136,6 +149,7 @@ TEXT ·gapsAVX2(SB), NOSPLIT, $0-40
 	XORL AX, AX
 
 next:
+	AHEAD(R9, SI) // edges are usually listed by their first ends
 	GATHER(R8, SI, Y0)
 	GATHER(R9, SI, Y1)
 	VSUBPD  Y1, Y0, Y0

@@ -113,3 +113,26 @@ func TestAffineMayOverwriteItsOffset(t *testing.T) {
 		require.Equal(t, want, b, "width %d", width)
 	}
 }
+
+func TestLoopsOverALargeGraphMatchThePlainOnes(t *testing.T) {
+	const nodes, edges = 1<<16 + 3, 70000
+	r := rand.New(rand.NewPCG(9, 10))
+	start, from, to := make([]int32, nodes+1), make([]int32, edges), make([]int32, edges)
+	for i := range nodes {
+		start[i+1], from[i], to[i] = start[i]+r.Int32N(4), r.Int32N(nodes), r.Int32N(nodes)
+	}
+	g := NewArcs(start, edges, func(k int) Arc { return Arc{r.Int32N(nodes), r.Int32N(edges), k%3 == 0} })
+	a, b, want, got := normals(r, edges), normals(r, edges), make([]float64, 2*nodes), make([]float64, 2*nodes)
+	for _, w := range []EdgeWeights{{Data: b}, {b, true}} {
+		g.pullPlain(want, 1, 0, nodes, 1, a, w)
+		g.pullPlain(want[nodes:], 1, 0, nodes, 1, b, w)
+		g.PullBoth(got[:nodes], got[nodes:], 0, 1, a, b, w)
+		require.True(t, slices.Equal(want, got))
+		clear(got[:nodes])
+		g.Pull(got[:nodes], 1, 0, 1, a, w)
+		require.True(t, slices.Equal(want, got))
+	}
+	gapsPlain(want, 1, from[:nodes], to[:nodes], a)
+	NewPairs(from, to, nodes).Gaps(got[:nodes], 1, 0, a)
+	require.True(t, slices.Equal(want, got))
+}

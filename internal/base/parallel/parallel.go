@@ -74,7 +74,6 @@ func reduce(n, grain int, body func(lo, hi int) float64, total float64, join fun
 // A job is one loop. Exactly one of effect, owned and value is set.
 type job struct {
 	n, grain, chunks int
-	processors       int
 	effect           func(lo, hi int)
 	owned            func(worker, lo, hi int)
 	value            func(lo, hi int) float64
@@ -121,8 +120,8 @@ func (j *job) release() {
 }
 
 func (j *job) run(most int) {
-	j.processors = runtime.GOMAXPROCS(0)
-	workers := min(j.processors, j.chunks, most)
+	processors := runtime.GOMAXPROCS(0)
+	workers := min(processors, j.chunks, most)
 	if workers <= 1 {
 		for c := range j.chunks {
 			j.chunk(0, c)
@@ -136,7 +135,10 @@ func (j *job) run(most int) {
 	}
 	j.joined.Store(0)
 	j.pending.Store(int32(j.chunks))
-	if !j.work(0, recruit(j, workers-1)) {
+	for range workers - 1 {
+		recruit(j, processors)
+	}
+	if !j.work(0) {
 		j.wait()
 	}
 	if p := j.failure.Swap(nil); p != nil {
@@ -157,15 +159,13 @@ func (j *job) wait() {
 }
 
 // work runs chunks until none is left, and reports whether it was the last to finish.
-// Between them it tries to recruit the helpers that are still wanted.
-func (j *job) work(id, wanted int) bool {
+func (j *job) work(id int) bool {
 	var count int32
 	for k := range j.shares {
 		s := &j.shares[(id+k)%len(j.shares)]
 		for c := s.next.Add(1) - 1; c < s.end; c = s.next.Add(1) - 1 {
 			j.guardedChunk(id, int(c))
 			count++
-			wanted = recruit(j, wanted)
 		}
 	}
 	return count > 0 && j.pending.Add(-count) == 0

@@ -1,11 +1,9 @@
 package parallel
 
 import (
-	"math"
 	"runtime"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -29,15 +27,4 @@ func TestNoTwoGoroutinesShareAWorker(t *testing.T) {
 		require.Equal(t, n, total)
 		require.Equal(t, slices.Repeat([]int{1}, n), visits)
 	}
-}
-
-func TestARestPutsOffOnlyTheHelpersOfLoopsWithManyChunks(t *testing.T) {
-	require.Eventually(t, func() bool { return helpers.Load() == 0 }, time.Minute, time.Millisecond)
-	restUntil.Store(math.MaxInt64)
-	defer restUntil.Store(0)
-	// With one processor no helper can start.
-	require.Equal(t, 2, recruit(&job{chunks: 40, processors: 1}, 2))
-	require.Zero(t, recruit(&job{chunks: 2, processors: 1}, 1))
-	restUntil.Store(0)
-	require.Zero(t, recruit(&job{chunks: 40, processors: 1}, 2))
 }

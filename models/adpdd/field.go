@@ -33,7 +33,7 @@ type field struct {
 
 func (f *field) init(m *Model) {
 	*f = field{Model: m, gradients: gradient.New(m.network), agents: f.agentRates, edges: f.weightRates}
-	f.grain = agentGrain
+	f.grain = m.network.Grain(agentGrain)
 	if g := m.network.Graph; m.network.Dimension == 1 {
 		f.scalars = vec.NewNetwork(g.Nodes(), g.Edges(), g.Neighbors)
 		f.pairs = func(lo, hi int) { f.scalars.SetState(f.state.X.Data, f.state.Alpha.Data, lo, hi) }
@@ -42,7 +42,7 @@ func (f *field) init(m *Model) {
 		}
 	}
 	if m.first != nil {
-		f.scratch = make([]float64, (len(m.network.Agents)/agentGrain+1)*f.stride())
+		f.scratch = make([]float64, (len(m.network.Agents)/f.grain+1)*f.stride())
 	}
 	if m.params.Disturbance != nil {
 		f.disturbance = make([]float64, m.at.end)
@@ -111,7 +111,7 @@ func (f *field) agentRates(lo, hi int) {
 // constrain adds Σ θ ∇g to the gradients in x', and sets θ'.
 func (f *field) constrain(lo, hi int) {
 	agents, j := f.network.Agents, f.first[lo]
-	normal := f.scratch[lo/agentGrain*f.stride():][:f.network.Dimension]
+	normal := f.scratch[lo/f.grain*f.stride():][:f.network.Dimension]
 	for i := lo; i < hi; i++ {
 		x := f.sensed.Row(i)
 		for _, g := range agents[i].Constraints {

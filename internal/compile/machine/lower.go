@@ -88,9 +88,9 @@ func (l lowering) pack(s graph.Shape, parts []graph.Node) graph.Node {
 	return l.packed[stack]
 }
 
-// gap returns a − b as one loop, if they are one number at the two ends of the edges.
+// gap returns a − b as one loop, if they are one value at the two ends of the edges.
 func (l lowering) gap(a, b graph.Node) graph.Node {
-	if l.Op(a) != op.Gather || l.Op(b) != op.Gather || l.Operand(a, 0) != l.Operand(b, 0) || l.Shape(a) != graph.Number {
+	if l.Op(a) != op.Gather || l.Op(b) != op.Gather || l.Operand(a, 0) != l.Operand(b, 0) {
 		return graph.None
 	}
 	switch arcs := l.Link(a).Arcs(); {

@@ -116,8 +116,9 @@ func (c *compiler) limit(k int, otherwise float64) []float64 {
 			all = slices.Repeat([]float64{otherwise}, c.size())
 		}
 		machine.Compile(c.g, c.rows(s, s.limits[k])).NewFrame().Eval(s.Of(all), 0, nil)
+		f := s.field.Get(limitKeys[k])
 		for _, v := range s.Of(all) {
-			if f := s.field.Get(limitKeys[k]); math.IsNaN(v) {
+			if math.IsNaN(v) {
 				f.Failf("%s is not a number", document.Quote(f.Inline()))
 			} else if k >= 2 && (v < 0 || math.IsInf(v, 0)) {
 				f.Failf("%g is negative or infinite", v)

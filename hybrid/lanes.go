@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 	"github.com/saddleflow/saddleflow/ode"
 )
 
@@ -59,7 +60,7 @@ func SolveBatch(ctx context.Context, f ode.BatchFunc, next func(lane int) *Job) 
 type lanes struct {
 	f    ode.BatchFunc
 	next func(lane int) *Job
-	runs [ode.BatchLanes]struct {
+	runs [vec.Lanes]struct {
 		*run
 		flow *flowRun
 		job  *Job
@@ -127,7 +128,7 @@ func (b *lanes) startMap(ctx context.Context, lane int) bool {
 		b.maps = newMapLanes(b.f, len(r.now.Y))
 	}
 	watched := slices.ContainsFunc(r.settings.Observers, func(o Observer) bool { return o.Fire != nil })
-	if watched || r.steered() || r.settings.Computed != nil || len(r.now.Y)*ode.BatchLanes != len(b.maps.y) || r.now.T >= r.problem.T1 {
+	if watched || r.steered() || r.settings.Computed != nil || len(r.now.Y)*vec.Lanes != len(b.maps.y) || r.now.T >= r.problem.T1 {
 		return b.finish(ctx, lane, r.iterate(ctx))
 	}
 	b.maps.load(lane, r)

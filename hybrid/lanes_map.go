@@ -12,20 +12,20 @@ import (
 type mapLanes struct {
 	f       ode.BatchFunc
 	y, next []float64
-	t, end  [ode.BatchLanes]float64
+	t, end  [vec.Lanes]float64
 	// step is 1 in a lane that has a run, and else 0.
-	step   [ode.BatchLanes]float64
+	step   [vec.Lanes]float64
 	halted []int
 }
 
 func newMapLanes(f ode.BatchFunc, components int) *mapLanes {
-	return &mapLanes{f: f, y: make([]float64, components*ode.BatchLanes), next: make([]float64, components*ode.BatchLanes)}
+	return &mapLanes{f: f, y: make([]float64, components*vec.Lanes), next: make([]float64, components*vec.Lanes)}
 }
 
 func (m *mapLanes) load(lane int, r *run) {
 	m.t[lane], m.end[lane], m.step[lane] = r.now.T, r.problem.T1, 1
 	for i, y := range r.now.Y {
-		m.y[i*ode.BatchLanes+lane] = y
+		m.y[i*vec.Lanes+lane] = y
 	}
 }
 
@@ -33,7 +33,7 @@ func (m *mapLanes) unload(lane int, r *run) {
 	count := int(m.t[lane] - r.now.T)
 	r.now.T, r.now.J, r.stats.Evals, r.stats.Steps, m.step[lane] = m.t[lane], r.now.J+count, count, count, 0
 	for i := range r.now.Y {
-		r.now.Y[i] = m.y[i*ode.BatchLanes+lane]
+		r.now.Y[i] = m.y[i*vec.Lanes+lane]
 	}
 }
 
@@ -65,7 +65,7 @@ func (m *mapLanes) iterate(ctx context.Context) []int {
 // haltFaults reports whether the next iterate of any run is not finite.
 func (m *mapLanes) haltFaults() bool {
 	for at, y := range m.next {
-		if lane := at % ode.BatchLanes; y*0 != 0 && m.step[lane] > 0 && !slices.Contains(m.halted, lane) {
+		if lane := at % vec.Lanes; y*0 != 0 && m.step[lane] > 0 && !slices.Contains(m.halted, lane) {
 			m.halted = append(m.halted, lane)
 		}
 	}

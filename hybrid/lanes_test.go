@@ -15,7 +15,7 @@ import (
 
 // solveBatch solves count problems in lanes, and returns their results as text, and the calls of the batch's law.
 func solveBatch(ctx context.Context, count int, problem func(k int) hybrid.Problem, onCall func()) (results []string, calls int) {
-	var laws [ode.BatchLanes]ode.Func
+	laws := make([]ode.Func, ode.BatchLanes())
 	n, next := len(problem(0).Y0), 0
 	results, y, out := make([]string, count), make([]float64, n), make([]float64, n)
 	hybrid.SolveBatch(ctx, func(dst, t, states []float64) {
@@ -23,13 +23,13 @@ func solveBatch(ctx context.Context, count int, problem func(k int) hybrid.Probl
 		onCall()
 		for lane, law := range laws {
 			for i := range y {
-				y[i] = states[i*ode.BatchLanes+lane]
+				y[i] = states[i*len(t)+lane]
 			}
 			if law != nil {
 				law(out, t[lane], y)
 			}
 			for i, v := range out {
-				dst[i*ode.BatchLanes+lane] = v
+				dst[i*len(t)+lane] = v
 			}
 		}
 	}, func(lane int) *hybrid.Job {

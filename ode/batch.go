@@ -1,15 +1,19 @@
 package ode
 
-import "slices"
+import (
+	"slices"
 
-// BatchLanes is the number of runs in a [Batch].
-const BatchLanes = 64
+	"github.com/saddleflow/saddleflow/internal/num/vec"
+)
+
+// BatchLanes returns the number of runs in a [Batch].
+func BatchLanes() int { return vec.Lanes }
 
 // fewestTrials is the number of trial steps from which a batch is quicker than taking each alone.
 const fewestTrials = 5
 
 // BatchFunc is the [Func] of all the runs of a [Batch] at once. The run in lane l is at
-// time t[l], and its component i is entry i·BatchLanes + l of y and of dst. A lane that
+// time t[l], and its component i is entry i·len(t) + l of y and of dst. A lane that
 // has no run holds arbitrary numbers, and what is computed for it is ignored.
 type BatchFunc func(dst, t, y []float64)
 
@@ -23,7 +27,7 @@ type Batch struct {
 	f       BatchFunc
 	n       int
 	trials  []*trials // one for each tableau in use
-	waiting [BatchLanes]waiting
+	waiting [vec.Lanes]waiting
 	ready   []int
 }
 

@@ -1,6 +1,10 @@
 package ode
 
-import "math"
+import (
+	"math"
+
+	"github.com/saddleflow/saddleflow/internal/num/vec"
+)
 
 // Most trial steps are plain: they are judged, and nothing else comes of them. In a small
 // system the way through the integrator and its caller costs more than their stages, so a
@@ -76,7 +80,7 @@ func (r *trials) skip(index int, k *skipping, tNew *float64) bool {
 	if k.evals += evals; accepted {
 		y, rate := r.y, r.k[0][:len(r.y)]
 		yNew, fNew := r.yNew[:len(y)], norms.F1[:len(y)]
-		for at := index; at < len(y); at += BatchLanes {
+		for at := index; at < len(y); at += vec.Lanes {
 			y[at], rate[at] = yNew[at], fNew[at]
 		}
 		k.t, k.h, k.steps, k.left = *tNew, length*factor, k.steps+1, k.left-1
@@ -95,7 +99,7 @@ func (k *skipping) catchUp(in *Integrator, m *explicit) {
 	}
 	s, r := &in.stepper, m.lane.trials
 	for i := range s.y {
-		at := i*BatchLanes + m.lane.index
+		at := i*vec.Lanes + m.lane.index
 		s.y[i], s.fy[i] = r.y[at], r.k[0][at]
 	}
 	s.t, s.tField, s.h, m.control = k.t, k.t, k.h, k.control

@@ -18,11 +18,11 @@ func inLanes(t require.TestingT, problems []Problem, settings []Settings, floor 
 		calls++
 		for lane, p := range problems {
 			for i := range y {
-				y[i] = states[i*BatchLanes+lane]
+				y[i] = states[i*BatchLanes()+lane]
 			}
 			p.F(rate, times[lane], y)
 			for i, v := range rate {
-				dst[i*BatchLanes+lane] = v
+				dst[i*BatchLanes()+lane] = v
 			}
 		}
 	}, n)
@@ -99,13 +99,13 @@ func TestBatchChangesNoBit(t *testing.T) {
 
 func TestBatchDoesMostOfTheWork(t *testing.T) {
 	var problems []Problem
-	for k := range BatchLanes {
+	for k := range BatchLanes() {
 		w := 1 + float64(k)/100
 		problems = append(problems, Problem{
 			F: func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = w*y[1], -w*y[0] }, T1: 100, Y0: []float64{0.6, 0.8},
 		})
 	}
-	settings := make([]Settings, BatchLanes)
+	settings := make([]Settings, BatchLanes())
 	for k := range settings {
 		settings[k].RelTol = 1e-10
 	}
@@ -114,7 +114,7 @@ func TestBatchDoesMostOfTheWork(t *testing.T) {
 		require.NoError(t, errs[k])
 		assert.InDelta(t, math.Sin((100+float64(k))+math.Asin(0.6)), r.Y[0], 1e-7)
 	}
-	slowest := results[BatchLanes-1].Stats
+	slowest := results[BatchLanes()-1].Stats
 	assert.InEpsilon(t, slowest.Evals, calls, 0.05)
 	assert.Less(t, shown, slowest.Steps, "all the runs together show fewer steps than one takes")
 }

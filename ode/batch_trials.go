@@ -35,17 +35,17 @@ type lane struct {
 
 func newTrials(t *tableau, n int) *trials {
 	r := &trials{tableau: t, invN: 1 / float64(n)}
-	allocate(BatchLanes, &r.t, &r.tEnd, &r.tStage)
-	allocate(n*BatchLanes, &r.h, &r.y, &r.stage, &r.yNew, &r.errors[0], &r.errors[1])
-	vectors(r.k[:t.stages+1], n*BatchLanes)
+	allocate(vec.Lanes, &r.t, &r.tEnd, &r.tStage)
+	allocate(n*vec.Lanes, &r.h, &r.y, &r.stage, &r.yNew, &r.errors[0], &r.errors[1])
+	vectors(r.k[:t.stages+1], n*vec.Lanes)
 	v := &r.norms
 	*v = vec.Trials{
 		Y0: r.y, Y1: r.yNew, Scale: r.h, Error: r.errors[0], Error2: r.errors[1],
 		F1: r.k[t.stages], Y: r.stage, F: r.k[t.stages-1],
 	}
-	allocate(n*BatchLanes, &v.Abs, &v.Rel)
-	allocate(BatchLanes, &v.Sum, &v.Sum2, &v.DF, &v.DY, &v.Least, &v.Largest)
-	ones := slices.Repeat([]float64{1}, n*BatchLanes)
+	allocate(n*vec.Lanes, &v.Abs, &v.Rel)
+	allocate(vec.Lanes, &v.Sum, &v.Sum2, &v.DF, &v.DY, &v.Least, &v.Largest)
+	ones := slices.Repeat([]float64{1}, n*vec.Lanes)
 	if t == &dop853 {
 		v.Scale = ones
 	}
@@ -58,7 +58,7 @@ func newTrials(t *tableau, n int) *trials {
 		return terms
 	}
 	for s := 1; s <= t.stages; s++ {
-		r.rows[s], r.times[s] = terms(t.a[s][:s]), vec.Terms{C: t.c[s : s+1], K: [][]float64{ones[:BatchLanes]}}
+		r.rows[s], r.times[s] = terms(t.a[s][:s]), vec.Terms{C: t.c[s : s+1], K: [][]float64{ones[:vec.Lanes]}}
 	}
 	for _, row := range t.estimates {
 		r.estimates = append(r.estimates, terms(row))
@@ -91,7 +91,7 @@ func (m *explicit) offer(index int, h, tEnd float64) {
 	r := m.lane.trials
 	m.lane.index = index
 	for i, y := range m.y {
-		at := i*BatchLanes + index
+		at := i*vec.Lanes + index
 		r.y[at], r.k[0][at] = y, m.fy[i]
 		r.norms.Rel[at], r.norms.Abs[at] = m.tolerances(i)
 	}
@@ -101,7 +101,7 @@ func (m *explicit) offer(index int, h, tEnd float64) {
 // offerTimes is offer for a lane that has its state.
 func (r *trials) offerTimes(index int, t, h, tEnd float64) {
 	r.t[index], r.tEnd[index] = t, tEnd
-	for at := index; at < len(r.h); at += BatchLanes {
+	for at := index; at < len(r.h); at += vec.Lanes {
 		r.h[at] = h
 	}
 	r.offered++
@@ -111,7 +111,7 @@ func (r *trials) offerTimes(index int, t, h, tEnd float64) {
 func (m *explicit) takeTrial() {
 	r, last := m.lane.trials, m.tableau.stages
 	for i := range min(len(m.y), smallSystem) {
-		at := i*BatchLanes + m.lane.index
+		at := i*vec.Lanes + m.lane.index
 		m.yNew[i], m.fNew[i], m.smallStage[i], m.small[last-1][i] = r.yNew[at], r.k[last][at], r.stage[at], r.k[last-1][at]
 		m.smallError[0][i], m.smallError[1][i] = r.errors[0][at], r.errors[1][at]
 	}
@@ -121,7 +121,7 @@ func (m *explicit) takeTrial() {
 func (m *explicit) takeStages() {
 	for s, k := range m.lane.trials.k[:m.tableau.stages+1] {
 		for i := range m.y {
-			m.small[s][i] = k[i*BatchLanes+m.lane.index]
+			m.small[s][i] = k[i*vec.Lanes+m.lane.index]
 		}
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/saddleflow/saddleflow/internal/base/parallel"
 	"github.com/saddleflow/saddleflow/internal/compile/graph"
 	"github.com/saddleflow/saddleflow/internal/compile/machine"
-	"github.com/saddleflow/saddleflow/ode"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // RunTogether does runs of one group side by side, without files, and exactly as
@@ -24,7 +24,7 @@ func (e *Series) RunTogether(ctx context.Context, like int, next func() (run int
 	}
 	shared := e.shared
 	binding := &shared.root.Graph.Binding
-	var lanes [ode.BatchLanes]struct {
+	var lanes [vec.Lanes]struct {
 		sim    *Simulation
 		values graph.Saved
 	}

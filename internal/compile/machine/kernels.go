@@ -26,6 +26,15 @@ func entrywiseKernel(o *order) kernel {
 	if o.op == op.Select {
 		return selectKernel(o)
 	}
+	if o.twin != nil {
+		sin, cos := dst, &o.twin.dst
+		if o.op == op.Cos {
+			sin, cos = cos, sin
+		}
+		return func(w *worker, lo, n int) {
+			vec.SinCosTo(w.from(sin, lo)[:n*size], w.from(cos, lo), w.from(a, lo))
+		}
+	}
 	if f := o.row.UnaryTo; f != nil {
 		return func(w *worker, lo, n int) { f(w.from(dst, lo)[:n*size], w.from(a, lo)) }
 	}
@@ -53,15 +62,13 @@ func selectKernel(o *order) kernel {
 	}
 }
 
-func fill(dst []float64, v float64) { vec.Fill(dst, v) }
-
 // strided copies n numbers between arrays with strides.
 func strided(dst []float64, dstStride int, src []float64, srcStride, n int) {
 	switch {
 	case dstStride == 1 && srcStride == 1:
 		copy(dst[:n], src)
 	case dstStride == 1 && srcStride == 0:
-		fill(dst[:n], src[0])
+		vec.Fill(dst[:n], src[0])
 	default:
 		for to, at := 0, 0; n > 0; n, to, at = n-1, to+dstStride, at+srcStride {
 			dst[to] = src[at]

@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/compile/op"
 	"github.com/saddleflow/saddleflow/internal/num/dense"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // ErrSingular is the fault of a solve whose matrix is singular to working precision.
@@ -82,7 +83,7 @@ func put(dst, a, positions []float64) {
 	clear(dst)
 	for i, k := range positions {
 		if math.IsNaN(k) {
-			fill(dst, k)
+			vec.Fill(dst, k)
 			return
 		}
 		dst[int(k)] += a[i]

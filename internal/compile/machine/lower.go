@@ -102,8 +102,8 @@ func (l lowering) gap(a, b graph.Node) graph.Node {
 	return graph.None
 }
 
-// laplacian returns a sum over neighbours that is made of terms w·(aᵢ − aⱼ) or w·aⱼ, as
-// most are, in a form that is one loop and stores nothing for the edges.
+// laplacian returns a sum over neighbours that is made of terms w·(aᵢ − aⱼ), w·aⱼ or
+// w·sin(aᵢ − aⱼ), as most are, in a form that is one loop and stores nothing for the edges.
 func (l lowering) laplacian(arcs *graph.Link, sides []graph.Node) graph.Node {
 	last := len(sides) - 1
 	weights, mirrored := l.weights(arcs, sides[0], 0), l.weights(arcs, sides[last], last)
@@ -116,13 +116,39 @@ func (l lowering) laplacian(arcs *graph.Link, sides []graph.Node) graph.Node {
 		if own != graph.Zero && l.Neg(own) != other {
 			return graph.None
 		}
-		if size, negative := l.magnitude(other); negative {
-			sum = l.Add(sum, l.Laplacian(arcs, a, size, own != graph.Zero))
+		size, negative := l.magnitude(other)
+		var term graph.Node
+		if angle, _ := l.sineOfGap(a); angle != graph.None {
+			// With differences of sines and cosines, agents that agree still feel nothing.
+			sin, cos := l.Apply(op.Sin, angle), l.Apply(op.Cos, angle)
+			term = l.Sub(l.Mul(cos, l.Laplacian(arcs, sin, size, true)), l.Mul(sin, l.Laplacian(arcs, cos, size, true)))
 		} else {
-			sum = l.Sub(sum, l.Laplacian(arcs, a, size, own != graph.Zero))
+			term = l.Laplacian(arcs, a, size, own != graph.Zero)
+		}
+		if negative {
+			sum = l.Add(sum, term)
+		} else {
+			sum = l.Sub(sum, term)
 		}
 	}
 	return sum
+}
+
+// sineOfGap returns the agents' value of whose gaps, or their negatives, n is the sine, if a sum of
+// those is better taken by the addition theorem. That errs as if each value were off by a rounding.
+// [Rounding] does not allow for that, and takes no network of so many edges.
+func (l lowering) sineOfGap(n graph.Node) (angle graph.Node, negative bool) {
+	if l.Op(n) != op.Sin || l.Fixed(n) {
+		return graph.None, false
+	}
+	gap := l.Operand(n, 0)
+	if negative = l.Op(gap) == op.Neg; negative {
+		gap = l.Operand(gap, 0)
+	}
+	if l.Op(gap) != op.Gap || l.Width(gap) < max(mostRounded/2, 2*l.Width(l.Operand(gap, 0))) {
+		return graph.None, false
+	}
+	return l.Operand(gap, 0), negative
 }
 
 // magnitude takes the minus sign off a factor.
@@ -153,7 +179,14 @@ func (l lowering) weights(arcs *graph.Link, term graph.Node, side int) map[graph
 		weights[a] = both
 	}
 	for _, t := range l.Combination(term, func(n graph.Node) bool { return l.Shape(n) == graph.Number && !l.isLinear(n) }) {
+		angle, negative := l.sineOfGap(t.Node)
 		switch a, end := l.Operand(t.Node, 0), slices.Index(arcs.Ends[:], l.Link(t.Node)); {
+		case angle != graph.None && l.Site(t.Node) == arcs.Ends[0].Members:
+			if negative {
+				t.Factor = l.Neg(t.Factor)
+			}
+			add(t.Node, 0, t.Factor) // it is odd, as a gap is
+			add(t.Node, 1, l.Neg(t.Factor))
 		case l.Op(t.Node) == op.Gap && l.Link(t.Node) == arcs:
 			add(a, 0, t.Factor)
 			add(a, 1, l.Neg(t.Factor))
@@ -169,7 +202,7 @@ func (l lowering) weights(arcs *graph.Link, term graph.Node, side int) map[graph
 	return weights
 }
 
-// isLinear reports whether n is a combination of gathered values that vary.
+// isLinear reports whether n is a combination of gathered values that vary, and of sines of their gaps.
 func (l lowering) isLinear(n graph.Node) bool {
 	if linear, known := l.linear[n]; known {
 		return linear
@@ -177,6 +210,9 @@ func (l lowering) isLinear(n graph.Node) bool {
 	switch a, b := l.Operand(n, 0), l.Operand(n, 1); l.Op(n) {
 	case op.Gather, op.Gap:
 		l.linear[n] = !l.Fixed(n)
+	case op.Sin:
+		angle, _ := l.sineOfGap(n)
+		l.linear[n] = angle != graph.None
 	case op.Neg, op.Div:
 		l.linear[n] = l.isLinear(a)
 	case op.Add, op.Sub:

@@ -89,7 +89,7 @@ type order struct {
 	// uniform says that one condition chooses for the whole tile.
 	uniform bool
 	negated [2]bool // the terms of a sum over arcs that are subtracted
-	twin    *order  // a second Laplacian that is done in the same loop
+	twin    *order  // a second Laplacian, or the other of a sine and a cosine, that is done in the same loop
 	call    *graph.Func
 	loop    *graph.Body
 	body    *Program

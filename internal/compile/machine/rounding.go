@@ -20,10 +20,12 @@ type Rounding struct {
 	outputs, jumping int
 }
 
+// mostRounded bounds the numbers in all the nodes of a [Rounding].
+const mostRounded = 20_000
+
 // CompileRounding returns nil for expressions that intervals would bound too slowly, or far
 // too widely: large ones, and those with a loop, a solve or a function in Go.
 func CompileRounding(g *graph.Graph, outputs ...graph.Node) *Rounding {
-	const mostNumbers = 20_000
 	r, numbers := &Rounding{constants: make(map[graph.Node]interval.Interval)}, 0
 	var jumps []graph.Node
 	for _, n := range g.Below(outputs...) {
@@ -38,7 +40,7 @@ func CompileRounding(g *graph.Graph, outputs ...graph.Node) *Rounding {
 			jumps = append(jumps, n)
 		}
 	}
-	if numbers > mostNumbers {
+	if numbers > mostRounded {
 		return nil
 	}
 	r.enclosure, r.outputs, r.jumping = CompileEnclosure(g, slices.Concat(outputs, jumps)...), g.Width(outputs...), g.Width(jumps...)

@@ -218,7 +218,7 @@ func (e *emitter) order(o order, t *task) {
 			o.dst.first += o.sizes[k]
 		}
 		return
-	case t.op == op.Laplacian && last >= 0 && e.pass.orders[last].sharesLoads(&o):
+	case last >= 0 && (e.pass.orders[last].sharesLoads(&o) || e.pass.orders[last].sharesAngle(&o)):
 		e.pass.orders[last].twin = &o
 		return
 	}
@@ -227,6 +227,12 @@ func (e *emitter) order(o order, t *task) {
 
 // sharesLoads reports whether two Laplacians are of numbers, and over the same weights.
 func (o *order) sharesLoads(next *order) bool {
-	return o.op == op.Laplacian && o.twin == nil && o.shape == graph.Number && next.shape == graph.Number &&
+	return o.op == op.Laplacian && next.op == o.op && o.twin == nil && o.shape == graph.Number && next.shape == graph.Number &&
 		o.link == next.link && o.args[1] == next.args[1] && o.self == next.self
+}
+
+// sharesAngle reports whether two orders are the sine and the cosine of the same numbers.
+func (o *order) sharesAngle(next *order) bool {
+	return (o.op == op.Sin && next.op == op.Cos || o.op == op.Cos && next.op == op.Sin) &&
+		o.twin == nil && o.shape == next.shape && o.args[0] == next.args[0] && o.dst != o.args[0]
 }

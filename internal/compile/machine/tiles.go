@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/saddleflow/saddleflow/internal/base/parallel"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // kernel carries out an order for the n lanes from lo on.
@@ -43,7 +44,7 @@ func newTileFrame(p *plan) *tileFrame {
 	f := &tileFrame{plan: p, shared: append(make([][]float64, firstData), p.arrays...)}
 	f.shared[baseTime], f.shared[baseStore], f.shared[baseConstants] = make([]float64, 1), make([]float64, p.store), make([]float64, p.constantNumbers())
 	for _, c := range p.constants {
-		fill(f.shared[baseConstants][c.first:][:c.size], c.value)
+		vec.Fill(f.shared[baseConstants][c.first:][:c.size], c.value)
 	}
 	for _, s := range p.passes {
 		kernels := make([]kernel, len(s.orders))

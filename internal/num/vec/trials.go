@@ -2,6 +2,9 @@ package vec
 
 import "math"
 
+// Lanes is the number of runs that advance together. With fewer, calls would cost as much as the loops in them.
+const Lanes = 64
+
 // Trials is a trial step of a Runge-Kutta method for each of several runs. Entry
 // i·lanes + l of each input is component i of run l, and entry l of each result is that run's.
 type Trials struct {

@@ -50,7 +50,7 @@ func (c *System) Batch() *machine.Batch {
 	if c.lags != nil || c.code.switched.Width > 0 || c.Lower != nil && !c.Discrete || c.advance != nil {
 		return nil
 	}
-	return law.Batch(c.Source.Graph, ode.BatchLanes)
+	return law.Batch(c.Source.Graph, vec.Lanes)
 }
 
 // History returns the past that the expressions of an instance of a [System] read.

@@ -9,7 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"codeberg.org/sbinet/npyio"
+	"codeberg.org/sbinet/npyio/npy"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -79,5 +79,5 @@ func (r regression) save(path string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(npyio.Write(file, table), file.Close())
+	return errors.Join(npy.Write(file, table), file.Close())
 }

@@ -3,7 +3,6 @@ package sweep
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -15,7 +14,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"sync"
-	"time"
 )
 
 // A journal lists the runs that one process has finished, a line each. Every
@@ -25,16 +23,9 @@ type journal struct {
 	dir  string
 	seed uint32
 
-	mu      sync.Mutex
-	file    *os.File
-	pending []byte      // lines that are yet to be written
-	timer   *time.Timer // not nil within a pause
-	err     error       // the first
+	mu   sync.Mutex
+	file *os.File
 }
-
-// journalPause is the least time between writes, which cost as much as the smallest runs.
-// A process that is killed loses the runs of that time.
-const journalPause = 20 * time.Millisecond
 
 const journalName = "journal"
 
@@ -55,42 +46,19 @@ func createJournal(f folder, id identity) (*journal, error) {
 	return j, err
 }
 
-func (j *journal) add(r row) error {
-	body, err := json.Marshal(r)
-	if err != nil {
-		return err
+func (j *journal) add(rows []row) (err error) {
+	var lines []byte
+	for _, r := range rows {
+		body, err := json.Marshal(r)
+		if err != nil {
+			return err
+		}
+		lines = fmt.Appendf(lines, "%s %s\n", lineSum(j.seed, body), body)
 	}
-	sum := lineSum(j.seed, body)
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.pending = fmt.Appendf(j.pending, "%s %s\n", sum, body); j.timer == nil {
-		j.flush()
-		j.timer = time.AfterFunc(journalPause, j.endPause)
-	}
-	return j.err
-}
-
-func (j *journal) endPause() {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	j.flush()
-	j.timer = nil
-}
-
-func (j *journal) flush() {
-	if len(j.pending) > 0 && j.err == nil {
-		_, j.err = j.file.Write(j.pending)
-	}
-	j.pending = j.pending[:0]
-}
-
-func (j *journal) close() error {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	if j.flush(); j.timer != nil {
-		j.timer.Stop()
-	}
-	return cmp.Or(j.err, j.file.Close())
+	_, err = j.file.Write(lines)
+	return err
 }
 
 // runFile returns where a journal's folder has the file of a run.

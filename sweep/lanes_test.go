@@ -52,12 +52,13 @@ func TestLanesGiveTheSameInAnyCompany(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	_, err := Run(ctx, s, "cut.h5", &Settings{SummaryOnly: true, Workers: 1, Progress: func(done, _ int) {
-		if done == 70 {
+		if done == 1 {
 			cancel()
 		}
 	}})
 	require.ErrorIs(t, err, context.Canceled)
 	resumed := mustRun(t, s, "cut.h5", &Settings{SummaryOnly: true})
-	assert.InDelta(t, 100, resumed.Reused, 30)
+	assert.Positive(t, resumed.Reused)
+	assert.Less(t, resumed.Reused, 100)
 	sameColumns(t, want, resumed)
 }

@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -71,7 +71,7 @@ func work(ctx context.Context, f folder, p plan, g *grid, runs []int, workers in
 			return nil
 		})
 	}
-	return cmp.Or(group.Wait(), c.journal.close())
+	return errors.Join(group.Wait(), c.journal.file.Close())
 }
 
 // fewestTogether is the number of runs for each worker from which lanes pay.
@@ -127,12 +127,17 @@ func (w *worker) drain(ctx context.Context, q *queue, together bool) (err error)
 
 // together does runs in lanes, and returns those that it has taken but not done.
 func (w *worker) together(ctx context.Context, q *queue) (left []int, err error) {
-	open := make(map[int]bool)
+	// A write costs as much as the smallest runs, so those that end within a pause share the next.
+	const pause = 5 * time.Millisecond
+	var rows []row
+	open, written := make(map[int]bool), time.Time{}
 	defer func() {
 		if recover() != nil {
 			w.builds = nil // alone, the run that is at fault will tell
 		}
-		left = slices.Sorted(maps.Keys(open))
+		if left = slices.Sorted(maps.Keys(open)); err == nil && len(rows) > 0 {
+			err = w.keep(rows...)
+		}
 	}()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -150,7 +155,10 @@ func (w *worker) together(ctx context.Context, q *queue) (left []int, err error)
 			return
 		}
 		delete(open, run)
-		if err = w.keep(newRow(run, s, w.keys)); err != nil {
+		if rows = append(rows, newRow(run, s, w.keys)); time.Since(written) < pause {
+			return
+		}
+		if err, rows, written = w.keep(rows...), rows[:0], time.Now(); err != nil {
 			cancel()
 		}
 	})
@@ -176,18 +184,19 @@ func (w *worker) alone(ctx context.Context, run int) error {
 	return w.keep(r)
 }
 
-// keep puts a row into the journal, and passes it on.
-func (c *crew) keep(r row) error {
+// keep puts rows into the journal, and passes them on.
+func (c *crew) keep(rows ...row) error {
 	for _, in := range c.inputs {
 		if err := in.check(); err != nil {
 			return err
 		}
 	}
-	r.dir = c.journal.dir
-	if err := c.journal.add(r); err != nil {
-		return err
+	err := c.journal.add(rows)
+	for k := 0; k < len(rows) && err == nil; k++ {
+		rows[k].dir = c.journal.dir
+		err = c.done(rows[k])
 	}
-	return c.done(r)
+	return err
 }
 
 func (w *worker) simulate(ctx context.Context, run int) (r row, err error) {

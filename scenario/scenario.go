@@ -148,34 +148,6 @@ func (s *Scenario) Portable() *Scenario {
 	return &c
 }
 
-// Axis is one key of a scenario's sweep.
-type Axis struct {
-	Key string
-	// Values are as an override spells them.
-	Values []string
-}
-
-// Sweep returns the grid of the scenario's sweep, in the order of the file.
-func (s *Scenario) Sweep() ([]Axis, error) {
-	root := s.doc.Root()
-	var axes []Axis
-	for _, e := range root.Get("sweep").Entries() {
-		if !e.IsList() || e.InFile() || len(e.Items()) == 0 {
-			e.Failf("a list of values is needed")
-			break
-		}
-		axis := Axis{Key: e.Key}
-		for _, item := range e.Items() {
-			axis.Values = append(axis.Values, item.Inline())
-		}
-		axes = append(axes, axis)
-	}
-	if root.Err() != nil {
-		return nil, public(root.Err())
-	}
-	return axes, nil
-}
-
 // Version returns the version of saddleflow, as run files record it.
 func Version() string {
 	const module = "github.com/saddleflow/saddleflow"

@@ -90,6 +90,7 @@ func specimens() map[string]specimen {
 			v := mat.NewVecDense(5, x)
 			return mat.Inner(v, q, v)/2 + floats.Dot(b, x) + 3
 		}, true},
+		"ridge":    {cost.Ridge(b...), func(x []float64) float64 { return floats.Dot(b, floats.MulTo(make([]float64, len(x)), x, x)) / 2 }, true},
 		"distance": {cost.SquaredDistance(3, b...), func(x []float64) float64 { return 1.5 * math.Pow(floats.Distance(x, b, 2), 2) }, true},
 		"affine":   {cost.Affine(b, 2), func(x []float64) float64 { return floats.Dot(b, x) + 2 }, true},
 		"wide":     leastSquares(2),

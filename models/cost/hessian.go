@@ -53,7 +53,7 @@ type lister interface {
 // each. Its [Prox] under bounds then takes time and memory in proportion to dim.
 func IsSeparable(f Function, dim int) bool {
 	switch f := f.(type) {
-	case *affine, *bound, *interval, kinks, *squaredDistance, *huber:
+	case *affine, *bound, *interval, kinks, *squaredDistance, *ridge, *huber:
 		return true
 	case *part:
 		return IsSeparable(f.f, f.hi-f.lo)
@@ -83,6 +83,10 @@ func (a symmetric) addHessian(ctx context.Context, weight float64, f Function, x
 	case *squaredDistance:
 		for k := range x {
 			a.entries[k*a.stride+k] += weight * f.weight
+		}
+	case *ridge:
+		for k, w := range f.weights {
+			a.entries[k*a.stride+k] += weight * w
 		}
 	case *huber:
 		for k, v := range x {

@@ -104,6 +104,24 @@ func (f *squaredDistance) Gradient(dst, x []float64) {
 
 func (f *squaredDistance) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 
+// Ridge returns ½·Σₖ weightsₖ·xₖ².
+func Ridge(weights ...float64) Function { return &ridge{slices.Clone(weights)} }
+
+type ridge struct{ weights []float64 }
+
+func (f *ridge) Dimension() int    { return len(f.weights) }
+func (f *ridge) IsQuadratic() bool { return true }
+
+func (f *ridge) Value(x []float64) (sum float64) {
+	for k, w := range f.weights {
+		sum += w * x[k] * x[k]
+	}
+	return sum / 2
+}
+
+func (f *ridge) Gradient(dst, x []float64) { vec.MulTo(dst[:len(f.weights)], f.weights, x) }
+func (f *ridge) Hessian(dst, x []float64)  { ownHessian(dst, f, x) }
+
 // Affine returns aᵀx + b. As a constraint it is a half-space.
 func Affine(a []float64, b float64) Function { return &affine{slices.Clone(a), b} }
 

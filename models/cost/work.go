@@ -15,7 +15,7 @@ func Work(f Function) int {
 		return 2 * len(f.a)
 	case *quadratic:
 		return len(f.q)
-	case *planar, *squaredDistance, *affine, *huber:
+	case *planar, *squaredDistance, *ridge, *affine, *huber:
 		return Dimension(f)
 	case *bound, *interval:
 		return 1

@@ -180,17 +180,27 @@ func (t *Table) PairEdges(nodes Nodes, edges Edges, ends Ends) (bool, error) {
 // Owners returns a column that says to which node each row belongs, and the nodes, or nil if there is none.
 func (t *Table) Owners(nodes Nodes) (column int, owners []int) {
 	for c := range t.width() {
-		if !certainName.MatchString(fold(t.Name(c))) {
-			continue
-		}
-		k := key{name: t.Name(c), cells: t.labels(c)}
-		for _, label := range k.namings(nodes) {
-			if owners = k.owners(nodes.Count, label, strings.TrimSpace); !slices.Contains(owners, -1) {
+		if certainName.MatchString(fold(t.Name(c))) {
+			if owners, err := t.OwnersIn(c, nodes); err == nil {
 				return c, owners
 			}
 		}
 	}
 	return 0, nil
+}
+
+// OwnersIn returns the node that each row names in a column.
+func (t *Table) OwnersIn(column int, nodes Nodes) ([]int, error) {
+	k, stranger := key{name: t.Name(column), cells: t.labels(column)}, 0
+	for _, label := range k.namings(nodes) {
+		owners := k.owners(nodes.Count, label, strings.TrimSpace)
+		row := slices.Index(owners, -1)
+		if row < 0 {
+			return owners, nil
+		}
+		stranger = max(stranger, row) // by the naming that goes furthest
+	}
+	return nil, t.fault(stranger, column, fmt.Errorf("%.60q is none of the graph's %d nodes; `labels` of the graph can name them", k.cells[stranger], nodes.Count))
 }
 
 // follow reorders the rows by a key that matches, unless that may well be chance.

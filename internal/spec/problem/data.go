@@ -40,12 +40,13 @@ type SVM struct {
 type samples struct {
 	features *mat.Dense
 	target   []float64 // nil if the task has none
+	split    split     // in whose order they are
 }
 
 // readData fills in the network's dimension and agents, or returns an SVM.
 func readData(f document.Field, n *models.Network) *SVM {
 	optional := []string{"target", "intercept", "lower", "upper", "ridge", "l1", "c", "threshold"}
-	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize"}, optional, document.TableKeys)...)
+	f.Only(slices.Concat([]string{"file", "generate", "columns", "rows", "task", "features", "standardize", "split"}, optional, document.TableKeys)...)
 	task := f.Need("task").Choice("", "least-squares", "logistic", "svm", "huber")
 	for _, key := range optional {
 		if !slices.Contains(taskKeys[task], key) {
@@ -57,8 +58,7 @@ func readData(f document.Field, n *models.Network) *SVM {
 	if f.Err() != nil {
 		return nil
 	}
-	checkOwners(f, t, agents)
-	all := readSamples(f, t, task, agents)
+	all := readSamples(f, t, task, readSplit(f, t, agents))
 	if f.Err() != nil {
 		return nil
 	}
@@ -67,7 +67,7 @@ func readData(f document.Field, n *models.Network) *SVM {
 		n.Dimension++
 		svm := &SVM{C: f.Get("c").Positive(1)}
 		for i := range agents {
-			features, labels := all.share(i, agents)
+			features, labels := all.share(i)
 			svm.Features, svm.Labels = append(svm.Features, features), append(svm.Labels, labels)
 		}
 		return svm
@@ -89,31 +89,25 @@ func readTable(f document.Field, agents int) *table.Table {
 	return f.Table()
 }
 
-// checkOwners warns of a column that gives the rows to other agents than [deal] does.
-func checkOwners(f document.Field, t *table.Table, agents int) {
-	column, owners := t.Owners(f.Nodes)
-	for i := 0; owners != nil && i < agents; i++ {
-		if first, end := deal(len(owners), i, agents); slices.ContainsFunc(owners[first:end], func(owner int) bool { return owner != i }) {
-			f.Warnf("the rows are dealt in order, in blocks of equal size, which do not match the labels in the column %s", document.Quote(t.Name(column)))
-			return
-		}
-	}
-}
-
 func readColumn(f document.Field, t *table.Table) int {
 	column, err := t.Column(f.Word(""))
 	f.Fail(err)
 	return column
 }
 
-func readSamples(f document.Field, t *table.Table, task string, agents int) samples {
-	var s samples
+func readSamples(f document.Field, t *table.Table, task string, split split) samples {
+	s, agents := samples{split: split}, len(split.starts)-1
+	if f.Err() != nil {
+		return s
+	}
 	target := -1
 	if task != "huber" {
 		if target = readColumn(f.Need("target"), t); f.Err() != nil {
 			return s
 		}
-		s.target = readTarget(f.Get("target"), t, target, task)
+		if s.target = readTarget(f.Get("target"), t, target, task); f.Err() == nil {
+			s.target = split.arranged(s.target, 1)
+		}
 	}
 	var columns []int
 	for _, name := range f.Get("features").List() {
@@ -122,7 +116,7 @@ func readSamples(f document.Field, t *table.Table, task string, agents int) samp
 		}
 	}
 	for c := range t.Names() {
-		if c != target && !f.Get("features").Set() {
+		if c != target && c != split.owners && !f.Get("features").Set() {
 			if columns = append(columns, c); f.Get("file").Set() && !f.Get("index").Set() && t.LooksLikeIndex(c) {
 				f.Get("file").Warnf("the column %s is fitted as a feature, but may only label the rows; list those that are features in `features`", document.Quote(t.Name(c)))
 			}
@@ -141,7 +135,9 @@ func readSamples(f document.Field, t *table.Table, task string, agents int) samp
 	if checkSize(f, agents, width); f.Err() != nil {
 		return s
 	}
-	s.features = readFeatures(f, t, columns, width)
+	if all := readFeatures(f, t, columns, width); all != nil {
+		s.features = mat.NewDense(t.Rows(), width, split.arranged(all.RawMatrix().Data, width))
+	}
 	return s
 }
 
@@ -204,16 +200,10 @@ func standardize(values []float64) bool {
 	return true
 }
 
-// deal returns the rows of agent i: consecutive blocks, the first ones longer by one.
-func deal(rows, i, agents int) (first, end int) {
-	each, extra := rows/agents, rows%agents
-	return i*each + min(i, extra), (i+1)*each + min(i+1, extra)
-}
-
-// share returns the samples of agent i, which are nil if there are too few to go round.
-func (s samples) share(i, agents int) (features mat.Matrix, target []float64) {
-	rows, dim := s.features.Dims()
-	first, end := deal(rows, i, agents)
+// share returns the samples of agent i, which are nil if it has none.
+func (s samples) share(i int) (features mat.Matrix, target []float64) {
+	_, dim := s.features.Dims()
+	first, end := s.split.starts[i], s.split.starts[i+1]
 	if first == end {
 		return nil, nil
 	}
@@ -225,22 +215,17 @@ func (s samples) share(i, agents int) (features mat.Matrix, target []float64) {
 
 func (s samples) agents(f document.Field, task string, count int) []models.Agent {
 	rows, dim := s.features.Dims()
-	if rows < count {
+	if rows < count && s.split.order == nil {
 		f.Warnf("%d of the agents get no row, since there are only %d", count-rows, rows)
 	}
 	box := readBox(f, dim)
 	checkSize(f, count, len(box))
-	threshold, ridge := f.Get("threshold").Positive(0.5), f.Get("ridge").NonNegative(0)
-	origin := make([]float64, dim)
-	var l1 cost.Function
-	if weight := f.Get("l1").NonNegative(0); weight > 0 {
-		l1 = cost.L1(weight/float64(count), dim)
-	}
+	threshold, origin, penalties := f.Get("threshold").Positive(0.5), make([]float64, dim), readPenalties(f, dim, count)
 	agents, costs, faults := make([]models.Agent, count), make([]cost.Function, count), make([]error, count)
 	const cells = 1 << 15 // that repay another processor
 	parallel.For(count, 1+cells/((1+rows/count)*dim), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			switch features, target := s.share(i, count); {
+			switch features, target := s.share(i); {
 			case features == nil:
 				costs[i] = cost.Affine(origin, 0)
 			case task == "huber":
@@ -256,35 +241,57 @@ func (s samples) agents(f document.Field, task string, count int) []models.Agent
 		if f.Fail(faults[i]); f.Err() != nil {
 			return nil
 		}
-		if ridge > 0 {
-			c = cost.Sum(c, cost.SquaredDistance(ridge/float64(count), origin...))
-		}
-		if l1 != nil {
-			c = cost.Sum(c, l1)
+		for _, penalty := range penalties {
+			c = cost.Sum(c, penalty)
 		}
 		agents[i] = models.Agent{Cost: c, Constraints: box}
 	}
 	return agents
 }
 
+// readPenalties returns one agent's share of ridge and of l1, unless that is zero.
+func readPenalties(f document.Field, dim, agents int) (penalties []cost.Function) {
+	shares := func(key string) []float64 {
+		return perCoefficient(f.Get(key), dim, "weight", func(f document.Field) float64 { return f.NonNegative(0) / float64(agents) })
+	}
+	if weights := shares("ridge"); slices.Max(weights) > 0 {
+		penalties = append(penalties, cost.Ridge(weights...))
+	}
+	var kinks []cost.Kink
+	for k, weight := range shares("l1") {
+		if weight > 0 {
+			kinks = append(kinks, cost.Kink{Index: k, Weight: weight})
+		}
+	}
+	if kinks != nil {
+		penalties = append(penalties, cost.Abs(kinks...))
+	}
+	return penalties
+}
+
+// perCoefficient reads one number for all entries of x, or a list with one for each.
+func perCoefficient(f document.Field, dim int, what string, read func(document.Field) float64) []float64 {
+	if !f.IsList() {
+		return slices.Repeat([]float64{read(f)}, dim)
+	}
+	items, values := f.List(), make([]float64, dim)
+	if len(items) != dim {
+		f.Failf("one %s is needed, or %d, not %d", what, dim, len(items))
+	}
+	for k := range min(dim, len(items)) {
+		values[k] = read(items[k])
+	}
+	return values
+}
+
 func readBox(f document.Field, dim int) []cost.Function {
 	if !f.Get("lower").Set() && !f.Get("upper").Set() {
 		return nil
 	}
-	bounds := func(f document.Field, otherwise float64) []float64 {
-		if !f.IsList() {
-			return slices.Repeat([]float64{f.Number(otherwise)}, dim)
-		}
-		var values []float64
-		for _, item := range f.List() {
-			values = append(values, item.Number(otherwise))
-		}
-		if len(values) != dim {
-			f.Failf("one bound is needed, or %d, not %d", dim, len(values))
-		}
-		return values
+	bounds := func(key string, otherwise float64) []float64 {
+		return perCoefficient(f.Get(key), dim, "bound", func(f document.Field) float64 { return f.Number(otherwise) })
 	}
-	box, err := cost.Box(bounds(f.Get("lower"), math.Inf(-1)), bounds(f.Get("upper"), math.Inf(1)))
+	box, err := cost.Box(bounds("lower", math.Inf(-1)), bounds("upper", math.Inf(1)))
 	f.Fail(err)
 	return box
 }

@@ -100,3 +100,17 @@ func TestReadRefusesByName(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+func TestASymmetricMatrixDoesNotNameItself(t *testing.T) {
+	for _, text := range []string{
+		"0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n",
+		"0 2 3 4\n2 0 1 0\n3 1 0 0\n4 0 0 0\n",
+		"0.4\t0.1\t0.2\t0.3\n0.1\t0.8\t0.1\t0\n0.2\t0.1\t0.7\t0\n0.3\t0\t0\t0.7\n",
+		"False,True,False,True\nTrue,False,True,False\nFalse,True,False,True\nTrue,False,True,False\n",
+	} {
+		g := must(Read(strings.NewReader(text), nil))
+		assert.Equal(t, [2]int{4, 4}, [2]int{g.Nodes(), g.Edges()}, text)
+	}
+	g := must(Read(strings.NewReader("0 2 3 4\n2 0 1 1\n3 1 0 0\n4 1 0 0\n"), &ReadSettings{Header: new(true)}))
+	assert.Equal(t, "4", g.Label(2), "unless that is stated")
+}

@@ -41,6 +41,9 @@ func rowNodes(records []table.Record) []int {
 	if !isEntry(rows[0].Fields[1]) || n == 2 && table.IsNumber(names[0]) {
 		return nil
 	}
+	if len(names) == n+1 && isEntry(names[0]) {
+		return nil // the first row of any symmetric matrix is its first column
+	}
 	return matchNames(names[len(names)-n:], rows)
 }
 

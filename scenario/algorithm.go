@@ -61,7 +61,7 @@ func algorithmKind(source document.Field, name string, library bool) kind {
 		name: cmp.Or(source.Get("name").Word(""), name), scope: scope{equations.Params(source), states}, refuses: problem.Refusals{OptionalCosts: true},
 		compile: func(root document.Field, p *problem.Problem) *equations.System {
 			return equations.ReadAlgorithm(source, equations.Task{
-				Network: p.Network, Code: p.Code, Weights: p.Weights, Scenario: root, Library: library,
+				Network: p.Network, Code: p.Code, Weights: p.Weights, Mixing: p.Mixing, Scenario: root, Library: library,
 				Optimum: func(ctx context.Context) (*problem.Reference, error) { return p.Optimum(ctx, nil) },
 			})
 		},

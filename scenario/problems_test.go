@@ -100,3 +100,7 @@ func TestAFlowTakesATemplatesGradientsInBlocks(t *testing.T) {
 		}
 	}
 }
+
+func TestLearningCases(t *testing.T) {
+	forEachCase(t, "learning", func(t *testing.T, path string, want expectation) { checkCase(t, want, path) })
+}

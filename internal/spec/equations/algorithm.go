@@ -22,6 +22,7 @@ type Task struct {
 	Code []problem.Code
 	// Weights, unless nil, returns those of the graph as they are written.
 	Weights func(edges graph.Site) graph.Node
+	Mixing  problem.Mixing
 	// Optimum returns nil if it is not known.
 	Optimum func(context.Context) (*problem.Reference, error)
 	// Scenario has the keys params, links and disturbance, or none of them.
@@ -81,6 +82,7 @@ func ReadAlgorithm(source document.Field, task Task) *System {
 	if n.g.Lanes(n.constraints) > 0 && !c.uses.constraints {
 		source.Failf("the problem has constraints, which this algorithm never reads; it needs prox, prox_nonsmooth, or g and dg")
 	}
+	n.checkBalance()
 	c.disturb(task.Scenario.Get("disturbance"))
 	metrics := c.readMetrics()
 	c.events = append(c.events, n.links.timers...) // last, so that what is sent is the outcome of the instant

@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/compile/graph"
 	"github.com/saddleflow/saddleflow/internal/compile/lang"
+	"github.com/saddleflow/saddleflow/internal/spec/problem"
 )
 
 // hear returns the neighbour's value as it arrives on one side of the edges.
@@ -155,16 +156,42 @@ func (v *view) lap(value graph.Node) (graph.Node, error) {
 }
 
 func (v *view) mix(value graph.Node) (graph.Node, error) {
-	degree, _ := v.degrees(v.up())
-	larger := v.at(0, degree)
-	if v.sides == 2 {
-		larger = v.g.Max(larger, v.at(1, degree))
-	}
-	pull, err := v.disagreement(v.g.Div(graph.One, v.g.Add(graph.One, larger)), value)
+	v.mixes = true
+	pull, err := v.disagreement(v.mixingWeights(), value)
 	return v.g.Sub(value, pull), err
 }
 
+// mixingWeights returns the entries of W on the edges.
+func (v *view) mixingWeights() graph.Node {
+	if v.task.Mixing == problem.OwnWeights {
+		weights, _ := v.fact("a_ij")
+		return weights
+	}
+	degree, _ := v.degrees(v.up())
+	larger, share := v.at(0, degree), graph.One
+	if v.sides == 2 {
+		larger = v.g.Max(larger, v.at(1, degree))
+	}
+	if v.task.Mixing == problem.Lazy {
+		share = v.g.Const(0.5)
+	}
+	return v.g.Div(share, v.g.Add(graph.One, larger))
+}
+
+// checkBalance warns if a method of the library averages with a W that does not keep the mean.
+// One that pushes keeps its sums by that instead.
+func (n *network) checkBalance() {
+	if !n.task.Library || !n.mixes || n.pushes || !n.Graph.Directed() {
+		return
+	}
+	if node, sum := n.task.Mixing.Unbalanced(n.Graph); node >= 0 {
+		n.task.Scenario.Get("graph").Warnf("this method needs a doubly stochastic W, but the column of node %s sums to %.6g, "+
+			"so it can settle at a wrong point; push-pull suits any digraph", n.Graph.Label(node), sum)
+	}
+}
+
 func (v *view) push(value graph.Node) (graph.Node, error) {
+	v.pushes = true
 	_, hearers := v.degrees(v.up())
 	share := v.g.Div(value, v.g.Add(graph.One, hearers))
 	received, err := v.overSides(func(side int) (graph.Node, error) { return v.hear(share, side) })

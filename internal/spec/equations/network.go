@@ -47,6 +47,8 @@ type network struct {
 	indices  map[graph.Site]graph.Node
 	shadowed map[string]bool // those that the scenario has taken, once that has been said
 
+	mixes, pushes bool // W and push have been asked for
+
 	x         models.Block
 	estimates graph.Node
 	estimate  *machine.Program // nil if x is a state
@@ -146,7 +148,7 @@ func (n *network) degrees(up graph.Node) (in, out graph.Node) {
 }
 
 // facts are the names that the network gives a meaning, apart from the degrees.
-var facts = []string{"N", "dimension", "lambda2", "lambda_n", "unit"}
+var facts = []string{"N", "dimension", "lambda2", "lambda_n", "unit", "mix_norm", "mix_min"}
 
 // fact returns one of the facts, or the weight a_ij.
 func (n *network) fact(name string) (graph.Node, error) {
@@ -167,6 +169,16 @@ func (n *network) fact(name string) (graph.Node, error) {
 		return 0, fmt.Errorf("unit has an entry for each pair of agents, so its limit is %d agents", mostAgents)
 	case name == "unit":
 		n.known[name] = g.Recast(g.Identity(count), graph.Type{Site: n.agents, Shape: graph.Vector(count)})
+	case name == "mix_norm", name == "mix_min":
+		measure := n.task.Mixing.Norm
+		if name == "mix_min" {
+			measure = n.task.Mixing.Least
+		}
+		value, err := measure(context.Background(), n.Graph)
+		if err != nil {
+			return 0, fmt.Errorf("%s: %w", name, err)
+		}
+		n.known[name], n.mixes = g.Approximate(name, value), true
 	default:
 		spectrum := laplacian.NewSpectrum(n.Graph)
 		eigenvalue := spectrum.Lambda2

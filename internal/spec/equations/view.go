@@ -81,6 +81,9 @@ func (v *view) resolve(name string) (graph.Node, error) {
 		return v.c.valueOf(name, d)
 	}
 	builtIn := slices.Contains(facts, name) || name == "degree" || name == "outdegree"
+	if name == "mix_norm" || name == "mix_min" { // released scenarios could have these, with any model
+		builtIn = !v.scenarioHas(name)
+	}
 	if !builtIn || !v.task.Library && v.scenarioHas(name) {
 		if builtIn && name != "N" && name != "dimension" && !v.shadowed[name] {
 			v.shadowed[name] = true

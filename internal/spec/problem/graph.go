@@ -18,7 +18,7 @@ var graphFileKeys = []string{"format", "header", "weighted", "parallel"}
 // readGraph returns a connected graph, or nil after a failure. Unless noDigraph
 // is empty, it is the reason to refuse one.
 func (p *Problem) readGraph(f document.Field, noDigraph string) *laplacian.Graph {
-	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "seed"}, graphFileKeys, generatorKeys)...)
+	f.Only(slices.Concat([]string{"nodes", "edges", "kind", "file", "directed", "weight", "labels", "seed", "mixing"}, graphFileKeys, generatorKeys)...)
 	directed := f.Get("directed").Boolean(false)
 	var g *laplacian.Graph
 	var err error
@@ -56,6 +56,7 @@ func (p *Problem) readGraph(f document.Field, noDigraph string) *laplacian.Graph
 		f.Failf("%w%s", err, strings.Join(append([]string{""}, doubts...), "; in the file, ")) // a refusal shows no warnings
 		return nil
 	}
+	p.Mixing = readMixing(f, g)
 	return g
 }
 

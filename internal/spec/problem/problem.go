@@ -21,6 +21,8 @@ var Keys = []string{"graph", "dimension", "agents", "data", "coupling", "optimum
 type Problem struct {
 	// Network has no agents if the task is an SVM.
 	Network models.Network
+	// Mixing gives the graph's W.
+	Mixing Mixing
 	// SVM is nil for any other task.
 	SVM *SVM
 	// Coupling takes the place of consensus, unless it is nil.

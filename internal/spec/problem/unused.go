@@ -14,17 +14,22 @@ type GraphUse struct {
 	// Differences tells that an agent's term for a neighbour in its own state is zero,
 	// as in a Laplacian, so that a loop would change nothing.
 	Differences bool
+	// Mixes tells that the model asks for W.
+	Mixes bool
 }
 
-// WarnOfUnused warns of weights and loops that the scenario gives in vain. Use is asked only if there are any.
+// WarnOfUnused warns of weights and loops that the scenario gives in vain. Use is asked only if there are any, or a rule of mixing.
 func (p *Problem) WarnOfUnused(use func() GraphUse) {
 	f, g := p.root.Get("graph"), p.Network.Graph
 	loops, weighted := g.Loops(), slices.ContainsFunc(g.Weights(), func(w float64) bool { return w != 1 })
-	if !weighted && loops == nil {
+	if !weighted && loops == nil && p.Mixing == Metropolis {
 		return
 	}
 	u := use()
-	if !u.Weights && isMetropolis(g) {
+	if p.Mixing != Metropolis && !u.Mixes {
+		f.Get("mixing").Warnf("ignored, since the model never calls mix")
+	}
+	if !u.Weights && p.Mixing == Metropolis && isMetropolis(g) {
 		return // it is the matrix of mix
 	}
 	if weighted && !u.Weights && p.Coupling != nil {
@@ -35,7 +40,7 @@ func (p *Problem) WarnOfUnused(use func() GraphUse) {
 			remedy = "set weighted: false"
 		}
 		f.Warnf("the model's laws never read the edges' weights: mix uses Metropolis weights and push equal shares, which follow from the degrees, "+
-			"and only lap and a_ij have the graph's own; %s if that is meant", remedy)
+			"and only lap and a_ij have the graph's own; %s if that is meant, or make them those of mix with mixing: weights", remedy)
 	}
 	if loops != nil && !u.Differences {
 		others := ""
@@ -47,24 +52,10 @@ func (p *Problem) WarnOfUnused(use func() GraphUse) {
 	}
 }
 
-// isMetropolis reports whether the weights, and any loops, are those of mix, to the digits that a file may keep.
+// isMetropolis reports whether the weights, and any loops, are those of that rule.
 func isMetropolis(g *laplacian.Graph) bool {
-	degree := func(i int) int {
-		heard, _ := g.Neighbors(i)
-		return len(heard)
-	}
-	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6 }
-	own := slices.Repeat([]float64{1}, g.Nodes())
-	for k := range g.Edges() {
-		e := g.Edge(k)
-		larger := degree(e.To)
-		if own[e.To] -= e.Weight; !g.Directed() {
-			larger = max(larger, degree(e.From))
-			own[e.From] -= e.Weight
-		}
-		if !same(e.Weight*float64(1+larger), 1) {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(g.Loops(), func(e laplacian.Edge) bool { return !same(e.Weight, own[e.From]) })
+	weights := g.Weights()
+	sums, _ := offDiagonalSums(g, weights)
+	return slices.EqualFunc(weights, Metropolis.weights(g), func(given, own float64) bool { return math.Abs(given/own-1) <= sumSlack }) &&
+		!slices.ContainsFunc(g.Loops(), func(e laplacian.Edge) bool { return math.Abs(e.Weight+sums[e.From]-1) > sumSlack })
 }

@@ -2,6 +2,7 @@ package stated
 
 import (
 	"math"
+	"strings"
 
 	"github.com/saddleflow/saddleflow/internal/generate"
 	"github.com/saddleflow/saddleflow/internal/spec/document"
@@ -38,6 +39,9 @@ func (v *verifyBlock) theorem(f document.Field) *theorem {
 	case v.sim.Network == nil:
 		networks.Failf("a system has no network")
 	default:
+		if mixing := v.sim.Root.Get("graph").Get("mixing"); !strings.EqualFold(mixing.Word("metropolis"), "metropolis") {
+			mixing.Warnf("the generated networks do not follow it: on them, mix has Metropolis weights")
+		}
 		th.family = new(readFamily(networks))
 		th.readStarts()
 	}

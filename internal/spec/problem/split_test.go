@@ -89,7 +89,7 @@ func TestFaultsOfSplitsAndPenalties(t *testing.T) {
 	} {
 		root := parse(t, sites, overrides...)
 		problem.Read(root, problem.Refusals{})
-		assert.ErrorContains(t, root.Err(), message)
+		require.ErrorContains(t, root.Err(), message)
 	}
 	root := parse(t, sites, "data.split.agent=site", "graph.nodes=4", "graph.labels=[north, east, south, west]")
 	problem.Read(root, problem.Refusals{})

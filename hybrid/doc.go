@@ -23,4 +23,6 @@
 //
 // Jumps that pile up at a finite time end the run as [Zeno], with an estimate of
 // that time. The run does not continue past it.
+//
+// [SolveBatch] runs many small problems side by side, each as [Solve] would.
 package hybrid

@@ -70,6 +70,7 @@ func TestAdviceOnMixing(t *testing.T) {
 		{[]string{"graph.mixing=uniform"}, "lazy"},
 		{[]string{lopsided}, "the column of node 1 sums to 1.33333"},
 		{[]string{lopsided, "model=push-pull"}, ""},
+		{[]string{lopsided, "model=consensus", "params.gain=mix_norm"}, ""},
 		{[]string{"graph.directed=true"}, ""},
 		{[]string{lopsided, "params.step=mix_min"}, "is not symmetric"},
 	} {

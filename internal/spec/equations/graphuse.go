@@ -23,7 +23,9 @@ func (c *System) GraphUse() problem.GraphUse {
 	weights, asked := n.known["a_ij"]
 	// Equal weights are a constant, which is folded into others.
 	reads := asked && (g.Site(weights) == graph.Once || g.Has(func(v graph.Node) bool { return v == weights }, roots...))
-	return problem.GraphUse{Weights: reads, Differences: reads && !g.Has(n.feelsLoop, roots...), Mixes: n.mixes}
+	_, norm := n.known["mix_norm"]
+	_, least := n.known["mix_min"]
+	return problem.GraphUse{Weights: reads, Differences: reads && !g.Has(n.feelsLoop, roots...), Mixes: n.mixes || norm || least}
 }
 
 // feelsLoop reports whether v is over an agent's neighbours, and could change if the agent were one of them.

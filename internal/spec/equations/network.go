@@ -47,7 +47,7 @@ type network struct {
 	indices  map[graph.Site]graph.Node
 	shadowed map[string]bool // those that the scenario has taken, once that has been said
 
-	mixes, pushes bool // W and push have been asked for
+	mixes, pushes bool // mix and push have been called
 
 	x         models.Block
 	estimates graph.Node
@@ -178,7 +178,7 @@ func (n *network) fact(name string) (graph.Node, error) {
 		if err != nil {
 			return 0, fmt.Errorf("%s: %w", name, err)
 		}
-		n.known[name], n.mixes = g.Approximate(name, value), true
+		n.known[name] = g.Approximate(name, value)
 	default:
 		spectrum := laplacian.NewSpectrum(n.Graph)
 		eigenvalue := spectrum.Lambda2

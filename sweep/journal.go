@@ -46,7 +46,7 @@ func createJournal(f folder, id identity) (*journal, error) {
 	return j, err
 }
 
-func (j *journal) add(rows []row) (err error) {
+func (j *journal) add(rows []row) error {
 	var lines []byte
 	for _, r := range rows {
 		body, err := json.Marshal(r)
@@ -57,7 +57,7 @@ func (j *journal) add(rows []row) (err error) {
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	_, err = j.file.Write(lines)
+	_, err := j.file.Write(lines)
 	return err
 }
 

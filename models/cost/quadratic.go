@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddleflow/saddleflow/internal/num/vec"
@@ -92,11 +91,6 @@ func (f *squaredDistance) Value(x []float64) float64 {
 }
 
 func (f *squaredDistance) Gradient(dst, x []float64) {
-	if dst = dst[:len(f.center)]; len(dst) >= longRow {
-		vec.SubTo(dst, x, f.center)
-		floats.Scale(f.weight, dst)
-		return
-	}
 	for k, c := range f.center {
 		dst[k] = f.weight * (x[k] - c)
 	}

@@ -79,11 +79,7 @@ func (f *leastSquares) Gradient(dst, x []float64) {
 
 func (f *leastSquares) Hessian(dst, x []float64) { ownHessian(dst, f, x) }
 
-func (f *leastSquares) weights(dst, _ []float64) {
-	for i := range dst {
-		dst[i] = 1
-	}
-}
+func (f *leastSquares) weights(dst, _ []float64) { vec.Fill(dst, 1) }
 
 // Logistic returns Σⱼ log(1 + exp(−yⱼ aⱼᵀx)) over the rows aⱼ of a, whose labels
 // yⱼ are −1 or 1. It has no minimum if the classes can be separated: add a

@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddleflow/saddleflow/internal/compile/op"
 	"github.com/saddleflow/saddleflow/internal/num/interval"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // Pi is the name of that constant.
@@ -181,7 +182,7 @@ func (g *Graph) fold(n node, operands []Node) Node {
 			v = powerValue(a.Value, b.Value) // as for a parameter in the place of a
 		}
 	default:
-		v = op.Blend(a.Value, g.Constant(operands[1]).Value, b.Value)
+		v = vec.Blend(a.Value, g.Constant(operands[1]).Value, b.Value)
 	}
 	whole := a.isFloat() && b.isFloat() && small(a.Value) && small(b.Value) && small(v)
 	switch {

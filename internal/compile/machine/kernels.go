@@ -56,7 +56,7 @@ func selectKernel(o *order) kernel {
 			copy(dst, b)
 		default:
 			for i := range dst {
-				dst[i] = op.Blend(weights[0], a[i], b[i])
+				dst[i] = vec.Blend(weights[0], a[i], b[i])
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/saddleflow/saddleflow/internal/compile/op"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // scalarFrame has code that points straight at its registers, which saves the checks of indexing.
@@ -131,7 +132,7 @@ func (f *Frame) Eval(dst []float64, t float64, y []float64) {
 		case subSquare:
 			a = (a - b) * (a - b)
 		case op.Select:
-			a = op.Blend(a, b, *in.c)
+			a = vec.Blend(a, b, *in.c)
 		case op.Pow, op.Atan2, op.Uniform, op.Sig, op.MulZero, op.Gate:
 			a = f.program.code[k].row.Binary(a, b)
 		default:

@@ -5,9 +5,6 @@ import (
 	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
-// Blend is the value of [Select]. A branch that is not chosen is not looked at.
-func Blend(weight, a, b float64) float64 { return vec.Blend(weight, a, b) }
-
 // EncloseBlend is the enclosure of [Select].
 func EncloseBlend(weight, a, b interval.Interval) interval.Interval {
 	switch {

@@ -6,6 +6,7 @@ import (
 	"github.com/saddleflow/saddleflow/internal/compile/graph"
 	"github.com/saddleflow/saddleflow/internal/compile/op"
 	"github.com/saddleflow/saddleflow/internal/num/interval"
+	"github.com/saddleflow/saddleflow/internal/num/vec"
 )
 
 // Floats returns the arithmetic of runs.
@@ -14,7 +15,7 @@ func Floats() Arithmetic[float64] {
 		number:    func(v float64) float64 { return v },
 		unary:     func(_ graph.Node, row *op.Row) func(float64) float64 { return row.Unary },
 		binary:    func(c op.Code) func(a, b float64) float64 { return c.Row().Binary },
-		blend:     op.Blend,
+		blend:     vec.Blend,
 		call:      func(f *graph.Func, dst, x []float64, lane int) { f.Eval(dst, x, lane) },
 		known:     func(a float64) (float64, bool) { return a, true },
 		magnitude: math.Abs,
